@@ -1,0 +1,12 @@
+//! Speech recognition and rapid speaker adaptation as plain functions over plain data.
+//!
+//! Data moves one way: samples → features → alignment → statistics → profile → recognition.
+//! Nothing here touches files, threads or the browser.
+
+mod error;
+pub mod store;
+
+pub use error::{Error, ErrorKind, Result};
+
+/// The rate, in hertz, that all audio is brought to before analysis.
+pub const SAMPLE_RATE: u32 = 16_000;

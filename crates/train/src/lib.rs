@@ -1,0 +1,1 @@
+//! Corpus in, model out: everything that reads files or uses threads to learn from data.

@@ -5,6 +5,7 @@
 
 mod error;
 pub mod store;
+pub mod text;
 
 pub use error::{Error, ErrorKind, Result};
 

@@ -1,0 +1,38 @@
+//! Text as people bring it, and the models of it: pronunciations, spelling and word order.
+
+mod arpa;
+mod encoding;
+mod language_model;
+mod lexicon;
+mod lexicon_file;
+mod ngrams;
+mod normalise;
+mod numbers;
+
+pub use encoding::{MAX_TEXT_BYTES, content_lines, decode};
+pub use language_model::{LanguageModel, Successor};
+pub use lexicon::Lexicon;
+pub use normalise::{normalise, normalise_for};
+
+use crate::{Error, ErrorKind, Result};
+
+/// The most words in a lexicon or a language model.
+const MAX_WORDS: usize = 1_000_000;
+
+fn malformed(line: usize, cause: impl Into<String>, remedy: &str) -> Error {
+    Error::new(ErrorKind::Malformed, cause, remedy).at(format_args!("line {line}"))
+}
+
+fn within_limit(count: usize, limit: usize, things: &str, remedy: &str) -> Result<()> {
+    if count <= limit {
+        return Ok(());
+    }
+    Err(Error::new(ErrorKind::OverLimit, format!("there are more than {limit} {things}"), remedy))
+}
+
+/// The user's text in quotes, short enough for a message.
+fn quoted(text: &str) -> String {
+    let mut characters = text.chars().map(|c| if c.is_control() { ' ' } else { c });
+    let start: String = characters.by_ref().take(40).collect();
+    format!("\"{start}{}\"", if characters.next().is_some() { "…" } else { "" })
+}

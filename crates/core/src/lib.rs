@@ -3,6 +3,7 @@
 //! Data moves one way: samples → features → alignment → statistics → profile → recognition.
 //! Nothing here touches files, threads or the browser.
 
+pub mod audio;
 mod error;
 pub mod store;
 pub mod text;

@@ -1,0 +1,69 @@
+//! Opus packets, which Symphonia takes out of their containers but cannot decode.
+
+use super::source::{damaged, unsupported};
+use crate::{Result, SAMPLE_RATE};
+use ropus::{Channels, DecodeMode, Decoder};
+
+/// Containers count Opus samples at 48 kHz, whatever rate they are decoded at.
+pub(super) const CONTAINER_RATE: u32 = 48_000;
+const LONGEST_PACKET_FRAMES: usize = SAMPLE_RATE as usize * 120 / 1000;
+
+/// Decodes straight to [`SAMPLE_RATE`], which the codec can do without a resampler.
+pub(super) struct OpusDecoder {
+    decoder: Decoder,
+    channels: usize,
+    /// The encoder's lead-in that is yet to be dropped, in samples of all channels.
+    lead_in: usize,
+    gain: f32,
+}
+
+impl OpusDecoder {
+    /// `head` is the identification header of RFC 7845, section 5.1.
+    pub fn new(head: &[u8]) -> Result<Self> {
+        let Some(&[version, channels, skip0, skip1, _, _, _, _, gain0, gain1, _, ref mapping @ ..]) =
+            head.get(8..)
+        else {
+            return Err(damaged("the Opus header is incomplete"));
+        };
+        let layout = match (channels, mapping.first()) {
+            (1, None | Some(1)) => Channels::Mono,
+            (2, None | Some(1)) => Channels::Stereo,
+            _ => return Err(unsupported("Opus with several streams, as for surround sound")),
+        };
+        // MP4 stores the same fields big-endian, and calls that version 0.
+        let number = if version == 0 { u16::from_be_bytes } else { u16::from_le_bytes };
+        let decibels = f32::from(number([gain0, gain1]) as i16) / 256.0;
+        let channels = usize::from(channels);
+        Ok(Self {
+            decoder: Decoder::new(SAMPLE_RATE, layout).map_err(|_| unsupported("this Opus"))?,
+            channels,
+            lead_in: decoded_frames(number([skip0, skip1]).into()) * channels,
+            gain: 10f32.powf(decibels / 20.0),
+        })
+    }
+
+    pub fn channels(&self) -> usize {
+        self.channels
+    }
+
+    /// Fills `block` with one packet less its `padding`, or returns `None` if it is invalid.
+    pub fn decode(&mut self, packet: &[u8], padding: u64, block: &mut Vec<f32>) -> Option<()> {
+        block.clear();
+        // To the codec, an empty packet is a request to invent audio.
+        if packet.is_empty() {
+            return Some(());
+        }
+        block.resize(LONGEST_PACKET_FRAMES * self.channels, 0.0);
+        let frames = self.decoder.decode_float(packet, block, DecodeMode::Normal).ok()?;
+        block.truncate(frames.saturating_sub(decoded_frames(padding)) * self.channels);
+        let dropped = self.lead_in.min(block.len());
+        block.drain(..dropped);
+        self.lead_in -= dropped;
+        block.iter_mut().for_each(|sample| *sample *= self.gain);
+        Some(())
+    }
+}
+
+fn decoded_frames(container_frames: u64) -> usize {
+    (container_frames / u64::from(CONTAINER_RATE / SAMPLE_RATE)) as usize
+}

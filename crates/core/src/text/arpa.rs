@@ -1,7 +1,6 @@
 //! The ARPA n-gram text format.
 
-use super::ngrams::{NGrams, SENTENCE_END, SENTENCE_START};
-use super::{MAX_WORDS, content_lines, malformed, normalise::fold, quoted, within_limit};
+use super::{MAX_WORDS, NGrams, content_lines, malformed, normalise::fold, quoted, within_limit};
 use crate::{Error, ErrorKind, Result};
 use rustc_hash::FxHashMap;
 
@@ -87,10 +86,18 @@ struct Reader<'a> {
 
 impl<'a> Reader<'a> {
     fn new(highest_order: usize) -> Self {
-        let special =
-            [("<S>", Some(SENTENCE_START)), ("</S>", Some(SENTENCE_END)), ("<UNK>", None)];
+        let special = [
+            ("<S>", Some(NGrams::SENTENCE_START)),
+            ("</S>", Some(NGrams::SENTENCE_END)),
+            ("<UNK>", None),
+        ];
         let folded = special.into_iter().map(|(name, id)| (name.to_owned(), id)).collect();
-        Self { ngrams: NGrams::new(), highest_order, written: FxHashMap::default(), folded }
+        Self {
+            ngrams: NGrams::new(Vec::new()),
+            highest_order,
+            written: FxHashMap::default(),
+            folded,
+        }
     }
 
     fn entry(&mut self, line: &'a str, order: usize) -> Result<(), String> {
@@ -106,8 +113,8 @@ impl<'a> Reader<'a> {
             let too_few = || format!("{} has too few words for a {order}-gram", quoted(line));
             match self.word(fields.next().ok_or_else(too_few)?, order == 1)? {
                 None => reachable = false,
-                Some(SENTENCE_START) if at > 0 => reachable = false,
-                Some(SENTENCE_END) if at + 1 < order => reachable = false,
+                Some(NGrams::SENTENCE_START) if at > 0 => reachable = false,
+                Some(NGrams::SENTENCE_END) if at + 1 < order => reachable = false,
                 Some(word) => *slot = word,
             }
         }

@@ -2,17 +2,23 @@
 
 mod arpa;
 mod encoding;
+mod language;
 mod language_model;
 mod lexicon;
 mod lexicon_file;
 mod ngrams;
 mod normalise;
 mod numbers;
+mod packed_model;
+mod spelling;
 
 pub use encoding::{MAX_TEXT_BYTES, content_lines, decode};
+pub use language::Language;
 pub use language_model::{LanguageModel, Successor};
 pub use lexicon::Lexicon;
+pub use ngrams::NGrams;
 pub use normalise::{normalise, normalise_for};
+pub use spelling::Spelling;
 
 use crate::{Error, ErrorKind, Result};
 

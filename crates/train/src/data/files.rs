@@ -1,0 +1,67 @@
+//! Reading and writing single files.
+
+use attune_core::text::{LanguageModel, Lexicon, MAX_TEXT_BYTES, decode};
+use attune_core::{Error, ErrorKind, Result};
+use std::fs::{self, File};
+use std::io::{self, Read, Write};
+use std::path::Path;
+use std::sync::atomic::{AtomicU64, Ordering};
+
+/// Reads a text file in any encoding that [`decode`] accepts.
+pub fn read_text(path: &Path) -> Result<String> {
+    let file = File::open(path).map_err(|why| unreadable(path, &why))?;
+    let limit = MAX_TEXT_BYTES as u64;
+    if file.metadata().is_ok_and(|metadata| metadata.len() > limit) {
+        let cause = format!("there are more than {} MB of text", limit >> 20);
+        return Err(
+            Error::new(ErrorKind::OverLimit, cause, "Use a smaller file").at(path.display())
+        );
+    }
+    // A pipe has no length, so the read is bounded as well.
+    let mut bytes = Vec::new();
+    file.take(limit + 1).read_to_end(&mut bytes).map_err(|why| unreadable(path, &why))?;
+    decode(&bytes).map_err(|error| error.at(path.display()))
+}
+
+pub fn read_lexicon(path: &Path) -> Result<Lexicon> {
+    Lexicon::parse(&read_text(path)?).map_err(|error| error.at(path.display()))
+}
+
+pub fn read_arpa(path: &Path) -> Result<LanguageModel> {
+    LanguageModel::parse_arpa(&read_text(path)?).map_err(|error| error.at(path.display()))
+}
+
+/// Writes a file, creating its folder, so that an interruption leaves the old contents or the new.
+pub fn write_atomically(path: &Path, bytes: &[u8]) -> Result<()> {
+    replace(path, bytes).map_err(|why| {
+        let remedy = "Check the path, its permissions and the free space";
+        Error::new(ErrorKind::Io, format!("it cannot be written ({why})"), remedy)
+            .at(path.display())
+    })
+}
+
+fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
+    static WRITES: AtomicU64 = AtomicU64::new(0);
+    let existing = fs::metadata(path).ok();
+    // A device or a pipe, such as /dev/stdout, must not be replaced by a file.
+    if existing.as_ref().is_some_and(|metadata| !metadata.is_file()) {
+        return fs::write(path, bytes);
+    }
+    let path = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
+    fs::create_dir_all(path.parent().unwrap_or(&path))?;
+    let serial = WRITES.fetch_add(1, Ordering::Relaxed);
+    let partial = path.with_file_name(format!(".attune-{}-{serial}.partial", std::process::id()));
+    let written = File::create(&partial).and_then(|mut file| {
+        existing.map_or(Ok(()), |metadata| file.set_permissions(metadata.permissions()))?;
+        file.write_all(bytes)?;
+        file.sync_all()
+    });
+    written.and_then(|()| fs::rename(&partial, &path)).inspect_err(|_| {
+        fs::remove_file(&partial).ok();
+    })
+}
+
+pub(crate) fn unreadable(path: &Path, why: &io::Error) -> Error {
+    let cause = format!("it cannot be read ({why})");
+    Error::new(ErrorKind::Io, cause, "Check the path and its permissions").at(path.display())
+}

@@ -5,6 +5,10 @@
 
 pub mod audio;
 mod error;
+pub mod features;
+pub mod model;
+pub mod score;
+pub mod search;
 pub mod store;
 pub mod text;
 

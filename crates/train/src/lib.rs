@@ -3,3 +3,14 @@
 pub mod augment;
 pub mod data;
 pub mod room;
+
+mod checkpoints;
+mod clips;
+pub mod corpus;
+mod gmm;
+mod progress;
+
+pub use checkpoints::Checkpoints;
+pub use clips::{read_clip, read_clips};
+pub use gmm::{GmmOptions, train_gmm};
+pub use progress::{Progress, Quiet};

@@ -1,0 +1,68 @@
+//! The phone HMMs, apart from what their states emit.
+
+use super::Tree;
+use crate::search::Contexts;
+use crate::store::require;
+use serde::{Deserialize, Serialize};
+use std::sync::{Arc, OnceLock};
+
+/// The phone that stands for pauses, breaths and noise.
+pub const SILENCE: u8 = 0;
+/// Every phone is this many states in a row, without skips.
+pub const STATES_PER_PHONE: usize = 3;
+
+/// Cross-word triphone HMMs with tied states.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Hmm {
+    phones: Vec<String>,
+    tree: Tree,
+    /// The self-loop probability of each tied state.
+    pub stay: Vec<f32>,
+    #[serde(skip)]
+    contexts: OnceLock<Arc<Contexts>>,
+}
+
+impl Hmm {
+    /// `phones` starts with the name of [`SILENCE`]; `stay` has one entry per leaf of the tree.
+    pub fn new(phones: Vec<String>, tree: Tree, stay: Vec<f32>) -> Self {
+        Self { phones, tree, stay, contexts: OnceLock::new() }
+    }
+
+    pub fn phones(&self) -> &[String] {
+        &self.phones
+    }
+
+    pub fn tree(&self) -> &Tree {
+        &self.tree
+    }
+
+    pub fn state_count(&self) -> usize {
+        self.stay.len()
+    }
+
+    /// For each tied state, its phone and its position within that phone.
+    pub fn phones_of_states(&self) -> Vec<(u8, usize)> {
+        let roots = self.roots().expect("a checked tree is a forest over the states");
+        roots
+            .iter()
+            .map(|root| ((root / STATES_PER_PHONE) as u8, root % STATES_PER_PHONE))
+            .collect()
+    }
+
+    fn roots(&self) -> Option<Vec<usize>> {
+        self.tree.roots_of_states(self.phones.len() * STATES_PER_PHONE, self.state_count())
+    }
+
+    pub(crate) fn contexts(&self) -> Arc<Contexts> {
+        self.contexts.get_or_init(|| Arc::new(Contexts::new(&self.tree, self.phones.len()))).clone()
+    }
+
+    pub(crate) fn check(&self) -> Result<(), String> {
+        require((1..=255).contains(&self.phones.len()), "it has no phones, or too many")?;
+        require(
+            self.stay.iter().all(|&p| p > 0.0 && p < 1.0),
+            "a transition is not a probability",
+        )?;
+        require(self.roots().is_some(), "its decision tree does not match its states")
+    }
+}

@@ -1,0 +1,94 @@
+//! The vector arithmetic of Gaussian scoring. The instruction set is chosen at run time natively,
+//! and is `simd128` in WebAssembly.
+
+use crate::search::BLOCK;
+use fearless_simd::{f32x8, f32x16, i32x16, prelude::*};
+use std::f32::consts::{LN_2, LOG2_E};
+
+/// Rows of parameters are padded with zeros to a multiple of this.
+pub(super) const LANES: usize = 8;
+
+/// Gaussians in the form `log density = constant − Σ (scale × x + shift)²`.
+#[derive(Clone, Copy)]
+pub(super) struct Mixture<'a> {
+    pub constants: &'a [f32],
+    /// For each Gaussian, a padded row of scales and then one of shifts.
+    pub rows: &'a [f32],
+    pub padded_dim: usize,
+}
+
+impl<'a> Mixture<'a> {
+    #[inline(always)]
+    fn gaussians(self) -> impl Iterator<Item = (f32, (&'a [f32], &'a [f32]))> {
+        let rows = self
+            .rows
+            .chunks_exact(2 * self.padded_dim)
+            .map(move |row| row.split_at(self.padded_dim));
+        self.constants.iter().copied().zip(rows)
+    }
+
+    /// The log density of the mixture at `BLOCK` frames, given one dimension after another.
+    #[inline(always)]
+    pub fn score_block<S: Simd>(self, simd: S, frames: &[[f32; BLOCK]]) -> [f32; BLOCK] {
+        let mut best = f32x16::splat(simd, -1e30);
+        let mut sum = f32x16::splat(simd, 0.0);
+        for (constant, (scales, shifts)) in self.gaussians() {
+            // Two running sums halve the chain of dependent additions.
+            let mut distances = [f32x16::splat(simd, 0.0); 2];
+            let parameters = scales.as_chunks::<2>().0.iter().zip(shifts.as_chunks::<2>().0);
+            for (x, (scale, shift)) in frames.as_chunks::<2>().0.iter().zip(parameters) {
+                for i in 0..2 {
+                    let z = f32x16::load_array_ref(simd, &x[i]).mul_add(scale[i], shift[i]);
+                    distances[i] = z.mul_add(z, distances[i]);
+                }
+            }
+            let score = f32x16::splat(simd, constant) - (distances[0] + distances[1]);
+            let ratio = exp(simd, -(score - best).abs());
+            sum = score.simd_gt(best).select(sum.mul_add(ratio, 1.0), sum + ratio);
+            best = best.max(score);
+        }
+        (best + ln(simd, sum.max(1.0))).to_array()
+    }
+
+    /// Each Gaussian's weighted log density at one padded frame.
+    #[inline(always)]
+    pub fn score_components<S: Simd>(self, simd: S, frame: &[f32], out: &mut [f32]) {
+        for (score, (constant, (scales, shifts))) in out.iter_mut().zip(self.gaussians()) {
+            let mut distance = f32x8::splat(simd, 0.0);
+            let parameters = scales.as_chunks::<LANES>().0.iter().zip(shifts.as_chunks().0);
+            for (x, (scale, shift)) in frame.as_chunks().0.iter().zip(parameters) {
+                let (scale, shift) =
+                    (f32x8::load_array_ref(simd, scale), f32x8::load_array_ref(simd, shift));
+                let z = f32x8::load_array_ref(simd, x).mul_add(scale, shift);
+                distance = z.mul_add(z, distance);
+            }
+            *score = constant - distance.reduce_sum();
+        }
+    }
+}
+
+/// `e^x` for `x ≤ 0`, to a relative 1e-4: a power of two by its bits, times a cubic.
+#[inline(always)]
+fn exp<S: Simd>(simd: S, x: f32x16<S>) -> f32x16<S> {
+    // Adding 1.5 × 2²³ leaves the nearest integer in the low bits.
+    const ROUNDER: f32 = 12_582_912.0;
+    let power = x.max(-60.0) * LOG2_E;
+    let rounded = power + ROUNDER;
+    let fraction = power - (rounded - ROUNDER);
+    let whole: f32x16<S> = ((rounded.bitcast::<i32x16<S>>() + 127) << 23).bitcast();
+    let cubic =
+        f32x16::splat(simd, 0.055_009).mul_add(fraction, 0.242_211).mul_add(fraction, 0.693_283);
+    cubic.mul_add(fraction, 1.0) * whole
+}
+
+/// `ln x` for `x ≥ 1`, to 2e-5: the exponent, plus the series of `2 artanh` on the mantissa.
+#[inline(always)]
+fn ln<S: Simd>(simd: S, x: f32x16<S>) -> f32x16<S> {
+    let bits: i32x16<S> = x.bitcast();
+    let exponent: f32x16<S> = ((bits >> 23) - 127).to_float();
+    let mantissa: f32x16<S> = ((bits & 0x007f_ffff) | 0x3f80_0000).bitcast();
+    let z = (mantissa - 1.0) / (mantissa + 1.0);
+    let square = z * z;
+    let series = f32x16::splat(simd, 2.0 / 7.0).mul_add(square, 0.4).mul_add(square, 2.0 / 3.0);
+    exponent.mul_add(LN_2, series.mul_add(square, 2.0) * z)
+}

@@ -1,0 +1,7 @@
+//! Word error, and whether a difference in it is more than chance.
+
+mod significance;
+mod word_error;
+
+pub use significance::matched_pairs_p_value;
+pub use word_error::{Edit, WordErrors, align_words};

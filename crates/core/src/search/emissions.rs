@@ -1,0 +1,36 @@
+//! What the search needs from an acoustic model.
+
+/// Frames that a model may score in one call.
+pub const BLOCK: usize = 16;
+
+/// The log-likelihood of each frame of one clip in each tied state.
+pub trait Emissions {
+    fn frames(&self) -> usize;
+
+    /// Writes the score at `frame` to `out[frame % BLOCK]`, and as many later ones as come cheaply
+    /// to the places after it. Returns how many it wrote from `frame` on, at least one.
+    fn score(&mut self, state: usize, frame: usize, out: &mut [f32; BLOCK]) -> usize;
+}
+
+/// Asks for each score once, given that frames are visited in order.
+pub(super) struct ScoreCache<'a> {
+    emissions: &'a mut dyn Emissions,
+    scores: Vec<[f32; BLOCK]>,
+    known_until: Vec<u32>,
+}
+
+impl<'a> ScoreCache<'a> {
+    pub fn new(emissions: &'a mut dyn Emissions, states: usize) -> Self {
+        Self { emissions, scores: vec![[0.0; BLOCK]; states], known_until: vec![0; states] }
+    }
+
+    #[inline(always)]
+    pub fn get(&mut self, state: u16, frame: usize) -> f32 {
+        let state = usize::from(state);
+        if frame as u32 >= self.known_until[state] {
+            let written = self.emissions.score(state, frame, &mut self.scores[state]);
+            self.known_until[state] = (frame + written) as u32;
+        }
+        self.scores[state][frame % BLOCK]
+    }
+}

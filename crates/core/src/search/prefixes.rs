@@ -1,0 +1,240 @@
+//! The phone-level view of a grammar: which phones can come next, and how promising each is.
+//!
+//! Each history has a prefix tree of the words that it lists; other words are reached by backing
+//! off into a shorter history's tree, which all longer ones share. Scores are paid as early as the
+//! prefix allows (language-model look-ahead: Ortmanns, Ney and Eiden, 1996).
+
+use crate::model::SILENCE;
+use crate::text::{LanguageModel, Successor};
+use rustc_hash::FxHashMap;
+use std::ops::Range;
+use std::sync::Arc;
+
+/// A back-off automaton over words, as [`LanguageModel`] is.
+pub(super) trait Grammar: Send + Sync {
+    fn start(&self) -> u32;
+    fn successors(&self, history: u32) -> &[Successor];
+    fn backoff(&self, history: u32) -> Option<(u32, f32)>;
+    fn end_log_prob(&self, history: u32) -> f32;
+}
+
+impl Grammar for LanguageModel {
+    fn start(&self) -> u32 {
+        self.start()
+    }
+    fn successors(&self, history: u32) -> &[Successor] {
+        self.successors(history)
+    }
+    fn backoff(&self, history: u32) -> Option<(u32, f32)> {
+        self.backoff(history)
+    }
+    fn end_log_prob(&self, history: u32) -> f32 {
+        self.end_log_prob(history)
+    }
+}
+
+/// How grammar probabilities weigh against acoustic log-likelihoods.
+#[derive(Clone, Copy)]
+pub(super) struct Weights {
+    pub language: f32,
+    pub word_penalty: f32,
+    pub pause_penalty: f32,
+}
+
+/// One pronunciation of a word that a history lists.
+#[derive(Clone, Copy)]
+pub(super) struct Entry {
+    /// Its place among all pronunciations in lexicographic order.
+    rank: u32,
+    pub word: u32,
+    pub next: u32,
+    pub score: f32,
+}
+
+/// The entries that continue a place with one phone.
+#[derive(Clone, Copy)]
+pub(super) struct Branch {
+    pub phone: u8,
+    /// The best score of a word that can still be reached.
+    pub promise: f32,
+    first: u32,
+    end: u32,
+}
+
+/// A prefix that the words of a history share. The empty prefix is the boundary between words.
+#[derive(Clone)]
+pub(super) struct Place {
+    pub history: u32,
+    pub depth: u16,
+    /// The entries that end with this prefix.
+    pub endings: Range<u32>,
+    pub branches: Range<u32>,
+}
+
+pub(super) struct Prefixes {
+    pub grammar: Arc<dyn Grammar>,
+    pub weights: Weights,
+    sorted_pronunciations: Vec<Vec<u8>>,
+    ranks_of_words: Vec<Vec<u32>>,
+    entries: Vec<Entry>,
+    branches: Vec<Branch>,
+    places: Vec<Place>,
+    boundaries: FxHashMap<u32, u32>,
+    /// For each branch, the place that it leads to, once known.
+    children: Vec<Option<u32>>,
+}
+
+impl Prefixes {
+    /// `pronunciations` is indexed by the grammar's word numbers.
+    pub fn new(
+        grammar: Arc<dyn Grammar>,
+        pronunciations: &[Vec<Vec<u8>>],
+        weights: Weights,
+    ) -> Self {
+        let variants = pronunciations
+            .iter()
+            .enumerate()
+            .flat_map(|(word, all)| all.iter().map(move |phones| (phones, word)));
+        let mut variants: Vec<_> = variants.collect();
+        variants.sort_unstable();
+        let mut ranks_of_words = vec![Vec::new(); pronunciations.len()];
+        (0..).zip(&variants).for_each(|(rank, &(_, word))| ranks_of_words[word].push(rank));
+        Self {
+            grammar,
+            weights,
+            sorted_pronunciations: variants.into_iter().map(|(phones, _)| phones.clone()).collect(),
+            ranks_of_words,
+            entries: Vec::new(),
+            branches: Vec::new(),
+            places: Vec::new(),
+            boundaries: FxHashMap::default(),
+            children: Vec::new(),
+        }
+    }
+
+    pub fn place(&self, id: u32) -> &Place {
+        &self.places[id as usize]
+    }
+
+    pub fn entry(&self, id: u32) -> Entry {
+        self.entries[id as usize]
+    }
+
+    pub fn branch(&self, id: u32) -> Branch {
+        self.branches[id as usize]
+    }
+
+    pub fn branches(&self, place: u32) -> &[Branch] {
+        let range = &self.place(place).branches;
+        &self.branches[range.start as usize..range.end as usize]
+    }
+
+    /// The number of the branch of `place` for `phone`, if a word of its own history takes it.
+    pub fn own_branch(&self, place: u32, phone: u8) -> Option<u32> {
+        let at = self.branches(place).binary_search_by_key(&phone, |branch| branch.phone).ok()?;
+        let id = self.place(place).branches.start + at as u32;
+        (self.branch(id).first < self.branch(id).end).then_some(id)
+    }
+
+    /// The place between words after `history`. Its branches include backing off, and a pause.
+    pub fn boundary(&mut self, history: u32) -> u32 {
+        if let Some(&place) = self.boundaries.get(&history) {
+            return place;
+        }
+        let backoff =
+            self.grammar.backoff(history).map(|(shorter, weight)| (self.boundary(shorter), weight));
+        let first = self.entries.len();
+        for &Successor { word, log_prob, next } in self.grammar.successors(history) {
+            let score = self.weights.language * log_prob - self.weights.word_penalty;
+            let ranks = self.ranks_of_words[word as usize].iter().filter(|_| score.is_finite());
+            self.entries.extend(ranks.map(|&rank| Entry { rank, word, next, score }));
+        }
+        self.entries[first..].sort_unstable_by_key(|entry| entry.rank);
+        let mut branches = self.group(first as u32..self.entries.len() as u32, 0);
+        if let Some((shorter, weight)) = backoff {
+            let inherited = self.branches(shorter).iter().filter(|branch| branch.phone != SILENCE);
+            let cost = self.weights.language * weight;
+            branches.extend(inherited.map(|branch| Branch {
+                promise: branch.promise + cost,
+                first: 0,
+                end: 0,
+                ..*branch
+            }));
+        }
+        let ending = self.weights.language * self.grammar.end_log_prob(history);
+        let best = branches.iter().map(|branch| branch.promise).fold(ending, f32::max);
+        branches.push(Branch {
+            phone: SILENCE,
+            promise: best - self.weights.pause_penalty,
+            first: 0,
+            end: 0,
+        });
+        branches.sort_by_key(|branch| branch.phone);
+        branches.dedup_by(|inherited, own| {
+            let same = inherited.phone == own.phone;
+            if same {
+                own.promise = own.promise.max(inherited.promise);
+            }
+            same
+        });
+        let place = self.add_place(history, 0, 0..0, branches);
+        self.boundaries.insert(history, place);
+        place
+    }
+
+    /// The place that one of `parent`'s own branches leads to.
+    pub fn child(&mut self, parent: u32, branch: u32) -> u32 {
+        if let Some(place) = self.children[branch as usize] {
+            return place;
+        }
+        let Branch { first, end, .. } = self.branch(branch);
+        let (history, depth) = (self.place(parent).history, self.place(parent).depth + 1);
+        let ended = (first..end)
+            .take_while(|&id| self.phones(self.entry(id)).len() == depth.into())
+            .count() as u32;
+        let branches = self.group(first + ended..end, depth.into());
+        let place = self.add_place(history, depth, first..first + ended, branches);
+        self.children[branch as usize] = Some(place);
+        place
+    }
+
+    fn phones(&self, entry: Entry) -> &[u8] {
+        &self.sorted_pronunciations[entry.rank as usize]
+    }
+
+    fn group(&self, entries: Range<u32>, depth: usize) -> Vec<Branch> {
+        let mut branches: Vec<Branch> = Vec::new();
+        for id in entries {
+            let entry = self.entry(id);
+            let phone = self.phones(entry)[depth];
+            match branches.last_mut().filter(|branch| branch.phone == phone) {
+                Some(branch) => {
+                    (branch.end, branch.promise) = (id + 1, branch.promise.max(entry.score))
+                }
+                None => {
+                    branches.push(Branch { phone, promise: entry.score, first: id, end: id + 1 })
+                }
+            }
+        }
+        branches
+    }
+
+    fn add_place(
+        &mut self,
+        history: u32,
+        depth: u16,
+        endings: Range<u32>,
+        branches: Vec<Branch>,
+    ) -> u32 {
+        let first = self.branches.len() as u32;
+        self.branches.extend(branches);
+        self.children.resize(self.branches.len(), None);
+        self.places.push(Place {
+            history,
+            depth,
+            endings,
+            branches: first..self.branches.len() as u32,
+        });
+        self.places.len() as u32 - 1
+    }
+}

@@ -3,10 +3,12 @@
 //! Data moves one way: samples → features → alignment → statistics → profile → recognition.
 //! Nothing here touches files, threads or the browser.
 
+pub mod adapt;
 pub mod audio;
 mod error;
 pub mod features;
 pub mod model;
+pub mod recogniser;
 pub mod score;
 pub mod search;
 pub mod store;

@@ -9,8 +9,10 @@ mod clips;
 pub mod corpus;
 mod gmm;
 mod progress;
+mod training;
 
 pub use checkpoints::Checkpoints;
 pub use clips::{read_clip, read_clips};
 pub use gmm::{GmmOptions, train_gmm};
 pub use progress::{Progress, Quiet};
+pub use training::{PartFiles, Training};

@@ -4,11 +4,15 @@ mod acoustic;
 mod gmm;
 mod hmm;
 mod kernel;
+mod parts;
 mod scorer;
 mod tree;
+mod voice;
 
 pub use acoustic::AcousticModel;
 pub use gmm::Gmm;
 pub use hmm::{Hmm, SILENCE, STATES_PER_PHONE};
+pub use parts::Parts;
 pub use scorer::{GmmEmissions, GmmScorer};
 pub use tree::{PhoneSet, Side, Tree, TreeNode};
+pub use voice::{Fit, Unadapted, Voice};

@@ -1,0 +1,105 @@
+//! Recognition of free speech, digit strings and phrase lists.
+
+use super::{Recogniser, screening};
+use crate::features::Cepstra;
+use crate::model::Voice;
+use crate::search::{DecodeOptions, Decoder};
+use crate::text::LanguageModel;
+use crate::{Error, ErrorKind, Result};
+use serde::{Deserialize, Serialize};
+use std::sync::Arc;
+
+const DIGITS: [&str; 11] =
+    ["ZERO", "OH", "ONE", "TWO", "THREE", "FOUR", "FIVE", "SIX", "SEVEN", "EIGHT", "NINE"];
+
+/// What the speaker may say.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Vocabulary {
+    /// Whatever the language model allows.
+    #[default]
+    Free,
+    /// English digits, one after another.
+    Digits,
+    /// One of these, written in any way. Other speech is rejected.
+    Phrases(Vec<String>),
+}
+
+/// The search for one [`Vocabulary`]. Keep it between clips: it gets faster with use.
+pub struct Listener {
+    decoder: Decoder,
+    /// The words of each phrase, if it is a phrase list.
+    phrases: Option<Vec<Vec<String>>>,
+}
+
+impl Listener {
+    /// How many words of the vocabulary have no pronunciation and so cannot be recognised.
+    pub fn unpronounceable_words(&self) -> usize {
+        self.decoder.unpronounceable_words()
+    }
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Recognition {
+    /// Empty if nothing was heard, or if the speech matches none of the phrases.
+    pub words: Vec<String>,
+    /// Which of the phrases it was.
+    pub phrase: Option<usize>,
+}
+
+impl Recogniser {
+    pub fn listener(
+        &self,
+        vocabulary: &Vocabulary,
+        mut options: DecodeOptions,
+    ) -> Result<Listener> {
+        let pronouncer = self.pronouncer();
+        let mut phrases = None;
+        let language = match vocabulary {
+            Vocabulary::Free => self.language.clone().ok_or_else(|| {
+                Error::new(
+                    ErrorKind::MissingPart,
+                    "the model has no language model of its own",
+                    "Supply an ARPA file",
+                )
+            })?,
+            Vocabulary::Digits => Arc::new(LanguageModel::word_loop(&DIGITS.map(String::from))?),
+            Vocabulary::Phrases(texts) => {
+                let words_of = |(number, text): (usize, &String)| {
+                    self.transcript(text)
+                        .map(|transcript| transcript.words)
+                        .map_err(|error| error.at(format!("phrase {number}")))
+                };
+                // Few paths compete in a phrase list, so the right one can be given far more rope.
+                options.beam *= 4.0;
+                Arc::new(LanguageModel::phrases(
+                    phrases.insert((1..).zip(texts).map(words_of).collect::<Result<Vec<_>>>()?),
+                )?)
+            }
+        };
+        Ok(Listener {
+            decoder: Decoder::new(&self.parts.acoustic().hmm, &pronouncer, language, options)?,
+            phrases,
+        })
+    }
+
+    pub fn recognise(
+        &self,
+        listener: &mut Listener,
+        voice: &dyn Voice,
+        cepstra: &Cepstra,
+    ) -> Recognition {
+        let pronouncer = self.pronouncer();
+        let words = voice.recognise(&self.parts, &mut listener.decoder, &pronouncer, cepstra).words;
+        let Some(phrases) = &listener.phrases else { return Recognition { words, phrase: None } };
+        let is_said = || {
+            pronouncer
+                .transcript(words.clone())
+                .is_ok_and(|transcript| screening::says_exactly(self, voice, cepstra, &transcript))
+        };
+        match phrases.iter().position(|phrase| *phrase == words) {
+            Some(phrase) if is_said() => Recognition { words, phrase: Some(phrase) },
+            _ => Recognition::default(),
+        }
+    }
+}

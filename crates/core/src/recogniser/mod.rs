@@ -1,0 +1,134 @@
+//! The whole stack behind one type, which the page, the package and the command share.
+
+mod background;
+mod listener;
+mod profile;
+mod screening;
+
+pub use listener::{Listener, Recognition, Vocabulary};
+pub use profile::{MAX_SENTENCES, Profile};
+pub use screening::Screened;
+
+use crate::adapt::Sentence;
+use crate::features::Cepstra;
+use crate::model::{Parts, Unadapted, Voice};
+use crate::search::{Pronouncer, Transcript, align};
+use crate::store::Stored;
+use crate::text::{self, Language, LanguageModel, Lexicon, Spelling};
+use crate::{Error, ErrorKind, Result};
+use std::borrow::Cow;
+use std::sync::Arc;
+
+/// The longest text of one recording: half an hour of fast speech.
+const MAX_WORDS: usize = 10_000;
+
+/// A model with its vocabulary. It holds nothing of any speaker, and can be shared among threads.
+pub struct Recogniser {
+    parts: Parts,
+    lexicon: Lexicon,
+    language: Option<Arc<LanguageModel>>,
+    spelling: Option<Spelling>,
+}
+
+impl Recogniser {
+    /// Uses the model's own lexicon and language model.
+    pub fn new(parts: Parts) -> Result<Self> {
+        Self::with_language(parts, None, None)
+    }
+
+    /// Uses the given lexicon or language model in place of the model's own.
+    pub fn with_language(
+        parts: Parts,
+        lexicon: Option<Lexicon>,
+        language: Option<LanguageModel>,
+    ) -> Result<Self> {
+        let needs_own = lexicon.is_none() || (language.is_none() && parts.has(Parts::LANGUAGE));
+        let own =
+            needs_own.then(|| parts.parse(Parts::LANGUAGE, Language::from_bytes)).transpose()?;
+        let (own_lexicon, own_language) = own.map(|own| (own.lexicon, own.model)).unzip();
+        Ok(Self {
+            lexicon: lexicon.or(own_lexicon).unwrap_or_default(),
+            language: language.or(own_language).map(Arc::new),
+            spelling: parts
+                .has(Parts::SPELLING)
+                .then(|| parts.parse(Parts::SPELLING, Spelling::from_bytes))
+                .transpose()?,
+            parts,
+        })
+    }
+
+    pub fn parts(&self) -> &Parts {
+        &self.parts
+    }
+
+    /// Supplies a speaker basis or a model family.
+    pub fn add_part(&mut self, name: &str, file: impl Into<Cow<'static, [u8]>>) -> Result<()> {
+        self.parts.insert(name, file)
+    }
+
+    /// The words that free recognition can give.
+    pub fn vocabulary(&self) -> &[String] {
+        self.language.as_ref().map_or(&[], |language| language.words())
+    }
+
+    /// Text as people write it, as the upper-case words that they would say.
+    pub fn words(&self, text: &str) -> Vec<String> {
+        text::normalise_for(text, &self.lexicon)
+    }
+
+    pub fn transcript(&self, text: &str) -> Result<Transcript> {
+        let words = self.words(text);
+        if words.is_empty() {
+            return Err(Error::new(
+                ErrorKind::WrongText,
+                "the text has no words",
+                "Write down what was said",
+            ));
+        }
+        if words.len() > MAX_WORDS {
+            let cause = format!("the text has {} words, and the limit is {MAX_WORDS}", words.len());
+            return Err(Error::new(
+                ErrorKind::OverLimit,
+                cause,
+                "Split the recording and its text",
+            ));
+        }
+        self.pronouncer().transcript(words)
+    }
+
+    /// Checks that the speech says `text`, and keeps the part that does.
+    pub fn screen(&self, cepstra: &Cepstra, text: &str) -> Result<Screened> {
+        screening::screen(self, cepstra, &self.transcript(text)?)
+    }
+
+    /// For unsupervised adaptation: the speech, with what `voice` hears in it as its text.
+    pub fn first_pass(
+        &self,
+        listener: &mut Listener,
+        voice: &dyn Voice,
+        cepstra: &Cepstra,
+    ) -> Result<Sentence> {
+        let words = self.recognise(listener, voice, cepstra).words;
+        if words.is_empty() {
+            return Err(Error::new(
+                ErrorKind::NoSpeech,
+                "no words were recognised",
+                "Record it again, closer to the microphone",
+            ));
+        }
+        self.sentence(cepstra.clone(), self.pronouncer().transcript(words)?)
+    }
+
+    fn sentence(&self, cepstra: Cepstra, transcript: Transcript) -> Result<Sentence> {
+        let alignment = align(
+            &self.parts.acoustic().hmm,
+            &transcript,
+            &mut *Unadapted.emissions(&self.parts, &cepstra),
+        )?;
+        Ok(Sentence { cepstra, transcript, alignment })
+    }
+
+    fn pronouncer(&self) -> Pronouncer<'_> {
+        Pronouncer::new(self.parts.acoustic().hmm.phones(), &self.lexicon, self.spelling.as_ref())
+    }
+}

@@ -1,0 +1,76 @@
+//! What every kind of training starts from.
+
+use crate::corpus::{Aligned, Corpus, align_takes};
+use crate::data::Utterance;
+use crate::{Checkpoints, Progress};
+use attune_core::Result;
+use attune_core::model::Parts;
+use attune_core::search::Alignment;
+use attune_core::store::Stored;
+use attune_core::text::{Lexicon, Spelling};
+
+/// The files that a trainer made, by part name.
+pub type PartFiles = Vec<(&'static str, Vec<u8>)>;
+
+/// A prepared corpus, and the checkpoints of work on it.
+pub struct Training {
+    pub corpus: Corpus,
+    /// The letter-to-sound model learnt from the lexicon, as a file.
+    pub spelling_file: Vec<u8>,
+    /// Already dependent on the corpus.
+    pub checkpoints: Checkpoints,
+}
+
+impl Training {
+    pub fn prepare(
+        utterances: &[Utterance],
+        lexicon: &Lexicon,
+        augment: bool,
+        checkpoints: &Checkpoints,
+        progress: &dyn Progress,
+    ) -> Result<Self> {
+        progress.begin("Learning letter-to-sound rules", 1);
+        let entries: Vec<_> =
+            lexicon.words().map(|word| (word, lexicon.pronunciations(word))).collect();
+        let spelling_file: Vec<u8> = checkpoints
+            .depending_on((lexicon.phones(), entries))
+            .step("spelling", || Ok(Spelling::learn(lexicon).to_bytes()))?;
+        progress.advance();
+        let spelling = Spelling::from_bytes(&spelling_file)?;
+        let corpus =
+            Corpus::prepare(utterances, lexicon, Some(&spelling), augment, checkpoints, progress)?;
+        Ok(Self {
+            checkpoints: checkpoints.depending_on(corpus.fingerprint),
+            corpus,
+            spelling_file,
+        })
+    }
+
+    /// The whole corpus, in speaker order, as the stored acoustic model aligns it.
+    pub fn align(&self, parts: &Parts, progress: &dyn Progress) -> Result<Vec<Aligned<'_>>> {
+        let takes = &self.corpus.takes;
+        let alignments: Vec<(usize, Alignment)> =
+            self.checkpoints.depending_on(parts.id()).step("alignments", || {
+                let aligned = align_takes(
+                    parts.acoustic(),
+                    &Vec::from_iter(takes),
+                    "Aligning with the finished model",
+                    progress,
+                )?;
+                let mut numbered = takes.iter().enumerate();
+                Ok(aligned
+                    .into_iter()
+                    .filter_map(|a| {
+                        Some((
+                            numbered.find(|(_, take)| std::ptr::eq(*take, a.take))?.0,
+                            a.alignment,
+                        ))
+                    })
+                    .collect())
+            })?;
+        Ok(alignments
+            .into_iter()
+            .map(|(at, alignment)| Aligned { take: &takes[at], alignment })
+            .collect())
+    }
+}

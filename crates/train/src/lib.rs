@@ -2,6 +2,7 @@
 
 pub mod augment;
 pub mod data;
+pub mod language;
 pub mod room;
 
 mod checkpoints;
@@ -16,3 +17,4 @@ pub use clips::{read_clip, read_clips};
 pub use gmm::{GmmOptions, train_gmm};
 pub use progress::{Progress, Quiet};
 pub use training::{PartFiles, Training};
+pub mod spelling;

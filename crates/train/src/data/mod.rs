@@ -5,6 +5,7 @@ mod kaldi;
 mod librispeech;
 mod table;
 
+pub(crate) use files::unreadable;
 pub use files::{read_arpa, read_lexicon, read_text, write_atomically};
 
 use attune_core::{Error, ErrorKind, Result};

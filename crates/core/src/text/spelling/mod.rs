@@ -1,17 +1,19 @@
 //! Letter-to-sound: a joint-sequence model (Bisani and Ney 2008). Each letter is paired with the
 //! phones that it stands for, and an n-gram model over those pairs picks the likeliest reading.
 
+mod initials;
 mod pairing;
 
 use super::normalise::{fold, without_accents};
 use super::{LanguageModel, Lexicon, NGrams, packed_model};
 use crate::store::{Stored, require};
+use initials::Initials;
 use serde::{Deserialize, Serialize};
 use unicode_normalization::{UnicodeNormalization, char::is_combining_mark};
 
 const ORDER: usize = 7;
 /// Keeps the stored model under 200 KB.
-const NGRAM_COUNT: usize = 85_000;
+const NGRAM_COUNT: usize = 116_000;
 const BEAM: usize = 24;
 const MAX_LETTERS: usize = 100;
 
@@ -26,6 +28,7 @@ struct Graphone {
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Spelling {
     phones: Vec<String>,
+    initials: Initials,
     /// Sorted. Each is the word of `model` with the same index.
     graphones: Vec<Graphone>,
     /// Reads words from their last letter, since endings decide much of what comes before.
@@ -50,7 +53,7 @@ impl Spelling {
         let backwards = words.into_iter().map(|word| word.into_iter().rev().collect());
         let unnamed = vec![String::new(); graphones.len()];
         let model = NGrams::estimate(unnamed, backwards, ORDER, NGRAM_COUNT).into_model();
-        Self { phones: lexicon.phones().to_vec(), graphones, model }
+        Self { phones: lexicon.phones().to_vec(), initials: Initials::learn(lexicon), graphones, model }
     }
 
     /// The phones of the lexicon that this was learnt from.
@@ -62,7 +65,8 @@ impl Spelling {
     /// as in another script, or with over 100 of them.
     pub fn pronounce(&self, word: &str) -> Option<Vec<u8>> {
         let word = fold(word);
-        self.search(&word).or_else(|| self.search(&without_accents(&word)))
+        let spelt_out = self.initials.pronounce(&word);
+        spelt_out.or_else(|| self.search(&word)).or_else(|| self.search(&without_accents(&word)))
     }
 
     fn search(&self, word: &str) -> Option<Vec<u8>> {
@@ -119,7 +123,8 @@ impl Stored for Spelling {
     const VERSION: u16 = 1;
 
     fn check(&self) -> Result<(), String> {
-        let mut used = self.graphones.iter().flat_map(|graphone| &graphone.phones);
+        let paired = self.graphones.iter().flat_map(|graphone| &graphone.phones);
+        let mut used = paired.chain(self.initials.phones());
         require(used.all(|&phone| usize::from(phone) < self.phones.len()), "a phone is unknown")?;
         require(self.graphones.is_sorted(), "its letters are out of order")
     }

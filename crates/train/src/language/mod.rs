@@ -1,0 +1,90 @@
+//! Builds the shipped vocabulary and n-gram model from PocketSphinx's generic English model.
+
+mod sphinx;
+mod vocabulary;
+
+use crate::data::unreadable;
+use attune_core::text::{Language, LanguageModel, Lexicon, NGrams, normalise};
+use attune_core::{Error, ErrorKind, Result};
+use rustc_hash::FxHashMap;
+use std::path::Path;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Options {
+    /// How many of the commonest words to keep.
+    pub words: usize,
+    /// How many bigrams and trigrams to keep.
+    pub ngrams: usize,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self { words: 20_000, ngrams: 480_000 }
+    }
+}
+
+/// Cuts the Sphinx binary model at `generic` down to its commonest words that `lexicon` can
+/// pronounce, and to the n-grams that matter most.
+pub fn build(generic: &Path, lexicon: &Lexicon, options: Options) -> Result<Language> {
+    let bytes = std::fs::read(generic).map_err(|why| unreadable(generic, &why))?;
+    cut_down(&bytes, lexicon, options).map_err(|error| error.at(generic.display()))
+}
+
+fn cut_down(bytes: &[u8], lexicon: &Lexicon, options: Options) -> Result<Language> {
+    let trie = sphinx::Trie::parse(bytes)?;
+    let ranked = trie.words.iter().enumerate().map(|(at, &word)| (word, trie.unigram_log_prob(at)));
+    let words = vocabulary::choose(ranked, lexicon, options.words);
+    if words.is_empty() {
+        let cause = "none of its words is in the lexicon";
+        return Err(Error::new(ErrorKind::Mismatch, cause, "Give an English lexicon"));
+    }
+    let mut index = word_index(&words);
+    let lexicon = lexicon.filtered(|word| index.contains_key(word));
+    index.extend([("<S>", NGrams::SENTENCE_START), ("</S>", NGrams::SENTENCE_END)]);
+    let renumbered: Vec<Option<u32>> =
+        trie.words.iter().map(|word| index.get(word.to_uppercase().as_str()).copied()).collect();
+
+    let mut ngrams = NGrams::new(words);
+    let mut kept = Vec::new();
+    trie.for_each(|words, log_prob, backoff| {
+        kept.clear();
+        kept.extend(words.iter().map_while(|&word| renumbered[word]));
+        if kept.len() == words.len() {
+            ngrams.insert(&kept, log_prob, backoff);
+        }
+    })?;
+    Ok(Language { lexicon, model: ngrams.pruned(options.ngrams).into_model() })
+}
+
+fn word_index(words: &[String]) -> FxHashMap<&str, u32> {
+    words.iter().map(String::as_str).zip(0..).collect()
+}
+
+/// How well a language model fits some text.
+#[derive(Clone, Copy, Debug)]
+pub struct Fit {
+    pub words: usize,
+    pub unknown_words: usize,
+    /// Over the known words and the sentence ends.
+    pub perplexity: f64,
+}
+
+/// Measures `model` on written sentences. After an unknown word it starts from no history.
+pub fn measure<'a>(model: &LanguageModel, sentences: impl IntoIterator<Item = &'a str>) -> Fit {
+    let index = word_index(model.words());
+    let (mut words, mut unknown_words, mut ends, mut log_prob) = (0, 0, 0, 0.0);
+    for sentence in sentences {
+        let mut history = model.start();
+        for word in normalise(sentence) {
+            let step = index.get(word.as_str()).and_then(|&word| model.advance(history, word));
+            words += 1;
+            unknown_words += usize::from(step.is_none());
+            log_prob += step.map_or(0.0, |step| f64::from(step.log_prob));
+            history = step.map_or(0, |step| step.next);
+        }
+        ends += 1;
+        log_prob += f64::from(model.end_log_prob(history));
+    }
+    let scored = (words - unknown_words + ends).max(1);
+    Fit { words, unknown_words, perplexity: (-log_prob / scored as f64).exp() }
+}

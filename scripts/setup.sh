@@ -1,0 +1,98 @@
+# shellcheck shell=bash
+# Source this from bash, then call a need_* function. Each says what it is about to install,
+# installs only what is missing, and leaves it on PATH. It must run in macOS's bash 3.2.
+
+ROOT=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
+# Kept apart from the user's own tools, whose versions we must not change.
+TOOLS=${ATTUNE_TOOLS:-${XDG_CACHE_HOME:-$HOME/.cache}/attune}
+export PATH=$TOOLS/bin:$PATH:${CARGO_HOME:-$HOME/.cargo}/bin
+
+# shellcheck source=scripts/lib/system.sh
+. "$ROOT/scripts/lib/system.sh"
+# shellcheck source=scripts/lib/rust.sh
+. "$ROOT/scripts/lib/rust.sh"
+
+TRUNK_VERSION=0.21.14
+WASM_PACK_VERSION=0.15.1
+# The command must be exactly the version of the wasm-bindgen crate.
+WASM_BINDGEN_VERSION=0.2.130
+BINARYEN_VERSION=132
+NODE_VERSION=20
+
+need_node() {
+  need node nodejs node
+  need npm npm node
+}
+
+need_build_tools() {
+  need_rust
+  need_node
+  at_least "$(version_of trunk)" "$TRUNK_VERSION" ||
+    cargo_install 0 trunk "$TRUNK_VERSION" --locked
+  # Its lock file pins a crate that not every mirror serves.
+  [ "$(version_of wasm-bindgen)" = "$WASM_BINDGEN_VERSION" ] ||
+    cargo_install 1 wasm-bindgen-cli "$WASM_BINDGEN_VERSION"
+  if ! at_least "$(version_of wasm-opt)" "$BINARYEN_VERSION"; then
+    say "Installing with npm into $TOOLS: binaryen $BINARYEN_VERSION, for wasm-opt"
+    npm install --global --prefix "$TOOLS" --no-audit --no-fund "binaryen@$BINARYEN_VERSION"
+    hash -r
+  fi
+  # The sample voices are synthesised when there are no speech sets.
+  need espeak-ng espeak-ng espeak-ng
+}
+
+need_wasm_pack() {
+  at_least "$(version_of wasm-pack)" "$WASM_PACK_VERSION" ||
+    cargo_install 0 wasm-pack "$WASM_PACK_VERSION" --locked
+}
+
+need_node_modules() {
+  need_node
+  at_least "$(version_of node)" "$NODE_VERSION" ||
+    fail "The tests need Node.js $NODE_VERSION or later. Install it from nodejs.org, then try again."
+  if ! [ "$ROOT/node_modules/.package-lock.json" -nt "$ROOT/package-lock.json" ]; then
+    say "Installing with npm into node_modules: the packages in package-lock.json"
+    (cd "$ROOT" && npm ci --no-audit --no-fund)
+  fi
+}
+
+# adopt NAME CANDIDATE... makes the first candidate that exists answer to NAME.
+adopt() {
+  local name=$1 candidate
+  shift
+  for candidate in "$@"; do
+    if ! have "$name" && have "$candidate"; then
+      mkdir -p "$TOOLS/bin"
+      # A link would not do: a macOS application must be started from inside its bundle.
+      printf '#!/usr/bin/env bash\nexec %q "$@"\n' "$(command -v "$candidate")" >"$TOOLS/bin/$name"
+      chmod +x "$TOOLS/bin/$name"
+    fi
+  done
+}
+
+adopt_browsers() {
+  adopt chromium google-chrome chromium-browser \
+    '/Applications/Google Chrome.app/Contents/MacOS/Google Chrome' \
+    /Applications/Chromium.app/Contents/MacOS/Chromium
+  adopt firefox firefox-esr /Applications/Firefox.app/Contents/MacOS/firefox
+}
+
+need_browsers() {
+  adopt_browsers
+  need chromium 'chromium|chromium-browser fonts-liberation' google-chrome
+  need chromedriver 'chromium-driver|chromium-chromedriver' chromedriver
+  need firefox 'firefox-esr|firefox' firefox
+  adopt_browsers
+}
+
+need_python_linters() {
+  if ! have ruff || ! have mypy; then
+    need python3 python3 python
+    python3 -c 'import ensurepip' 2>/dev/null || apt_install python3-venv
+    say "Installing with pip into $TOOLS: ruff and mypy"
+    python3 -m venv "$TOOLS/python"
+    "$TOOLS/python/bin/pip" install --quiet ruff mypy
+    adopt ruff "$TOOLS/python/bin/ruff"
+    adopt mypy "$TOOLS/python/bin/mypy"
+  fi
+}

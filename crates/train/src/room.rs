@@ -1,8 +1,16 @@
 //! The room task: test speech as a laptop half a metre away would hear it in an ordinary room.
 
 use crate::augment::{Conditions, Scene};
+use crate::clips::read_clips;
+use crate::data::{read_dir, write_atomically};
+use attune_core::audio::Clip;
+use attune_core::{Error, ErrorKind, Result};
+use std::path::Path;
 
-pub(crate) const ROOM_TASK: Conditions = Conditions {
+/// The seed behind the published figures.
+pub const DEFAULT_SEED: u64 = 1;
+
+const ROOM_TASK: Conditions = Conditions {
     name: *b"roomtask",
     rt60_seconds: 0.37..=0.43,
     direct_to_reverberant_db: 3.0..=5.0,
@@ -17,10 +25,94 @@ pub fn simulate(samples: &[f32], speaker: &str, utterance: &str, seed: u64) -> V
     Scene::new(&ROOM_TASK, stable_hash(speaker, seed)).record(samples, stable_hash(utterance, seed))
 }
 
+/// Writes the room version of the corpus in `source` as a Kaldi data directory, and returns the
+/// number of utterances.
+///
+/// # Errors
+/// The corpus cannot be read, or `destination` cannot be written or already holds a corpus.
+pub fn write_dir(source: &Path, destination: &Path, seed: u64) -> Result<usize> {
+    let utterances = read_dir(source)?;
+    // `wav.scp` is written last, so an interrupted run can simply be repeated.
+    let holds_corpus = destination.join("wav.scp").exists()
+        || destination
+            .canonicalize()
+            .is_ok_and(|dir| source.canonicalize().is_ok_and(|s| s == dir));
+    if holds_corpus {
+        let remedy = "Name a new folder, or delete this one first";
+        let error = Error::new(ErrorKind::Io, "there is a corpus here already", remedy);
+        return Err(error.at(destination.display()));
+    }
+    let destination = std::path::absolute(destination).unwrap_or_else(|_| destination.into());
+
+    let (mut text, mut speakers, mut recordings) = (String::new(), String::new(), String::new());
+    for (index, (utterance, clip)) in utterances.iter().zip(read_clips(&utterances)).enumerate() {
+        let id = &utterance.id;
+        let samples = simulate(&clip?.samples, &utterance.speaker, id, seed);
+        // Numbered, because an id need not be a safe file name.
+        let path = destination.join("wav").join(format!("{index:06}.wav"));
+        write_atomically(&path, &Clip { samples, warnings: Vec::new() }.to_wav())?;
+        text += &format!("{id} {}\n", utterance.text);
+        speakers += &format!("{id} {}\n", utterance.speaker);
+        recordings += &format!("{id} {}\n", path.display());
+    }
+    for (name, table) in [("text", text), ("utt2spk", speakers), ("wav.scp", recordings)] {
+        write_atomically(&destination.join(name), table.as_bytes())?;
+    }
+    Ok(utterances.len())
+}
+
 /// FNV-1a, since the task must not change with the standard library's hasher.
 fn stable_hash(name: &str, seed: u64) -> u64 {
     let bytes = seed.to_le_bytes().into_iter().chain(name.bytes());
     bytes.fold(0xcbf2_9ce4_8422_2325, |hash, byte| {
         (hash ^ u64::from(byte)).wrapping_mul(0x0100_0000_01b3)
     })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::augment::augment;
+    use crate::augment::tests::{beeps, measured_rt60, measured_snr_db};
+
+    #[test]
+    fn rooms_have_the_stated_reverberation_and_noise() {
+        let rooms = (0..12).map(|speaker| Scene::new(&ROOM_TASK, speaker));
+        for rt60 in rooms.map(|scene| measured_rt60(scene.response())) {
+            assert!((0.33..0.47).contains(&rt60), "{rt60} s");
+        }
+        for speaker in ["a", "b", "c", "d", "e", "f"] {
+            let snr = measured_snr_db(|samples| simulate(samples, speaker, "1", DEFAULT_SEED));
+            assert!((14.9..20.1).contains(&snr), "{snr} dB");
+        }
+    }
+
+    #[test]
+    fn training_does_not_draw_the_same_room_from_the_same_seed() {
+        let clean = beeps(8000);
+        let renamed = Conditions { name: *b"training", ..ROOM_TASK };
+        assert_ne!(Scene::new(&ROOM_TASK, 1).response(), Scene::new(&renamed, 1).response());
+        assert_ne!(Scene::new(&ROOM_TASK, 1).record(&clean, 2), augment(&clean, 1, 2));
+    }
+
+    #[test]
+    fn writes_a_directory_that_reads_back_and_never_overwrites_one() {
+        let root = std::env::temp_dir().join(format!("attune-room-{}", std::process::id()));
+        let (source, destination) = (root.join("clean"), root.join("room"));
+        let wav = Clip { samples: beeps(16_000), warnings: Vec::new() }.to_wav();
+        write_atomically(&source.join("a.wav"), &wav).unwrap();
+        write_atomically(&source.join("wav.scp"), b"x-../2 a.wav\ny-1 a.wav\n").unwrap();
+        write_atomically(&source.join("text"), b"y-1 one\nx-../2 two beeps\n").unwrap();
+
+        assert_eq!(write_dir(&source, &destination, 7), Ok(2));
+        let written = read_dir(&destination).unwrap();
+        let rows: Vec<_> = written.iter().map(|u| (&*u.id, &*u.speaker, &*u.text)).collect();
+        assert_eq!(rows, [("y-1", "y", "one"), ("x-../2", "x", "two beeps")]);
+        let samples = simulate(&Clip::decode(&wav).unwrap().samples, "y", "y-1", 7);
+        let expected = Clip { samples, warnings: Vec::new() }.to_wav();
+        assert_eq!(std::fs::read(&written[0].audio).unwrap(), expected);
+        assert!(write_dir(&source, &source, 7).is_err());
+        assert!(write_dir(&source, &destination, 7).is_err());
+        std::fs::remove_dir_all(root).unwrap();
+    }
 }

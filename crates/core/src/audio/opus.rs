@@ -1,14 +1,13 @@
 //! Opus packets, which Symphonia takes out of their containers but cannot decode.
 
 use super::source::{damaged, unsupported};
-use crate::{Result, SAMPLE_RATE};
+use crate::Result;
 use ropus::{Channels, DecodeMode, Decoder};
 
-/// Containers count Opus samples at 48 kHz, whatever rate they are decoded at.
-pub(super) const CONTAINER_RATE: u32 = 48_000;
-const LONGEST_PACKET_FRAMES: usize = SAMPLE_RATE as usize * 120 / 1000;
+/// The codec's own rate. Its lower rates come from a cruder resampler than ours.
+pub(super) const RATE: u32 = 48_000;
+const LONGEST_PACKET_FRAMES: usize = RATE as usize * 120 / 1000;
 
-/// Decodes straight to [`SAMPLE_RATE`], which the codec can do without a resampler.
 pub(super) struct OpusDecoder {
     decoder: Decoder,
     channels: usize,
@@ -35,9 +34,9 @@ impl OpusDecoder {
         let decibels = f32::from(number([gain0, gain1]) as i16) / 256.0;
         let channels = usize::from(channels);
         Ok(Self {
-            decoder: Decoder::new(SAMPLE_RATE, layout).map_err(|_| unsupported("this Opus"))?,
+            decoder: Decoder::new(RATE, layout).map_err(|_| unsupported("this Opus"))?,
             channels,
-            lead_in: decoded_frames(number([skip0, skip1]).into()) * channels,
+            lead_in: usize::from(number([skip0, skip1])) * channels,
             gain: 10f32.powf(decibels / 20.0),
         })
     }
@@ -55,15 +54,11 @@ impl OpusDecoder {
         }
         block.resize(LONGEST_PACKET_FRAMES * self.channels, 0.0);
         let frames = self.decoder.decode_float(packet, block, DecodeMode::Normal).ok()?;
-        block.truncate(frames.saturating_sub(decoded_frames(padding)) * self.channels);
+        block.truncate(frames.saturating_sub(padding as usize) * self.channels);
         let dropped = self.lead_in.min(block.len());
         block.drain(..dropped);
         self.lead_in -= dropped;
         block.iter_mut().for_each(|sample| *sample *= self.gain);
         Some(())
     }
-}
-
-fn decoded_frames(container_frames: u64) -> usize {
-    (container_frames / u64::from(CONTAINER_RATE / SAMPLE_RATE)) as usize
 }

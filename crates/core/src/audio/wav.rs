@@ -4,6 +4,7 @@
 use super::Warning;
 use super::source::{BLOCK_FRAMES, Layout, Sink, Source, damaged, unsupported};
 use crate::{Result, SAMPLE_RATE};
+use audio_codec_algorithms::{decode_alaw, decode_ulaw};
 
 const PCM: u16 = 1;
 const FLOAT: u16 = 3;
@@ -93,36 +94,23 @@ fn converter(tag: u16, sample_bytes: usize) -> Option<Convert> {
     fn each<const N: usize>(bytes: &[u8], out: &mut Vec<f32>, sample: impl Fn([u8; N]) -> f32) {
         out.extend(bytes.as_chunks().0.iter().copied().map(sample));
     }
+    fn int16(sample: i16) -> f32 {
+        f32::from(sample) / I16_SCALE
+    }
     fn int32(bytes: [u8; 4]) -> f32 {
         i32::from_le_bytes(bytes) as f32 / I32_SCALE
     }
     Some(match (tag, sample_bytes) {
         (PCM, 1) => |bytes, out| each(bytes, out, |[x]| f32::from(x) / 128.0 - 1.0),
-        (PCM, 2) => |bytes, out| each(bytes, out, |x| f32::from(i16::from_le_bytes(x)) / I16_SCALE),
+        (PCM, 2) => |bytes, out| each(bytes, out, |x| int16(i16::from_le_bytes(x))),
         (PCM, 3) => |bytes, out| each(bytes, out, |[a, b, c]| int32([0, a, b, c])),
         (PCM, 4) => |bytes, out| each(bytes, out, int32),
         (FLOAT, 4) => |bytes, out| each(bytes, out, f32::from_le_bytes),
         (FLOAT, 8) => |bytes, out| each(bytes, out, |x| f64::from_le_bytes(x) as f32),
-        (A_LAW, 1) => |bytes, out| each(bytes, out, a_law),
-        (MU_LAW, 1) => |bytes, out| each(bytes, out, mu_law),
+        (A_LAW, 1) => |bytes, out| each(bytes, out, |[x]| int16(decode_alaw(x))),
+        (MU_LAW, 1) => |bytes, out| each(bytes, out, |[x]| int16(decode_ulaw(x))),
         _ => return None,
     })
-}
-
-/// ITU-T G.711: a sign, a three-bit segment and a four-bit step, with even bits inverted.
-fn a_law([code]: [u8; 1]) -> f32 {
-    let code = i32::from(code ^ 0x55);
-    let (segment, step) = ((code >> 4) & 7, (code & 15) * 16 + 8);
-    let size = if segment == 0 { step } else { (step + 256) << (segment - 1) };
-    (if code < 128 { -size } else { size }) as f32 / I16_SCALE
-}
-
-/// ITU-T G.711: the same fields with every bit inverted, and segments offset by a bias.
-fn mu_law([code]: [u8; 1]) -> f32 {
-    const BIAS: i32 = 132;
-    let code = i32::from(!code);
-    let size = (((code & 15) * 8 + BIAS) << ((code >> 4) & 7)) - BIAS;
-    (if code < 128 { size } else { -size }) as f32 / I16_SCALE
 }
 
 pub(super) fn encode(samples: &[f32]) -> Vec<u8> {

@@ -5,6 +5,8 @@ mod microphone;
 mod noise;
 mod reverb;
 mod scene;
+#[cfg(test)]
+pub(crate) mod tests;
 
 pub(crate) use scene::{Conditions, Scene};
 

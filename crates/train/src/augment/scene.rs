@@ -47,6 +47,11 @@ impl<'a> Scene<'a> {
         Self { conditions, speaker_seed, response, microphone, noise }
     }
 
+    #[cfg(test)]
+    pub fn response(&self) -> &[f32] {
+        &self.response
+    }
+
     /// The speech keeps its power, unless that would take a peak beyond full scale.
     pub fn record(&self, samples: &[f32], utterance_seed: u64) -> Vec<f32> {
         let rng = &mut self.conditions.rng(self.speaker_seed, Some(utterance_seed));

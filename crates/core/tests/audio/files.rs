@@ -15,6 +15,10 @@ const MP3: &str = "-ar 44100 -b:a 128k -metadata title=Take -f mp3";
 
 /// Converts with ffmpeg. Options that end in `-` write to a pipe, where lengths stay unknown.
 fn convert(input: &[u8], options: &str) -> Vec<u8> {
+    ffmpeg(input, &format!("-i in {options}"))
+}
+
+fn ffmpeg(input: &[u8], options: &str) -> Vec<u8> {
     static SERIAL: AtomicU32 = AtomicU32::new(0);
     let serial = SERIAL.fetch_add(1, Ordering::Relaxed);
     let dir = env::temp_dir().join(format!("attune-audio-{}-{serial}", std::process::id()));
@@ -23,7 +27,7 @@ fn convert(input: &[u8], options: &str) -> Vec<u8> {
     let to_file = !options.ends_with('-');
     let run = Command::new("ffmpeg")
         .current_dir(&dir)
-        .args(["-nostdin", "-v", "error", "-i", "in"])
+        .args(["-nostdin", "-v", "error"])
         .args(options.split(' ').chain(to_file.then_some("out")))
         .output()
         .expect("ffmpeg is needed; scripts/test installs it");
@@ -136,7 +140,7 @@ fn unusable_files_are_refused_with_their_cause() {
 
 #[test]
 #[ignore = "needs the speech sets"]
-fn real_speech_is_accepted_and_decodes_as_ffmpeg_does() {
+fn real_speech_is_accepted_and_decodes_as_libopus_does() {
     let beside_checkout = concat!(env!("CARGO_MANIFEST_DIR"), "/../../../shared/speech");
     let speech = PathBuf::from(env::var_os("ATTUNE_SPEECH").unwrap_or(beside_checkout.into()));
     for set in ["read-adapt", "accent-adapt", "an4-test"] {
@@ -144,10 +148,11 @@ fn real_speech_is_accepted_and_decodes_as_ffmpeg_does() {
         for line in speakers.lines().step_by(60) {
             let (id, speaker) = line.split_once(' ').unwrap();
             let opus = fs::read(speech.join(format!("{set}/{speaker}/{id}.opus"))).unwrap();
-            let (ours, theirs) = (decode(&opus, id), decode(&convert(&opus, "-f wav"), id));
+            let reference = ffmpeg(&opus, "-c:a libopus -i in -f wav");
+            let (ours, theirs) = (decode(&opus, id), decode(&reference, id));
             assert_eq!(ours.warnings, [], "{id}");
             let likeness = likeness_db(&theirs.samples, &ours.samples);
-            assert!(likeness > 25.0, "{id}: {likeness} dB");
+            assert!(likeness > 50.0, "{id}: {likeness} dB");
         }
     }
 }

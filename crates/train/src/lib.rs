@@ -1,6 +1,7 @@
 //! Corpus in, model out: everything that reads files or uses threads to learn from data.
 
 pub mod augment;
+pub mod bases;
 pub mod data;
 pub mod language;
 pub mod room;

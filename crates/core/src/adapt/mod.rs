@@ -1,8 +1,26 @@
 //! Speaker adaptation: aligned sentences in, a [`Voice`](crate::model::Voice) out.
 
+mod gmm;
 mod method;
+pub(crate) mod regression_tree;
+pub(crate) mod solve;
+pub(crate) mod stored;
 
 pub use method::{Adapted, Family, Knob, Method, Report, Sentence, Settings};
+
+/// What `attune-train` needs to learn the speaker bases. It may change in any release.
+#[doc(hidden)]
+pub mod learning {
+    pub use super::gmm::auto::*;
+    pub use super::gmm::methods::map::refinements;
+    pub use super::gmm::methods::mllr_tree::{CLASSES, TreeTransforms};
+    pub use super::gmm::{Space, Speech, Statistics, Sums, Target, TransformPrior};
+    pub use super::regression_tree::RegressionTree;
+    pub use super::solve::{Observations, Prior, RowSystems, shrunk_covariance};
+    pub use super::stored::{
+        ContentBasis, Exact, Factors, Learnt, Rounded, StoredPrior, VoiceTransforms,
+    };
+}
 
 use crate::model::Unadapted;
 use std::sync::Arc;
@@ -16,5 +34,5 @@ static GMM: Family = Family {
     summary: "Each state of each sound has its own mixture of Gaussians.",
     parts: &[],
     unadapted: |_| Ok(Arc::new(Unadapted)),
-    methods: &[],
+    methods: gmm::METHODS,
 };

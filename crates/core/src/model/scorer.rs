@@ -56,14 +56,8 @@ impl GmmScorer {
         states: impl IntoIterator<Item = u16>,
         mut visit: impl FnMut(usize, usize, &[f32]),
     ) -> f64 {
-        let mut padded = vec![0.0; self.padded_dim];
-        let mut scores = Vec::new();
         let mut total = 0.0;
-        for (t, (frame, state)) in features.rows().zip(states).enumerate() {
-            let mixture = self.mixture(state.into());
-            padded[..frame.len()].copy_from_slice(frame);
-            scores.resize(mixture.constants.len(), 0.0);
-            dispatch!(self.level, simd => mixture.score_components(simd, &padded, &mut scores));
+        self.components(features, states, |t, first, scores| {
             let best = scores.iter().copied().fold(f32::MIN, f32::max);
             // Below e⁻¹² a posterior is lost in rounding, so its exponential is not worth taking.
             scores
@@ -72,9 +66,27 @@ impl GmmScorer {
             let sum = scores.iter().sum::<f32>().max(1.0);
             scores.iter_mut().for_each(|s| *s /= sum);
             total += f64::from(best + sum.ln());
-            visit(t, self.starts[usize::from(state)] as usize, &scores);
-        }
+            visit(t, first, scores);
+        });
         total
+    }
+
+    /// As [`GmmScorer::posteriors`], with each Gaussian's weighted log density for its posterior.
+    pub(crate) fn components(
+        &self,
+        features: &Frames,
+        states: impl IntoIterator<Item = u16>,
+        mut visit: impl FnMut(usize, usize, &mut [f32]),
+    ) {
+        let mut padded = vec![0.0; self.padded_dim];
+        let mut scores = Vec::new();
+        for (t, (frame, state)) in features.rows().zip(states).enumerate() {
+            let mixture = self.mixture(state.into());
+            padded[..frame.len()].copy_from_slice(frame);
+            scores.resize(mixture.constants.len(), 0.0);
+            dispatch!(self.level, simd => mixture.score_components(simd, &padded, &mut scores));
+            visit(t, self.starts[usize::from(state)] as usize, &mut scores);
+        }
     }
 
     /// The log-likelihood of each frame in its given state, summed.

@@ -1,0 +1,71 @@
+//! A speaker's mixture weights, as a few factors in their logarithms. A model of many speakers has
+//! Gaussians for accents and rooms that one speaker never visits, and these turn them down.
+
+use crate::adapt::gmm::Statistics;
+use crate::model::Gmm;
+use nalgebra::{SMatrix, SVector};
+use std::ops::Range;
+
+pub const WEIGHT_FACTORS: usize = 8;
+const NEWTON_STEPS: usize = 3;
+/// The longest Newton step, in standard deviations of the prior.
+const TRUST_RADIUS: f32 = 1.5;
+
+/// A speaker's factors, which are standard normal a priori.
+pub type Blend = SVector<f32, WEIGHT_FACTORS>;
+
+/// `weight ∝ the model's weight × exp(loading · blend)` within each state.
+pub struct WeightBasis {
+    pub loadings: Vec<Blend>,
+}
+
+impl WeightBasis {
+    /// The speaker's weights for the Gaussians of one state.
+    pub fn weights(&self, gmm: &Gmm, gaussians: Range<usize>, blend: &Blend, out: &mut Vec<f32>) {
+        let raised =
+            |g: usize| gmm.weights[g] * self.loadings[g].dot(blend).clamp(-20.0, 20.0).exp();
+        out.clear();
+        out.extend(gaussians.map(raised));
+        let total: f32 = out.iter().sum();
+        out.iter_mut().for_each(|weight| *weight /= total);
+    }
+
+    /// What the speaker adds to every log weight.
+    pub fn boosts(&self, gmm: &Gmm, blend: &Blend) -> Vec<f32> {
+        let (mut boosts, mut weights) = (Vec::with_capacity(gmm.gaussian_count()), Vec::new());
+        for gaussians in (0..gmm.state_count()).map(|state| gmm.gaussians_of(state)) {
+            self.weights(gmm, gaussians.clone(), blend, &mut weights);
+            boosts.extend(gaussians.zip(&weights).map(|(g, own)| (own / gmm.weights[g]).ln()));
+        }
+        boosts
+    }
+
+    /// Moves `blend` towards the most probable one, given each Gaussian's count.
+    pub fn improve(&self, gmm: &Gmm, counts: &[f32], mut blend: Blend, steps: usize) -> Blend {
+        let mut weights = Vec::new();
+        for _ in 0..steps {
+            let (mut slope, mut curvature) = (-blend, SMatrix::identity());
+            for gaussians in (0..gmm.state_count()).map(|state| gmm.gaussians_of(state)) {
+                let frames: f32 = counts[gaussians.clone()].iter().sum();
+                if frames == 0.0 {
+                    continue;
+                }
+                self.weights(gmm, gaussians.clone(), &blend, &mut weights);
+                let loadings = self.loadings[gaussians.clone()].iter().zip(&weights);
+                let expected: Blend = loadings.clone().map(|(loading, &w)| loading * w).sum();
+                for ((loading, weight), &count) in loadings.zip(&counts[gaussians]) {
+                    let centred = loading - expected;
+                    slope += centred * count;
+                    curvature += centred * (centred * (frames * weight)).transpose();
+                }
+            }
+            let Some(curvature) = curvature.cholesky() else { break };
+            blend += curvature.solve(&slope).cap_magnitude(TRUST_RADIUS);
+        }
+        blend
+    }
+
+    pub(in crate::adapt) fn fit(&self, gmm: &Gmm, heard: &Statistics, start: Blend) -> Blend {
+        self.improve(gmm, &heard.all_counts(gmm), start, NEWTON_STEPS)
+    }
+}

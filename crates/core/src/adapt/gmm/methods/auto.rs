@@ -1,0 +1,189 @@
+//! The default method. It starts from a speaker-neutral model and adds, each under a prior learnt
+//! from the training speakers: a feature transform, mixture weights, the two-mode estimate, and MAP
+//! down the phonetic tree. A stage that the speech says little about stays at its prior.
+
+use crate::Result;
+use crate::adapt::gmm::auto::{
+    Blend, Canonical, CanonicalFile, Channel, Refinement, WEIGHT_FACTORS, frame_worth, knob,
+};
+use crate::adapt::gmm::means::{no_speech, unadapted};
+use crate::adapt::gmm::transform::Transform;
+use crate::adapt::gmm::{Space, Speech, Statistics, Sums, Target};
+use crate::adapt::stored::Learnt;
+use crate::adapt::{Adapted, Method, Report, Sentence, Settings};
+use crate::features::{Cepstra, Frames};
+use crate::model::{Gmm, GmmScorer, Parts, Voice};
+use crate::search::{Emissions, align};
+use nalgebra::DMatrix;
+use std::sync::Arc;
+
+/// The speaker-neutral model fits nobody until it has been adapted on about this many frames.
+const LEAST_FRAMES: usize = 30;
+
+pub(super) const METHOD: Method = Method {
+    name: "auto",
+    title: "Automatic",
+    summary: "Combines a feature transform, the two-mode estimate and MAP on a speaker-neutral \
+              model, and lets your speech decide how far to take each.",
+    parts: &[CanonicalFile::PART],
+    rank: None,
+    dim_rank: None,
+    prior_weight: None,
+    adapt,
+};
+
+fn adapt(parts: &Parts, sentences: &[&Sentence], _: &Settings) -> Result<Adapted> {
+    let (space, canonical) = (Space::of(parts)?, CanonicalFile::load(parts, CanonicalFile::PART)?);
+    let model = parts.acoustic();
+    let channel = Channel::of(sentences.iter().map(|sentence| &sentence.cepstra));
+    let features: Vec<Frames> =
+        sentences.iter().map(|s| channel.features(&canonical.channel, model, &s.cepstra)).collect();
+    let mut alignments: Vec<_> = sentences.iter().map(|s| s.alignment.clone()).collect();
+    let gather = |alignments: &[_]| {
+        let clips = features.iter().cloned().zip(alignments);
+        Speech::gather(space.dim(), clips, |_, _, length| frame_worth(length))
+    };
+    let spoken = |speech: &Speech| {
+        speech.states.iter().filter(|&&state| !space.is_silent_state[usize::from(state)]).count()
+    };
+
+    let speech = gather(&alignments);
+    match spoken(&speech) {
+        0 => return Ok(no_speech()),
+        frames @ ..LEAST_FRAMES => return Ok(unadapted(frames, "there is too little speech")),
+        _ => {}
+    }
+    let mut speaker = Speaker::new(&space, &canonical);
+    speaker.normalise(&speech, knob("P1", 2.0) as usize);
+    let transform = Transform::new(&space, &speaker.transform);
+    if knob("REALIGN", 1.0) > 0.0 {
+        for ((alignment, sentence), features) in alignments.iter_mut().zip(sentences).zip(&features)
+        {
+            let mut emissions = transform.emissions(&canonical.scorer, features);
+            if let Ok(better) = align(&model.hmm, &sentence.transcript, &mut *emissions) {
+                *alignment = better;
+            }
+        }
+    }
+    let speech = gather(&alignments);
+    let mut heard = speaker.normalise(&speech, knob("P2", 3.0) as usize);
+    let by_state = canonical.hierarchy.shared_by_states(&space, &heard);
+    let mut two_mode = canonical.states.fit(&by_state);
+    for _ in 0..knob("JOINT", 0.0) as usize {
+        speaker.offsets = two_mode.map(|fit| fit.offsets);
+        heard = speaker.normalise(&speech, 2);
+        two_mode = canonical.states.fit(&canonical.hierarchy.shared_by_states(&space, &heard));
+    }
+    let still = DMatrix::zeros(space.dim(), canonical.gmm.state_count());
+    let offsets = two_mode.as_ref().map_or(&still, |fit| &fit.offsets);
+    let refinement = canonical.hierarchy.refine(&space, &heard, offsets);
+
+    let decided = refinement.decided.sum().round() as usize;
+    let rank = two_mode.as_ref().map_or(0, |fit| fit.rank);
+    let report = Report {
+        frames: spoken(&speech),
+        free_parameters: speaker.transform.len() + WEIGHT_FACTORS + rank * space.dim() + decided,
+        choices: vec![
+            "A feature transform and mixture weights for the speaker-neutral model".into(),
+            two_mode.map_or("No two-mode estimate: the speech is likelier without it".into(), |fit| {
+                format!(
+                    "The two-mode estimate at rank {} of {} and prior weight {}, chosen by marginal likelihood",
+                    fit.rank,
+                    canonical.states.rank(),
+                    fit.prior_weight
+                )
+            }),
+            format!("MAP from phones down to Gaussians, worth {decided} free parameters"),
+        ],
+        fallback: None,
+    };
+    let voice = Personal {
+        scorer: GmmScorer::new(&speaker.gaussians(&heard, &refinement)),
+        transform: Transform::new(&space, &speaker.transform),
+        channel,
+        canonical: canonical.clone(),
+    };
+    Ok(Adapted { voice: Arc::new(voice), report })
+}
+
+/// The estimate so far.
+struct Speaker<'a> {
+    space: &'a Space,
+    canonical: &'a Canonical,
+    transform: DMatrix<f64>,
+    blend: Blend,
+    boosts: Vec<f32>,
+    offsets: Option<DMatrix<f32>>,
+}
+
+impl<'a> Speaker<'a> {
+    fn new(space: &'a Space, canonical: &'a Canonical) -> Self {
+        let transform = canonical.transform.mean.clone();
+        Self {
+            space,
+            canonical,
+            transform,
+            blend: Blend::zeros(),
+            boosts: Vec::new(),
+            offsets: None,
+        }
+    }
+
+    /// Improves the transform and then the weights, and gives the transformed frames' statistics.
+    fn normalise(&mut self, speech: &Speech, passes: usize) -> Statistics {
+        let Canonical { gmm, scorer, transform: prior, weights, .. } = self.canonical;
+        let (space, offsets) = (self.space, self.offsets.as_ref());
+        let target = Target { space, gmm, scorer, boosts: &self.boosts, offsets };
+        if let Some(better) =
+            target.fit(speech, (prior, knob("TW", 1.0).into()), &self.transform, passes)
+        {
+            self.transform = better;
+        }
+        let mut sums = Sums::new(gmm);
+        let frames = Target { offsets: None, ..target }.normalise(speech, &self.transform);
+        let centred = target.normalise(speech, &self.transform);
+        speech.posteriors(&centred, scorer, &self.boosts, |t, g, share| {
+            sums.add(&frames, t, g, share)
+        });
+        let heard = sums.finish(gmm, space);
+        self.blend = weights.fit(gmm, &heard, self.blend);
+        self.boosts = weights.boosts(gmm, &(self.blend * knob("WB", 1.0)));
+        heard
+    }
+
+    fn gaussians(&self, heard: &Statistics, refinement: &Refinement) -> Gmm {
+        let mut gmm = self.canonical.gmm.clone();
+        let mut shift = |g: usize, offsets: &DMatrix<f32>, column: usize| {
+            let offset = &offsets.as_slice()[column * gmm.dim..];
+            let steps = offset.iter().zip(self.space.deviations.as_slice());
+            gmm.means[g * gmm.dim..]
+                .iter_mut()
+                .zip(steps)
+                .for_each(|(m, (o, unit))| *m += o * unit);
+        };
+        for (g, &state) in self.space.states.iter().enumerate() {
+            shift(g, &refinement.states, state.into());
+        }
+        for (at, &g) in heard.gaussians.iter().enumerate() {
+            shift(g, &refinement.gaussians, at);
+        }
+        gmm.weights.iter_mut().zip(&self.boosts).for_each(|(weight, boost)| *weight *= boost.exp());
+        let scale = knob("VS", 1.0);
+        gmm.variances.iter_mut().for_each(|v| *v *= scale);
+        gmm
+    }
+}
+
+struct Personal {
+    canonical: Arc<Canonical>,
+    channel: Channel,
+    transform: Transform,
+    scorer: GmmScorer,
+}
+
+impl Voice for Personal {
+    fn emissions<'a>(&'a self, parts: &'a Parts, cepstra: &Cepstra) -> Box<dyn Emissions + 'a> {
+        let features = self.channel.features(&self.canonical.channel, parts.acoustic(), cepstra);
+        self.transform.emissions(&self.scorer, &features)
+    }
+}

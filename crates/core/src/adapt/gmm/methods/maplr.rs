@@ -1,0 +1,38 @@
+//! MLLR under the prior of the training speakers' transforms (Jeong, 2013, equations 58 and 59).
+
+use super::mllr::{self, Shape};
+use super::{LEARNT_PRIOR, prior_weight};
+use crate::adapt::Method;
+use crate::adapt::gmm::{Estimate, Space, Statistics, adapt_means};
+use crate::adapt::solve::Prior;
+use crate::adapt::stored::{Learnt, StoredPrior};
+
+pub(super) const METHOD: Method = Method {
+    name: "maplr",
+    title: "MAPLR",
+    summary: "MLLR that prefers transforms like those of the training speakers, which steadies it \
+              on a sentence or two.",
+    parts: &[StoredPrior::MAPLR],
+    rank: None,
+    dim_rank: None,
+    prior_weight: Some(LEARNT_PRIOR),
+    adapt: |parts, sentences, settings| {
+        let prior = StoredPrior::load(parts, StoredPrior::MAPLR)?;
+        let weight = prior_weight(settings, LEARNT_PRIOR);
+        adapt_means(parts, sentences, |space, heard| estimate(space, heard, &prior, weight))
+    },
+};
+
+fn estimate(space: &Space, statistics: &Statistics, prior: &Prior, weight: f64) -> Estimate {
+    if weight == 0.0 {
+        return mllr::estimate(space, statistics, Shape::Full);
+    }
+    let systems = statistics.systems(&space.extended_means);
+    let Some(posterior) = prior.given(&systems.grams, weight) else {
+        let mut estimate = mllr::estimate(space, statistics, Shape::Full);
+        estimate.fallbacks.insert(0, "the prior is too weak to help, so it used MLLR".into());
+        return estimate;
+    };
+    let weights = posterior.solve(&systems.cross).cast::<f32>();
+    Estimate::default().moving(weights.transpose() * &space.extended_means, weights.len())
+}

@@ -1,0 +1,49 @@
+//! Probabilistic 2-mode adaptation: Tucker's form with bases from the probabilistic model, and
+//! maximum a posteriori weights (Jeong, 2013, equations 44 to 50).
+
+use super::tucker::{self, DIM_RANK};
+use super::{LEARNT_PRIOR, prior_weight};
+use crate::adapt::gmm::adapt_means;
+use crate::adapt::solve::{Prior, RowSystems, shrunk_covariance};
+use crate::adapt::stored::{ContentBasis, Factors, Modes};
+use crate::adapt::{Knob, Method};
+use nalgebra::DMatrix;
+
+/// The paper's best pair of ranks has the most mixture vectors that it tries.
+const RANK: Knob = Knob { default: 50.0, least: 1.0, most: 50.0 };
+
+pub(super) const METHOD: Method = Method {
+    name: "two-mode",
+    title: "Probabilistic 2-mode",
+    summary: "The main paper's method: Tucker's factors with a prior on how speakers vary, so \
+              that it gains from one sentence and keeps gaining.",
+    parts: &[ContentBasis::PART, Factors::TWO_MODE],
+    rank: Some(RANK),
+    dim_rank: Some(DIM_RANK),
+    prior_weight: Some(LEARNT_PRIOR),
+    adapt: |parts, sentences, settings| {
+        let factors = Factors::with_basis(parts, Factors::TWO_MODE)?;
+        let weight = prior_weight(settings, LEARNT_PRIOR);
+        let solve = |systems: &RowSystems, dim_rank: usize| {
+            let prior = prior(&factors.modes, systems.rank(), dim_rank);
+            Some(prior.given(&systems.grams, weight)?.solve(&systems.cross))
+        };
+        adapt_means(parts, sentences, |_, statistics| match weight {
+            0.0 => tucker::likeliest(&factors, statistics, settings, RANK),
+            _ => tucker::estimate(&factors, statistics, settings, RANK, usize::MAX, solve),
+        })
+    },
+};
+
+/// Equation 48: the covariance of each column of the training speakers' `W U_dimᵀ`.
+fn prior(modes: &Modes, rank: usize, dim_rank: usize) -> Prior {
+    let (stored, dim) = (modes.mixture.nrows(), modes.dims.ncols());
+    let mut columns = vec![DMatrix::zeros(rank, modes.speakers.ncols()); dim];
+    for (s, speaker) in modes.speakers.column_iter().enumerate() {
+        let weights = DMatrix::from_fn(rank, dim_rank, |k, j| speaker[j * stored + k]);
+        let augmented = weights * modes.dims.rows(0, dim_rank);
+        columns.iter_mut().zip(augmented.column_iter()).for_each(|(c, w)| c.set_column(s, &w));
+    }
+    let covariances: Vec<_> = columns.iter().map(shrunk_covariance).collect();
+    Prior::by_dimension(DMatrix::zeros(rank, dim), &covariances)
+}

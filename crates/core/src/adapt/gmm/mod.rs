@@ -1,0 +1,16 @@
+//! Adaptation of the Gaussian-mixture family.
+
+pub(super) mod auto;
+mod means;
+pub(super) mod methods;
+mod space;
+mod speech;
+mod statistics;
+mod transform;
+
+use means::{Estimate, UNCHANGED, adapt_means};
+pub(super) use methods::METHODS;
+pub use space::Space;
+pub use speech::Speech;
+pub use statistics::{Statistics, Sums};
+pub use transform::{Target, TransformPrior};

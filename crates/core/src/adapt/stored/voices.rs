@@ -1,0 +1,89 @@
+//! Whole voices, each stored as one transform per regression class instead of as means (Au Yeung
+//! and Siu, section 3.1).
+
+use super::{Learnt, Rounded};
+use crate::adapt::gmm::{Space, Statistics};
+use crate::adapt::solve::SharedSystem;
+use crate::model::Parts;
+use nalgebra::{DMatrix, DVector};
+use serde::{Deserialize, Serialize};
+
+#[derive(Serialize, Deserialize)]
+pub struct VoiceTransforms {
+    /// The regression class of each tied state.
+    pub classes: Vec<u8>,
+    /// In each row one voice: its weights on the extended means, class after class.
+    pub voices: Rounded,
+    /// For eigenvoices, the variance among speakers that each explains, per element of the means.
+    pub variances: Vec<f32>,
+    /// The variance among speakers in all, in the same units.
+    pub total_variance: f32,
+}
+
+impl VoiceTransforms {
+    pub const EIGENVOICES: &str = "eigenvoices";
+    pub const REFERENCES: &str = "reference-speakers";
+}
+
+pub struct Voices {
+    classes: Vec<u8>,
+    /// For each class, one voice in each column.
+    transforms: Vec<DMatrix<f32>>,
+    pub variances: Vec<f32>,
+    pub total_variance: f32,
+}
+
+impl Learnt for VoiceTransforms {
+    const KIND: &'static str = "set of voices";
+    type Ready = Voices;
+
+    fn unpack(self, parts: &Parts) -> Option<Voices> {
+        let Self { classes, voices, variances, total_variance } = self;
+        let gmm = &parts.acoustic().gmm;
+        let (count, size) = (usize::from(*classes.iter().max()?) + 1, (gmm.dim + 1) * gmm.dim);
+        let voices = voices.with_columns(count * size).filter(|voices| !voices.is_empty())?;
+        let transforms = (0..count).map(|c| voices.columns(c * size, size).transpose()).collect();
+        let is_sound = classes.len() == gmm.state_count()
+            && variances.iter().chain([&total_variance]).all(|v| (0.0..1e6).contains(v));
+        is_sound.then_some(Voices { classes, transforms, variances, total_variance })
+    }
+}
+
+impl Voices {
+    pub fn count(&self) -> usize {
+        self.transforms[0].ncols()
+    }
+
+    /// The first `count` voices, with `change` applied to each class's matrix of them.
+    pub(crate) fn first(
+        &self,
+        count: usize,
+        change: impl Fn(DMatrix<f32>) -> DMatrix<f32>,
+    ) -> Self {
+        Self {
+            classes: self.classes.clone(),
+            transforms: self
+                .transforms
+                .iter()
+                .map(|t| change(t.columns(0, count).into()))
+                .collect(),
+            variances: Vec::new(),
+            total_variance: self.total_variance,
+        }
+    }
+
+    /// The system for a blend of the first `count` voices.
+    pub(crate) fn system(&self, space: &Space, heard: &Statistics, count: usize) -> SharedSystem {
+        let mut system = SharedSystem::zeros(count);
+        let classes = heard.systems_by_class(space, &self.classes).zip(&self.transforms);
+        for ((_, systems), voices) in classes.filter(|((frames, _), _)| *frames > 0.0) {
+            system.add(&systems, voices);
+        }
+        system
+    }
+
+    pub(crate) fn offsets(&self, space: &Space, blend: &DVector<f64>) -> DMatrix<f32> {
+        let blended = |voices| SharedSystem::blend(voices, blend, space.dim());
+        space.offsets_by_class(&self.classes, &Vec::from_iter(self.transforms.iter().map(blended)))
+    }
+}

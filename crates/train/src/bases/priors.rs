@@ -1,0 +1,128 @@
+//! Gaussian priors on weight matrices, from the training speakers' own.
+
+use super::Speaker;
+use super::linear::{flatten, leading, principal_axes};
+use super::speakers::{SpeakerModels, sample};
+use crate::Progress;
+use attune_core::adapt::learning::{
+    Prior, Space, StoredPrior, Target, TransformPrior, shrunk_covariance,
+};
+use attune_core::model::Parts;
+use nalgebra::DMatrix;
+use rayon::prelude::*;
+use std::collections::BTreeSet;
+
+pub(super) const TRANSFORM_FACTORS: usize = 48;
+/// With fewer people than this for each factor, the factors would only describe those people.
+const PEOPLE_PER_FACTOR: usize = 4;
+const FOLDS: usize = 5;
+/// The variance of a transform's weights before anything is known of them.
+const VAGUE_VARIANCE: f64 = 0.005;
+/// Keeps a prior proper when every speaker looks alike.
+const LEAST_VARIANCE: f64 = 1e-6;
+const FRAMES_PER_TRANSFORM: usize = 4000;
+/// Passes over a speaker's frames for the first prior and for each refinement of it.
+const TRANSFORM_PASSES: [usize; 2] = [3, 2];
+
+/// MAPLR's prior: the mean and covariance of each row (Jeong, 2013, equation 58).
+pub(super) fn mean_transforms(all: &SpeakerModels) -> StoredPrior {
+    let samples: Vec<_> = all.models.iter().map(|m| (0, m.transforms.global.clone())).collect();
+    learn(&samples, &[], 0)
+}
+
+/// The prior on fMLLR transforms towards the unadapted model.
+pub(super) fn feature_transforms(
+    parts: &Parts,
+    space: &Space,
+    speakers: &[Speaker],
+    progress: &dyn Progress,
+) -> TransformPrior {
+    progress
+        .begin("Learning the prior on feature transforms", TRANSFORM_PASSES.len() * speakers.len());
+    let target = Target::unadapted(parts, space);
+    let speech: Vec<_> =
+        speakers.par_iter().map(|s| sample(parts, space, s, FRAMES_PER_TRANSFORM)).collect();
+    let frames: Vec<_> =
+        speech.iter().map(|s| s.len() as f64 * TransformPrior::FRAME_WORTH).collect();
+    let mut stored = vague(space.dim());
+    let mut transforms = vec![DMatrix::zeros(space.dim() + 1, space.dim()); speakers.len()];
+    for passes in TRANSFORM_PASSES {
+        let prior = unpack(&stored, space.dim());
+        transforms.par_iter_mut().zip(&speech).for_each(|(transform, speech)| {
+            let weighted = (&prior, TransformPrior::FRAME_WORTH.recip());
+            if let Some(better) = target.fit(speech, weighted, transform, passes) {
+                *transform = better;
+            }
+            progress.advance();
+        });
+        let people = speakers.iter().map(|speaker| speaker.person);
+        stored = of_transforms(people.zip(&transforms), &frames, &prior);
+    }
+    TransformPrior(stored)
+}
+
+pub(super) fn vague(dim: usize) -> StoredPrior {
+    let covariance = DMatrix::identity(dim + 1, dim + 1) * VAGUE_VARIANCE;
+    let factors = DMatrix::zeros((dim + 1) * dim, 0);
+    StoredPrior::new(&DMatrix::zeros(dim + 1, dim), &vec![covariance; dim], &factors)
+}
+
+pub(super) fn unpack(transform_prior: &StoredPrior, dim: usize) -> Prior {
+    transform_prior.affine(dim).unwrap_or_else(|| unpack(&vague(dim), dim))
+}
+
+/// One EM step from `prior`, given each person's transforms and their independent frames.
+pub(super) fn of_transforms<'a>(
+    transforms: impl Iterator<Item = (usize, &'a DMatrix<f64>)>,
+    frames: &[f64],
+    prior: &Prior,
+) -> StoredPrior {
+    let (rank, dim) = prior.mean.shape();
+    // Regressors are white, so a frame adds about one to the curvature and its Jacobian another.
+    let typical = frames.len() as f64 / frames.iter().map(|n| n.max(1.0).recip()).sum::<f64>();
+    let grams = vec![DMatrix::identity(rank, rank) * 2.0 * typical; dim];
+    let uncertainties = prior.given(&grams, 1.0).map(|p| p.uncertainties()).unwrap_or_default();
+    let samples: Vec<_> = transforms.map(|(person, w)| (person, w.clone().cast())).collect();
+    learn(&samples, &uncertainties, TRANSFORM_FACTORS)
+}
+
+/// The prior of `(person, weights)` samples that are uncertain by a covariance in each dimension.
+/// What the shared factors leave over is measured on people held out from them, or the prior would
+/// expect every new speaker to be one of these.
+pub(super) fn learn(
+    samples: &[(usize, DMatrix<f32>)],
+    uncertainties: &[DMatrix<f64>],
+    most_factors: usize,
+) -> StoredPrior {
+    let mean = samples.iter().map(|(_, w)| w).sum::<DMatrix<f32>>() / samples.len() as f32;
+    let (rank, dim) = mean.shape();
+    let centred = flatten(&Vec::from_iter(samples.iter().map(|(_, weights)| weights - &mean)));
+    let people = BTreeSet::from_iter(samples.iter().map(|(person, _)| person)).len();
+    let count = most_factors.min(people / PEOPLE_PER_FACTOR).min(mean.len() / 2);
+    let (mut factors, mut left) = (DMatrix::zeros(mean.len(), 0), centred.clone());
+    if count > 0 {
+        factors = principal_axes(&centred, count);
+        let products = centred.transpose() * &centred;
+        for fold in 0..FOLDS {
+            let (out, kept): (Vec<_>, Vec<_>) =
+                (0..samples.len()).partition(|&at| samples[at].0 % FOLDS == fold);
+            if kept.is_empty() {
+                continue;
+            }
+            let (values, mixes) =
+                leading(&products.select_rows(&kept).select_columns(&kept), count);
+            let scales = DMatrix::from_diagonal(&values.map(|value| value.sqrt().recip()));
+            let axes = centred.select_columns(&kept) * mixes * scales;
+            let explained = &axes * (axes.transpose() * centred.select_columns(&out));
+            for (&at, explained) in out.iter().zip(explained.column_iter()) {
+                left.column_mut(at).axpy(-1.0, &explained, 1.0);
+            }
+        }
+    }
+    let covariance = |d: usize| {
+        let own = shrunk_covariance(&left.rows(d * rank, rank).into());
+        let least = DMatrix::identity(rank, rank) * LEAST_VARIANCE;
+        uncertainties.get(d).into_iter().fold(own + least, |sum, more| sum + more)
+    };
+    StoredPrior::new(&mean, &Vec::from_iter((0..dim).map(covariance)), &factors)
+}

@@ -27,7 +27,10 @@ pub fn decode(bytes: &[u8]) -> Result<String> {
     // DOS tools end a file with Ctrl-Z.
     text.truncate(text.trim_end_matches('\u{1A}').len());
     match text.find(|c: char| c.is_ascii_control() && !c.is_whitespace()) {
-        Some(at) => Err(malformed(line_after(&text[..at]), "this is not text", SAVE_AS_UTF8)),
+        Some(at) => {
+            let cause = format!("control character 0x{:02X} is not text", text.as_bytes()[at]);
+            Err(malformed(line_after(&text[..at]), cause, "Remove it, or choose a text file"))
+        }
         None => Ok(text),
     }
 }
@@ -68,7 +71,12 @@ fn characters(bytes: &[u8]) -> Result<String> {
     let has_blank = |unit: fn([u8; 2]) -> u16| {
         head.as_chunks().0.iter().any(|&pair| matches!(unit(pair), 9 | 10 | 13 | 32))
     };
+    // Wide text without other control bytes is Latin, and so about half zeros.
+    let has_stray_zero = 4 * (zeros(0) + zeros(1)) < head.len()
+        && std::str::from_utf8(bytes).is_ok()
+        && head.iter().all(|&byte| byte == 0 || byte >= b' ' || byte.is_ascii_whitespace());
     match bytes {
+        _ if has_stray_zero => utf8(bytes),
         [1..=255, _, 0, 0, ..] => utf32(bytes, u32::from_le_bytes),
         [0, 0, ..] => utf32(bytes, u32::from_be_bytes),
         [0xFF, 0xFE, ..] => utf16(bytes, u16::from_le_bytes),

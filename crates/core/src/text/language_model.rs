@@ -5,8 +5,8 @@ use crate::{Error, ErrorKind, Result};
 use rustc_hash::FxHashMap;
 use std::collections::BTreeMap;
 
-const MAX_PHRASES: usize = 10_000;
-const MAX_PHRASE_WORDS: usize = 200;
+pub(super) const MAX_PHRASES: usize = 10_000;
+pub(super) const MAX_PHRASE_WORDS: usize = 200;
 
 /// A word that may follow a history.
 #[derive(Clone, Copy, Debug, PartialEq)]

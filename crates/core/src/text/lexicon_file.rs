@@ -4,6 +4,7 @@ use super::lexicon::MAX_PHONES;
 use super::{MAX_WORDS, content_lines, malformed, normalise::fold, quoted, within_limit};
 use crate::{Error, ErrorKind, Result};
 use rustc_hash::FxHashMap;
+use std::borrow::Cow;
 
 const FORMAT: &str = "Write each line as a word and then its phones, with spaces between";
 const MAX_PRONUNCIATION: usize = 255;
@@ -16,12 +17,15 @@ type Entry = (String, Vec<u8>);
 /// The sorted phones, and each line's word and phone indices in file order.
 pub(super) fn read(text: &str) -> Result<(Vec<String>, Vec<Entry>)> {
     let lines = content_lines(text);
-    within_limit(lines.clone().count(), MAX_WORDS, "entries in the lexicon", "Remove rare words")?;
+    within_limit(lines.count(), MAX_WORDS, "entries in the lexicon", "Remove rare words")?;
+    let text = without_cells(text)?;
+    let lines = content_lines(&text);
     let lines = lines.clone().skip(preamble_length(lines.map(|(_, line)| line)));
     // Kaldi's lexiconp.txt has a probability before the phones, but "2" is also a SAMPA phone.
     let weighted = lines.clone().all(|(_, line)| fields(line).nth(1).is_some_and(is_probability));
 
     let mut symbols = FxHashMap::default();
+    let mut first_lines = Vec::new();
     let mut entries = Vec::new();
     for (number, line) in lines {
         let mut fields = fields(line).peekable();
@@ -36,6 +40,7 @@ pub(super) fn read(text: &str) -> Result<(Vec<String>, Vec<Entry>)> {
         for phone in fields.map(without_accent_marks).filter(|phone| !phone.is_empty()) {
             let next = symbols.len();
             phones.push(*symbols.entry(phone).or_insert(next) as u16);
+            first_lines.resize(symbols.len(), number);
             // Stress digits, not yet removed, at most treble the count.
             let checked = phones_within_limit(symbols.len() / 3).and_then(|()| {
                 within_limit(phones.len(), MAX_PRONUNCIATION, "phones in one word", FORMAT)
@@ -53,6 +58,10 @@ pub(super) fn read(text: &str) -> Result<(Vec<String>, Vec<Entry>)> {
 
     let mut written = vec![""; symbols.len()];
     symbols.into_iter().for_each(|(name, at)| written[at] = name);
+    if let Some(at) = stray_remark(&written) {
+        let cause = format!("{} is not a phone like the others", quoted(written[at]));
+        return Err(malformed(first_lines[at], cause, "Start a remark with #"));
+    }
     let names = canonical_names(&written);
     let mut phones = names.clone();
     phones.sort();
@@ -61,6 +70,42 @@ pub(super) fn read(text: &str) -> Result<(Vec<String>, Vec<Entry>)> {
     let index: Vec<u8> = names.iter().map(|n| phones.partition_point(|p| p < n) as u8).collect();
     let indexed = |symbols: Vec<u16>| symbols.iter().map(|&s| index[usize::from(s)]).collect();
     Ok((phones, entries.into_iter().map(|(word, symbols)| (word, indexed(symbols))).collect()))
+}
+
+/// Rewrites a spreadsheet's export, where every line has the same separator after its word, as
+/// plain lines with the same numbers.
+fn without_cells(text: &str) -> Result<Cow<'_, str>> {
+    let separates = |&separator: &char| {
+        content_lines(text).all(|(_, line)| {
+            let word = line.split_once(separator).map(|(word, _)| word);
+            word.is_some_and(|word| separator == '\t' || !word.contains(char::is_whitespace))
+        })
+    };
+    let Some(separator) = ['\t', ',', ';'].into_iter().find(separates) else {
+        return Ok(text.into());
+    };
+    let (mut plain, mut last) = (String::new(), 1);
+    for (number, line) in content_lines(text) {
+        plain.extend((last..number).map(|_| '\n'));
+        last = number;
+        let cells = line.split(separator).map(str::trim);
+        let mut cells =
+            cells.map(|c| c.strip_prefix('"').and_then(|c| c.strip_suffix('"')).unwrap_or(c));
+        let (word, rest) = (cells.next().unwrap_or_default(), cells.collect::<Vec<_>>().join(" "));
+        if word.contains(' ') && fields(&rest).next().is_some() {
+            let remedy = "Put one word in the first column, and its phones after it";
+            return Err(malformed(number, format!("{} is not one word", quoted(word)), remedy));
+        }
+        plain.extend([word, " ", &rest]);
+    }
+    Ok(plain.into())
+}
+
+/// A lower-case word among upper-case ARPAbet phones, such as a note in a further column.
+fn stray_remark(written: &[&str]) -> Option<usize> {
+    let is_vowel = |name: &str| ARPABET_VOWELS.split(' ').any(|vowel| vowel == name);
+    written.iter().find(|name| is_vowel(name.trim_end_matches(['0', '1', '2'])))?;
+    written.iter().position(|name| name.chars().filter(|c| c.is_lowercase()).count() >= 4)
 }
 
 fn phones_within_limit(count: usize) -> Result<()> {

@@ -10,7 +10,10 @@ mod ngrams;
 mod normalise;
 mod numbers;
 mod packed_model;
+mod phrase_list;
 mod spelling;
+#[cfg(test)]
+mod tests;
 
 pub use encoding::{MAX_TEXT_BYTES, content_lines, decode};
 pub use language::Language;
@@ -18,6 +21,7 @@ pub use language_model::{LanguageModel, Successor};
 pub use lexicon::Lexicon;
 pub use ngrams::NGrams;
 pub use normalise::{normalise, normalise_for};
+pub use phrase_list::phrase_list;
 pub use spelling::Spelling;
 
 use crate::{Error, ErrorKind, Result};

@@ -53,7 +53,12 @@ impl Spelling {
         let backwards = words.into_iter().map(|word| word.into_iter().rev().collect());
         let unnamed = vec![String::new(); graphones.len()];
         let model = NGrams::estimate(unnamed, backwards, ORDER, NGRAM_COUNT).into_model();
-        Self { phones: lexicon.phones().to_vec(), initials: Initials::learn(lexicon), graphones, model }
+        Self {
+            phones: lexicon.phones().to_vec(),
+            initials: Initials::learn(lexicon),
+            graphones,
+            model,
+        }
     }
 
     /// The phones of the lexicon that this was learnt from.

@@ -4,6 +4,8 @@ mod files;
 mod kaldi;
 mod librispeech;
 mod table;
+#[cfg(test)]
+mod tests;
 
 pub(crate) use files::unreadable;
 pub use files::{read_arpa, read_lexicon, read_text, write_atomically};

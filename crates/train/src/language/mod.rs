@@ -1,6 +1,8 @@
 //! Builds the shipped vocabulary and n-gram model from PocketSphinx's generic English model.
 
 mod sphinx;
+#[cfg(test)]
+mod tests;
 mod vocabulary;
 
 use crate::data::unreadable;
@@ -19,7 +21,7 @@ pub struct Options {
 
 impl Default for Options {
     fn default() -> Self {
-        Self { words: 20_000, ngrams: 480_000 }
+        Self { words: 22_000, ngrams: 590_000 }
     }
 }
 
@@ -33,16 +35,21 @@ pub fn build(generic: &Path, lexicon: &Lexicon, options: Options) -> Result<Lang
 fn cut_down(bytes: &[u8], lexicon: &Lexicon, options: Options) -> Result<Language> {
     let trie = sphinx::Trie::parse(bytes)?;
     let ranked = trie.words.iter().enumerate().map(|(at, &word)| (word, trie.unigram_log_prob(at)));
-    let words = vocabulary::choose(ranked, lexicon, options.words);
+    let (words, sources): (Vec<_>, Vec<_>) =
+        vocabulary::choose(ranked, lexicon, options.words).into_iter().unzip();
     if words.is_empty() {
         let cause = "none of its words is in the lexicon";
         return Err(Error::new(ErrorKind::Mismatch, cause, "Give an English lexicon"));
     }
-    let mut index = word_index(&words);
+    let marker = |&word: &&str| match word {
+        "<s>" => Some(NGrams::SENTENCE_START),
+        "</s>" => Some(NGrams::SENTENCE_END),
+        _ => None,
+    };
+    let mut renumbered: Vec<Option<u32>> = trie.words.iter().map(marker).collect();
+    sources.into_iter().zip(0..).for_each(|(source, word)| renumbered[source] = Some(word));
+    let index = word_index(&words);
     let lexicon = lexicon.filtered(|word| index.contains_key(word));
-    index.extend([("<S>", NGrams::SENTENCE_START), ("</S>", NGrams::SENTENCE_END)]);
-    let renumbered: Vec<Option<u32>> =
-        trie.words.iter().map(|word| index.get(word.to_uppercase().as_str()).copied()).collect();
 
     let mut ngrams = NGrams::new(words);
     let mut kept = Vec::new();

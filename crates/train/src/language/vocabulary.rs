@@ -8,27 +8,32 @@ use rustc_hash::FxHashSet;
 const BLOCKED: &str = include_str!("blocked.txt");
 
 /// The `count` likeliest usable words, commonest first, and any others needed to read numbers.
+/// Each is spelt as a normalised transcript would have it ("mr" is MISTER), and comes with the
+/// position of its likeliest spelling among the `candidates` and their log probabilities.
 pub(super) fn choose<'a>(
     candidates: impl Iterator<Item = (&'a str, f32)>,
     lexicon: &Lexicon,
     count: usize,
-) -> Vec<String> {
+) -> Vec<(String, usize)> {
     let blocked: Vec<String> = BLOCKED.split_whitespace().map(rot13).collect();
-    let mut usable: Vec<(String, f32)> = candidates
-        .map(|(word, log_prob)| (word.to_uppercase(), log_prob))
-        // A word that normalisation would change could never match a transcript.
-        .filter(|(word, _)| normalise(word) == [word.as_str()])
-        .filter(|(word, _)| !lexicon.pronunciations(word).is_empty() && !matches(&blocked, word))
-        .collect();
-    usable.sort_by(|a, b| b.1.total_cmp(&a.1).then_with(|| a.0.cmp(&b.0)));
+    let mut ranked: Vec<_> = candidates.enumerate().collect();
+    ranked.sort_by(|(_, a), (_, b)| b.1.total_cmp(&a.1));
     let numbers = (0..=100).map(|n| format!("{n} {n}th {n}0s ")).collect::<String>();
-    let needed: FxHashSet<_> =
-        normalise(&(numbers + "Mr Mrs etc 1:00 £2.50 €1 €2")).into_iter().collect();
+    let needed: FxHashSet<_> = normalise(&(numbers + "etc 1:00 £2.50 €1 €2")).into_iter().collect();
+
     let mut seen = FxHashSet::default();
-    let distinct =
-        usable.into_iter().map(|(word, _)| word).filter(|word| seen.insert(word.clone()));
-    let chosen = distinct.enumerate().filter(|(rank, word)| *rank < count || needed.contains(word));
-    chosen.map(|(_, word)| word).collect()
+    let mut chosen = Vec::new();
+    for (at, (written, _)) in ranked {
+        let Ok([word]) = <[String; 1]>::try_from(normalise(written)) else { continue };
+        if (chosen.len() < count || needed.contains(&word))
+            && !lexicon.pronunciations(&word).is_empty()
+            && !matches(&blocked, &word)
+            && seen.insert(word.clone())
+        {
+            chosen.push((word, at));
+        }
+    }
+    chosen
 }
 
 fn matches(patterns: &[String], word: &str) -> bool {
@@ -61,6 +66,7 @@ mod tests {
             (&rude, -1.0),
         ];
         let words = choose(candidates.into_iter(), &Lexicon::parse(&text).unwrap(), 2);
-        assert_eq!(words, ["CAT", "DOG", "NINTH"]);
+        let expected = [("CAT", 1), ("DOG", 0), ("NINTH", 5)];
+        assert_eq!(words, expected.map(|(word, at)| (word.to_owned(), at)));
     }
 }

@@ -1,7 +1,8 @@
 //! Intermediate results on disk, so that an interrupted run goes on where it stopped.
 
+use crate::create_folder;
 use crate::data::write_atomically;
-use attune_core::{Error, ErrorKind, Result};
+use attune_core::Result;
 use serde::{Serialize, de::DeserializeOwned};
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::path::{Path, PathBuf};
@@ -16,10 +17,7 @@ pub struct Checkpoints {
 
 impl Checkpoints {
     pub fn in_folder(folder: &Path) -> Result<Self> {
-        std::fs::create_dir_all(folder).map_err(|error| {
-            Error::new(ErrorKind::Io, error.to_string(), "Choose a folder that you can write to")
-                .at(folder.display())
-        })?;
+        create_folder(folder)?;
         Ok(Self { folder: Some(folder.into()), inputs: 0 }.depending_on(env!("CARGO_PKG_VERSION")))
     }
 

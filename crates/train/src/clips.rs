@@ -1,18 +1,13 @@
 //! The audio of utterances.
 
 use crate::data::Utterance;
+use crate::stored_files::read_bytes;
 use attune_core::audio::Clip;
 use attune_core::{Error, ErrorKind, Result, SAMPLE_RATE};
 use std::path::Path;
 
 pub fn read_clip(path: &Path) -> Result<Clip> {
-    let unreadable = |error: std::io::Error| {
-        Error::new(ErrorKind::Io, error.to_string(), "Check the path and its permissions")
-    };
-    std::fs::read(path)
-        .map_err(unreadable)
-        .and_then(|bytes| Clip::decode(&bytes))
-        .map_err(|error| error.at(path.display()))
+    Clip::decode(&read_bytes(path)?).map_err(|error| error.at(path.display()))
 }
 
 /// Each utterance's audio in turn. Neighbouring segments of one recording share one decoding.

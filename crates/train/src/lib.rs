@@ -2,20 +2,22 @@
 
 pub mod augment;
 pub mod bases;
+pub mod corpus;
 pub mod data;
 pub mod language;
 pub mod room;
+pub mod spelling;
 
 mod checkpoints;
 mod clips;
-pub mod corpus;
 mod gmm;
 mod progress;
+mod stored_files;
 mod training;
 
 pub use checkpoints::Checkpoints;
 pub use clips::{read_clip, read_clips};
 pub use gmm::{GmmOptions, train_gmm};
 pub use progress::{Progress, Quiet};
-pub use training::{PartFiles, Training};
-pub mod spelling;
+pub use stored_files::{create_folder, read_model, read_profile};
+pub use training::{PartFiles, Training, train_family};

@@ -3,11 +3,11 @@
 use crate::corpus::{Aligned, Corpus, align_takes};
 use crate::data::Utterance;
 use crate::{Checkpoints, Progress};
-use attune_core::Result;
 use attune_core::model::Parts;
 use attune_core::search::Alignment;
 use attune_core::store::Stored;
 use attune_core::text::{Lexicon, Spelling};
+use attune_core::{Error, ErrorKind, Result};
 
 /// The files that a trainer made, by part name.
 pub type PartFiles = Vec<(&'static str, Vec<u8>)>;
@@ -72,5 +72,22 @@ impl Training {
             .into_iter()
             .map(|(at, alignment)| Aligned { take: &takes[at], alignment })
             .collect())
+    }
+}
+
+/// The parts that a family needs besides the acoustic model: for `gmm`, its speaker bases.
+pub fn train_family(
+    family: &str,
+    parts: &Parts,
+    training: &Training,
+    progress: &dyn Progress,
+) -> Result<PartFiles> {
+    match family {
+        "gmm" => crate::bases::learn(parts, training, progress),
+        _ => Err(Error::new(
+            ErrorKind::InvalidOption,
+            format!("there is no trainer for \"{family}\""),
+            "Choose another family",
+        )),
     }
 }

@@ -71,6 +71,25 @@ impl Clip {
         wav::encode(&self.samples)
     }
 
+    /// Refuses a clip so distorted that adapting on it would teach the model the distortion.
+    pub fn check_fit_to_adapt_on(&self) -> Result<()> {
+        const HEAVY_CLIPPING: f32 = 0.05;
+        if self
+            .warnings
+            .iter()
+            .any(|w| matches!(w, Warning::Clipped { share } if *share > HEAVY_CLIPPING))
+        {
+            let remedy =
+                "Lower the input level or move away from the microphone, and record it again";
+            return Err(Error::new(
+                ErrorKind::Unsupported,
+                "The audio is too heavily clipped to learn a voice from",
+                remedy,
+            ));
+        }
+        Ok(())
+    }
+
     pub fn seconds(&self) -> f32 {
         self.samples.len() as f32 / SAMPLE_RATE as f32
     }

@@ -57,6 +57,11 @@ impl Cepstra {
         (self.first_sample as usize + frame * HOP) as f32 / SAMPLE_RATE as f32
     }
 
+    pub fn slice(&self, frames: std::ops::Range<usize>) -> Self {
+        let first_sample = self.first_sample + (frames.start * HOP) as u32;
+        Self { frames: self.frames.slice(frames), first_sample, channel: self.channel }
+    }
+
     /// Whether stored cepstra have the shape and range that [`Cepstra::new`] gives.
     pub fn is_well_formed(&self) -> bool {
         let mut values = self.frames.values().iter().chain(&self.channel);

@@ -8,8 +8,8 @@ use serde::{Deserialize, Serialize};
 
 /// Means are stored to this fraction of a typical standard deviation, and log variances and log
 /// weights to these steps.
-const MEAN_STEP: f32 = 0.125;
-const LOG_VARIANCE_STEP: f32 = 0.15;
+const MEAN_STEP: f32 = 0.2;
+const LOG_VARIANCE_STEP: f32 = 0.25;
 const LOG_WEIGHT_STEP: f32 = 0.1;
 
 /// The speaker-independent GMM-HMM that every adaptation method starts from.

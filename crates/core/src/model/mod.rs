@@ -14,5 +14,5 @@ pub use gmm::Gmm;
 pub use hmm::{Hmm, SILENCE, STATES_PER_PHONE};
 pub use parts::Parts;
 pub use scorer::{GmmEmissions, GmmScorer};
-pub use tree::{PhoneSet, Side, Tree, TreeNode};
+pub use tree::{PhoneSet, Subject, Tree, TreeNode, Triphone};
 pub use voice::{Fit, Unadapted, Voice};

@@ -21,9 +21,36 @@ impl FromIterator<u8> for PhoneSet {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub enum Side {
-    Left,
-    Right,
+pub enum Subject {
+    LeftPhone,
+    RightPhone,
+    WordPosition,
+}
+
+/// A phone with everything that a tree may ask about it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Triphone {
+    pub left: u8,
+    pub phone: u8,
+    pub right: u8,
+    /// As [`Triphone::word_position`] gives it; 0 for a pause.
+    pub word_position: u8,
+}
+
+impl Triphone {
+    pub const WORD_POSITIONS: u8 = 4;
+
+    pub fn word_position(is_first: bool, is_last: bool) -> u8 {
+        u8::from(is_first) | u8::from(is_last) << 1
+    }
+
+    pub fn answer(&self, subject: Subject) -> u8 {
+        match subject {
+            Subject::LeftPhone => self.left,
+            Subject::RightPhone => self.right,
+            Subject::WordPosition => self.word_position,
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -31,10 +58,10 @@ pub enum TreeNode {
     Leaf {
         state: u16,
     },
-    /// Goes on to node `yes` if the neighbour on `side` is among `phones`, else to node `yes + 1`.
+    /// Goes on to node `yes` if the answer is among `values`, else to node `yes + 1`.
     Question {
-        side: Side,
-        phones: PhoneSet,
+        subject: Subject,
+        values: PhoneSet,
         yes: u32,
     },
 }
@@ -52,15 +79,14 @@ impl Tree {
         Self { nodes: states.map(|state| TreeNode::Leaf { state }).collect() }
     }
 
-    /// The tied state at `position` of the triphone `left-phone+right`.
-    pub fn state(&self, [left, phone, right]: [u8; 3], position: usize) -> u16 {
-        let mut at = usize::from(phone) * STATES_PER_PHONE + position;
+    /// The tied state at `position` of the triphone.
+    pub fn state(&self, triphone: Triphone, position: usize) -> u16 {
+        let mut at = usize::from(triphone.phone) * STATES_PER_PHONE + position;
         loop {
             match &self.nodes[at] {
                 TreeNode::Leaf { state } => return *state,
-                TreeNode::Question { side, phones, yes } => {
-                    let neighbour = if *side == Side::Left { left } else { right };
-                    at = *yes as usize + usize::from(!phones.contains(neighbour));
+                TreeNode::Question { subject, values, yes } => {
+                    at = *yes as usize + usize::from(!values.contains(triphone.answer(*subject)));
                 }
             }
         }

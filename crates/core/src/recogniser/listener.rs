@@ -1,6 +1,6 @@
 //! Recognition of free speech, digit strings and phrase lists.
 
-use super::{Recogniser, screening};
+use super::{Recogniser, evidence};
 use crate::features::Cepstra;
 use crate::model::Voice;
 use crate::search::{DecodeOptions, Decoder};
@@ -93,9 +93,9 @@ impl Recogniser {
         let words = voice.recognise(&self.parts, &mut listener.decoder, &pronouncer, cepstra).words;
         let Some(phrases) = &listener.phrases else { return Recognition { words, phrase: None } };
         let is_said = || {
-            pronouncer
-                .transcript(words.clone())
-                .is_ok_and(|transcript| screening::says_exactly(self, voice, cepstra, &transcript))
+            pronouncer.transcript(words.clone()).is_ok_and(|transcript| {
+                evidence::says_only(&self.parts, voice, cepstra, &transcript)
+            })
         };
         match phrases.iter().position(|phrase| *phrase == words) {
             Some(phrase) if is_said() => Recognition { words, phrase: Some(phrase) },

@@ -1,6 +1,6 @@
 //! The whole stack behind one type, which the page, the package and the command share.
 
-mod background;
+mod evidence;
 mod listener;
 mod profile;
 mod screening;

@@ -1,13 +1,25 @@
 //! Keeps speech that does not say its text out of a profile.
 
-use super::{Recogniser, background::Background};
+use super::Recogniser;
+use super::evidence::{Background, Stretch, knob, quality, stretches};
 use crate::adapt::Sentence;
 use crate::features::Cepstra;
-use crate::model::{Fit, Unadapted, Voice};
-use crate::search::Transcript;
+use crate::model::{Fit, Parts, SILENCE, Unadapted, Voice};
+use crate::search::{BLOCK, Emissions, Transcript, align_excerpt};
 use crate::{Error, ErrorKind, Result};
+use std::ops::Range;
 
-const LEAST_ADVANTAGE: f32 = -0.5;
+/// A few words fit by chance more easily than a sentence, so an excerpt must fit this much better.
+const EXCERPT_MARGIN: f32 = 1.0;
+const LEAST_EXCERPT_WORDS: usize = 3;
+/// An excerpt must be this share of the text, or of the speech.
+const LEAST_EXCERPT_SHARE: f32 = 0.7;
+/// What a frame of other speech in a pause scores below the background.
+const OTHER_SPEECH_PRICE: f32 = 2.5;
+/// Less other speech than this, in frames, may be a breath or a cough.
+const LEAST_INTERRUPTION: usize = 50;
+/// Frames of pause kept around an excerpt.
+const EXCERPT_PAUSE: usize = 8;
 
 pub struct Screened {
     pub sentence: Sentence,
@@ -20,37 +32,133 @@ pub(super) fn screen(
     cepstra: &Cepstra,
     transcript: &Transcript,
 ) -> Result<Screened> {
-    let fit = Unadapted.fit(recogniser.parts(), transcript, cepstra)?;
-    if advantage(recogniser, &fit, cepstra) < LEAST_ADVANTAGE {
-        return Err(Error::new(
+    #[allow(non_snake_case)]
+    let LEAST_QUALITY = knob("WHOLE", 1.0);
+    let parts = recogniser.parts();
+    let background = Background::of(parts).log_likelihoods(&parts.acoustic().features(cepstra));
+    let is_good = |fit: &Fit| {
+        quality(stretches(fit, &background).iter().filter(|stretch| !stretch.is_pause))
+            >= LEAST_QUALITY
+    };
+    let whole = Unadapted.fit(parts, transcript, cepstra).ok().filter(is_good);
+    let count = transcript.words.len();
+    let excerpt = best_excerpt(parts, cepstra, transcript, &background).filter(|excerpt| {
+        // One word dropped at an end is more often mispronounced than unsaid.
+        let adds_nothing =
+            !excerpt.interrupted && excerpt.words.len() + usize::from(whole.is_some()) >= count;
+        let is_substantial = excerpt.words.len() >= LEAST_EXCERPT_WORDS.min(count)
+            && excerpt.share_of_speech.max(excerpt.words.len() as f32 / count as f32)
+                >= LEAST_EXCERPT_SHARE;
+        !adds_nothing && is_substantial && excerpt.quality >= LEAST_QUALITY + EXCERPT_MARGIN
+    });
+    match (excerpt, whole) {
+        (Some(Excerpt { words, frames, .. }), _) => {
+            let kept = Transcript {
+                words: transcript.words[words.clone()].to_vec(),
+                pronunciations: transcript.pronunciations[words].to_vec(),
+            };
+            let warning = match &kept.words[..] {
+                all if all.len() == count => {
+                    "Other speech around the sentence, such as a false start, was left out.".into()
+                }
+                some => format!(
+                    "Only part of the sentence was heard, so only \"{}\" is used.",
+                    some.join(" ").to_lowercase()
+                ),
+            };
+            Ok(Screened {
+                sentence: recogniser.sentence(cepstra.slice(frames), kept)?,
+                warning: Some(warning),
+            })
+        }
+        (None, Some(Fit { alignment, .. })) => Ok(Screened {
+            sentence: Sentence {
+                cepstra: cepstra.clone(),
+                transcript: transcript.clone(),
+                alignment,
+            },
+            warning: None,
+        }),
+        (None, None) => Err(Error::new(
             ErrorKind::WrongText,
-            "the speech does not match the sentence",
-            "Read the sentence as it is written",
-        ));
+            "The speech does not match the sentence: it may be another sentence, a fragment or only noise",
+            "Read the whole sentence as it is written, or correct the text",
+        )),
     }
-    Ok(Screened {
-        sentence: Sentence {
-            cepstra: cepstra.clone(),
-            transcript: transcript.clone(),
-            alignment: fit.alignment,
-        },
-        warning: None,
+}
+
+/// The longest run of the text's words that is said without other speech in between.
+struct Excerpt {
+    words: Range<usize>,
+    frames: Range<usize>,
+    quality: f32,
+    share_of_speech: f32,
+    /// Whether the take has other speech anywhere.
+    interrupted: bool,
+}
+
+fn best_excerpt(
+    parts: &Parts,
+    cepstra: &Cepstra,
+    transcript: &Transcript,
+    background: &[f32],
+) -> Option<Excerpt> {
+    let mut emissions = Forgiving::new(parts, cepstra, background);
+    let (words, alignment) = align_excerpt(&parts.acoustic().hmm, transcript, &mut emissions)?;
+    let fit = Fit::along(alignment, &mut *emissions.inner);
+    let other_speech = |frames: Range<usize>| {
+        frames.filter(|&t| fit.log_likelihoods[t] < background[t] - OTHER_SPEECH_PRICE).count()
+    };
+    let spans = &fit.alignment.words;
+    let runs = spans.chunk_by(|word, next| other_speech(word.end..next.start) < LEAST_INTERRUPTION);
+    let run = runs.max_by_key(|run| run.len())?;
+    let (start, end) = (run[0].start, run[run.len() - 1].end);
+    let first_word = words.start + spans.partition_point(|span| span.start < start);
+    let outside = [other_speech(0..start), other_speech(end..background.len())];
+    let is_in_run =
+        |stretch: &&Stretch| !stretch.is_pause && (start..end).contains(&stretch.frames.start);
+    Some(Excerpt {
+        words: first_word..first_word + run.len(),
+        frames: start.saturating_sub(EXCERPT_PAUSE)..background.len().min(end + EXCERPT_PAUSE),
+        quality: quality(stretches(&fit, background).iter().filter(is_in_run)),
+        share_of_speech: (end - start) as f32 / (end - start + outside[0] + outside[1]) as f32,
+        interrupted: outside.iter().any(|&frames| frames >= LEAST_INTERRUPTION),
     })
 }
 
-pub(super) fn says_exactly(
-    recogniser: &Recogniser,
-    voice: &dyn Voice,
-    cepstra: &Cepstra,
-    transcript: &Transcript,
-) -> bool {
-    voice
-        .fit(recogniser.parts(), transcript, cepstra)
-        .is_ok_and(|fit| advantage(recogniser, &fit, cepstra) >= LEAST_ADVANTAGE)
+/// The unadapted model, except that a pause may also hold any other speech, at a price.
+struct Forgiving<'a> {
+    inner: Box<dyn Emissions + 'a>,
+    is_pause: Vec<bool>,
+    background: &'a [f32],
 }
 
-fn advantage(recogniser: &Recogniser, fit: &Fit, cepstra: &Cepstra) -> f32 {
-    let parts = recogniser.parts();
-    let background = Background::of(parts).log_likelihoods(&parts.acoustic().features(cepstra));
-    fit.per_frame() as f32 - background.iter().sum::<f32>() / background.len() as f32
+impl<'a> Forgiving<'a> {
+    fn new(parts: &'a Parts, cepstra: &Cepstra, background: &'a [f32]) -> Self {
+        let is_pause = parts
+            .acoustic()
+            .hmm
+            .phones_of_states()
+            .iter()
+            .map(|&(phone, _)| phone == SILENCE)
+            .collect();
+        Self { inner: Unadapted.emissions(parts, cepstra), is_pause, background }
+    }
+}
+
+impl Emissions for Forgiving<'_> {
+    fn frames(&self) -> usize {
+        self.inner.frames()
+    }
+
+    fn score(&mut self, state: usize, frame: usize, out: &mut [f32; BLOCK]) -> usize {
+        let written = self.inner.score(state, frame, out);
+        if self.is_pause[state] {
+            let scores = out[frame % BLOCK..].iter_mut().zip(&self.background[frame..]);
+            scores.for_each(|(score, background)| {
+                *score = score.max(background - OTHER_SPEECH_PRICE)
+            });
+        }
+        written
+    }
 }

@@ -5,7 +5,7 @@ use super::prefixes::{Grammar, Prefixes, Weights};
 use super::trace::Event;
 use super::viterbi::{Detail, Pruning, search};
 use super::{Emissions, Transcript};
-use crate::model::{Hmm, SILENCE, STATES_PER_PHONE};
+use crate::model::{Hmm, SILENCE, STATES_PER_PHONE, Triphone};
 use crate::text::Successor;
 use crate::{Error, ErrorKind, Result};
 use serde::{Deserialize, Serialize};
@@ -50,6 +50,24 @@ impl Alignment {
         self.segments.iter().flat_map(|segment| segment.frames().map(|_| segment.state))
     }
 
+    /// Each phone in its context, pauses included.
+    pub fn triphones(&self) -> Vec<Triphone> {
+        let phones: Vec<_> = self.phones().collect();
+        let neighbour = |at: Option<usize>| {
+            at.and_then(|at| phones.get(at)).map_or(SILENCE, |(phone, _)| *phone)
+        };
+        let triphone = |(at, (phone, frames)): (usize, &(u8, Range<usize>))| Triphone {
+            left: neighbour(at.checked_sub(1)),
+            phone: *phone,
+            right: neighbour(Some(at + 1)),
+            word_position: Triphone::word_position(
+                self.words.binary_search_by_key(&frames.start, |word| word.start).is_ok(),
+                self.words.binary_search_by_key(&frames.end, |word| word.end).is_ok(),
+            ),
+        };
+        phones.iter().enumerate().map(triphone).collect()
+    }
+
     /// Each phone with its frames, pauses included.
     pub fn phones(&self) -> impl Iterator<Item = (u8, Range<usize>)> + '_ {
         let phones = self.segments.chunks_exact(STATES_PER_PHONE);
@@ -80,21 +98,47 @@ pub fn align(
     {
         return Err(refuse("the speech is too short to hold its text"));
     }
+    let found = best_path(hmm, transcript, emissions, false);
+    found
+        .map(|(_, alignment)| alignment)
+        .ok_or_else(|| refuse("the speech does not follow its text"))
+}
+
+/// As [`align`], but free to say any one run of the words, or none. Also gives the run.
+pub(crate) fn align_excerpt(
+    hmm: &Hmm,
+    transcript: &Transcript,
+    emissions: &mut dyn Emissions,
+) -> Option<(Range<usize>, Alignment)> {
+    best_path(hmm, transcript, emissions, true)
+}
+
+fn best_path(
+    hmm: &Hmm,
+    transcript: &Transcript,
+    emissions: &mut dyn Emissions,
+    excerpt: bool,
+) -> Option<(Range<usize>, Alignment)> {
     let words = (0..transcript.pronunciations.len() as u32).map(|word| Successor {
         word,
         log_prob: 0.0,
         next: word + 1,
     });
-    let prefixes =
-        Prefixes::new(Arc::new(Sequence(words.collect())), &transcript.pronunciations, WEIGHTS);
-    let mut network = Network::new(hmm, prefixes);
-    let mut attempts = BEAMS.iter().filter_map(|&beam| {
+    let grammar = Arc::new(Sequence { words: words.collect(), excerpt });
+    let mut network =
+        Network::new(hmm, Prefixes::new(grammar, &transcript.pronunciations, WEIGHTS));
+    let attempt = |&beam: &f32| {
         search(&mut network, emissions, Pruning { beam, max_active: MAX_ACTIVE }, Detail::States)
-    });
-    let outcome = attempts
-        .find(|outcome| outcome.complete)
-        .ok_or_else(|| refuse("the speech does not follow its text"))?;
-    Ok(read_path(&outcome.trace.path(outcome.end), frames as u32, outcome.score))
+    };
+    // An excerpt can always end, so a narrow beam would not show that it had gone astray.
+    let outcome = BEAMS[usize::from(excerpt)..]
+        .iter()
+        .filter_map(attempt)
+        .find(|outcome| outcome.complete)?;
+    let events = outcome.trace.path(outcome.end);
+    let first = events.iter().find_map(Event::word).unwrap_or(0) as usize;
+    let alignment = read_path(&events, emissions.frames() as u32, outcome.score);
+    Some((first..first + alignment.words.len(), alignment))
 }
 
 fn read_path(events: &[Event], frames: u32, score: f64) -> Alignment {
@@ -122,20 +166,27 @@ fn read_path(events: &[Event], frames: u32, score: f64) -> Alignment {
     Alignment { segments, words, score }
 }
 
-/// The grammar of one fixed sentence. A history is the number of words said.
-struct Sequence(Vec<Successor>);
+/// The grammar of one fixed sentence. A history is the number of the next word.
+struct Sequence {
+    words: Vec<Successor>,
+    /// Whether it may start and end at any word.
+    excerpt: bool,
+}
 
 impl Grammar for Sequence {
     fn start(&self) -> u32 {
         0
     }
     fn successors(&self, history: u32) -> &[Successor] {
-        self.0.get(history as usize).map_or(&[], std::slice::from_ref)
+        if self.excerpt && history == 0 {
+            return &self.words;
+        }
+        self.words.get(history as usize).map_or(&[], std::slice::from_ref)
     }
     fn backoff(&self, _: u32) -> Option<(u32, f32)> {
         None
     }
     fn end_log_prob(&self, history: u32) -> f32 {
-        if history as usize == self.0.len() { 0.0 } else { f32::NEG_INFINITY }
+        if self.excerpt || history as usize == self.words.len() { 0.0 } else { f32::NEG_INFINITY }
     }
 }

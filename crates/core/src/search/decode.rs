@@ -27,11 +27,11 @@ pub struct DecodeOptions {
 impl Default for DecodeOptions {
     fn default() -> Self {
         Self {
-            language_weight: 13.0,
-            word_penalty: 0.0,
+            language_weight: 9.0,
+            word_penalty: 10.0,
             pause_penalty: 5.0,
-            beam: 160.0,
-            max_active: 3000,
+            beam: 120.0,
+            max_active: 1500,
         }
     }
 }
@@ -118,8 +118,11 @@ impl Decoder {
         else {
             return Hypothesis { words: Vec::new(), score: 0.0, complete: false };
         };
-        let word = |event| if let Event::Word(word) = event { Some(word) } else { None };
-        self.hypothesis(outcome.trace.path(outcome.end).into_iter().filter_map(word), 0.0, &outcome)
+        self.hypothesis(
+            outcome.trace.path(outcome.end).iter().filter_map(Event::word),
+            0.0,
+            &outcome,
+        )
     }
 
     /// Up to `count` different word sequences, best first. A clip without frames has none.

@@ -13,6 +13,7 @@ mod pronounce;
 mod trace;
 mod viterbi;
 
+pub(crate) use align::align_excerpt;
 pub use align::{Alignment, Segment, align};
 pub(crate) use contexts::Contexts;
 pub use decode::{DecodeOptions, Decoder, Hypothesis};

@@ -6,14 +6,14 @@
 
 use super::contexts::Contexts;
 use super::prefixes::Prefixes;
-use crate::model::{Hmm, SILENCE};
+use crate::model::{Hmm, SILENCE, Triphone};
 use rustc_hash::FxHashMap;
 use std::sync::Arc as Shared;
 
 pub(super) const NO_WORD: u32 = u32::MAX;
 const UNEXPANDED: u32 = u32::MAX;
 /// Past this many nodes and arcs the network is dropped and regrown, which bounds its memory.
-const MAX_SIZE: usize = 1_500_000;
+const MAX_SIZE: usize = if cfg!(target_arch = "wasm32") { 1_500_000 } else { 5_000_000 };
 
 #[derive(Clone, Copy)]
 pub(super) struct Arc {
@@ -146,19 +146,23 @@ impl Network {
 
     /// Adds the arcs that begin the phone of `branch`.
     fn take_branch(&mut self, mut place: u32, branch: u32, left: u8, mut weight: f32) {
-        let contexts = self.contexts.clone();
         let phone = self.prefixes.branch(branch).phone;
-        let firsts = contexts.firsts(left, phone);
         let weights = self.prefixes.weights;
         if self.prefixes.place(place).depth > 0 {
-            return self.enter(place, branch, firsts, weight);
+            return self.enter(place, branch, left, weight);
         }
         if phone == SILENCE {
-            return self.link(place, firsts, weight - weights.pause_penalty, NO_WORD);
+            let contexts = self.contexts.clone();
+            return self.link(
+                place,
+                contexts.firsts(left, SILENCE, 0),
+                weight - weights.pause_penalty,
+                NO_WORD,
+            );
         }
         loop {
             if let Some(branch) = self.prefixes.own_branch(place, phone) {
-                self.enter(place, branch, firsts, weight);
+                self.enter(place, branch, left, weight);
             }
             let Some((shorter, backoff)) =
                 self.prefixes.grammar.backoff(self.prefixes.place(place).history)
@@ -171,13 +175,18 @@ impl Network {
     }
 
     /// Adds arcs into a branch: one set for the words that go on, and one for each that ends.
-    fn enter(&mut self, parent: u32, branch: u32, firsts: &[u32], weight: f32) {
+    fn enter(&mut self, parent: u32, branch: u32, left: u8, weight: f32) {
+        let contexts = self.contexts.clone();
+        let (phone, is_first) =
+            (self.prefixes.branch(branch).phone, self.prefixes.place(parent).depth == 0);
+        let firsts =
+            |is_last| contexts.firsts(left, phone, Triphone::word_position(is_first, is_last));
         let place = self.prefixes.child(parent, branch);
-        self.link(place, firsts, weight, NO_WORD);
+        self.link(place, firsts(false), weight, NO_WORD);
         for id in self.prefixes.place(place).endings.clone() {
             let entry = self.prefixes.entry(id);
             let boundary = self.prefixes.boundary(entry.next);
-            self.link(boundary, firsts, weight + entry.score, entry.word);
+            self.link(boundary, firsts(true), weight + entry.score, entry.word);
         }
     }
 
@@ -203,9 +212,9 @@ impl Network {
             usable().next()?;
         }
         *self.ids.entry((place, context)).or_insert_with(|| {
-            let paid = usable()
-                .map(|branch| branch.promise)
-                .reduce(f32::max)
+            let mass: f32 = usable().map(|branch| branch.mass).sum();
+            let weights = self.prefixes.weights;
+            let paid = Some(weights.language * mass.ln() - weights.word_penalty)
                 .filter(|paid| paid.is_finite())?;
             let stay = self.stay[usize::from(shape.state)].ln();
             self.identities.push(Identity { place, context, paid });

@@ -2,7 +2,8 @@
 //!
 //! Each history has a prefix tree of the words that it lists; other words are reached by backing
 //! off into a shorter history's tree, which all longer ones share. Scores are paid as early as the
-//! prefix allows (language-model look-ahead: Ortmanns, Ney and Eiden, 1996).
+//! prefix allows (language-model look-ahead: Ortmanns, Ney and Eiden, 1996), by the summed
+//! probability of the words still possible, which prunes more evenly than their best.
 
 use crate::model::SILENCE;
 use crate::text::{LanguageModel, Successor};
@@ -49,14 +50,15 @@ pub(super) struct Entry {
     pub word: u32,
     pub next: u32,
     pub score: f32,
+    probability: f32,
 }
 
 /// The entries that continue a place with one phone.
 #[derive(Clone, Copy)]
 pub(super) struct Branch {
     pub phone: u8,
-    /// The best score of a word that can still be reached.
-    pub promise: f32,
+    /// The total probability of the words that can still be reached.
+    pub mass: f32,
     first: u32,
     end: u32,
 }
@@ -146,34 +148,31 @@ impl Prefixes {
         let first = self.entries.len();
         for &Successor { word, log_prob, next } in self.grammar.successors(history) {
             let score = self.weights.language * log_prob - self.weights.word_penalty;
-            let ranks = self.ranks_of_words[word as usize].iter().filter(|_| score.is_finite());
-            self.entries.extend(ranks.map(|&rank| Entry { rank, word, next, score }));
+            let probability = log_prob.exp();
+            let ranks = self.ranks_of_words[word as usize].iter().filter(|_| probability > 0.0);
+            self.entries.extend(ranks.map(|&rank| Entry { rank, word, next, score, probability }));
         }
         self.entries[first..].sort_unstable_by_key(|entry| entry.rank);
         let mut branches = self.group(first as u32..self.entries.len() as u32, 0);
         if let Some((shorter, weight)) = backoff {
             let inherited = self.branches(shorter).iter().filter(|branch| branch.phone != SILENCE);
-            let cost = self.weights.language * weight;
+            let share = weight.exp();
             branches.extend(inherited.map(|branch| Branch {
-                promise: branch.promise + cost,
+                mass: branch.mass * share,
                 first: 0,
                 end: 0,
                 ..*branch
             }));
         }
-        let ending = self.weights.language * self.grammar.end_log_prob(history);
-        let best = branches.iter().map(|branch| branch.promise).fold(ending, f32::max);
-        branches.push(Branch {
-            phone: SILENCE,
-            promise: best - self.weights.pause_penalty,
-            first: 0,
-            end: 0,
-        });
+        let total = branches.iter().map(|branch| branch.mass).sum::<f32>()
+            + self.grammar.end_log_prob(history).exp();
+        let pause = (-self.weights.pause_penalty / self.weights.language).max(-20.0).exp();
+        branches.push(Branch { phone: SILENCE, mass: total * pause, first: 0, end: 0 });
         branches.sort_by_key(|branch| branch.phone);
         branches.dedup_by(|inherited, own| {
             let same = inherited.phone == own.phone;
             if same {
-                own.promise = own.promise.max(inherited.promise);
+                own.mass += inherited.mass;
             }
             same
         });
@@ -209,10 +208,10 @@ impl Prefixes {
             let phone = self.phones(entry)[depth];
             match branches.last_mut().filter(|branch| branch.phone == phone) {
                 Some(branch) => {
-                    (branch.end, branch.promise) = (id + 1, branch.promise.max(entry.score))
+                    (branch.end, branch.mass) = (id + 1, branch.mass + entry.probability)
                 }
                 None => {
-                    branches.push(Branch { phone, promise: entry.score, first: id, end: id + 1 })
+                    branches.push(Branch { phone, mass: entry.probability, first: id, end: id + 1 })
                 }
             }
         }

@@ -1,8 +1,8 @@
 //! The search against exhaustive enumeration, on random scores and a tree that asks about both
-//! neighbours.
+//! neighbours and the position in the word.
 
 use super::*;
-use crate::model::{Hmm, SILENCE, Side, Tree, TreeNode};
+use crate::model::{Hmm, SILENCE, Subject, Tree, TreeNode, Triphone};
 use crate::text::{LanguageModel, Lexicon};
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
@@ -38,10 +38,11 @@ fn hmm(rng: &mut ChaCha8Rng) -> Hmm {
     let mut tree = Tree::monophones(4);
     let mut states = 12;
     for at in (3..30).filter(|at| at % 5 != 0) {
-        let side = if rng.random() { Side::Left } else { Side::Right };
+        let subject = [Subject::LeftPhone, Subject::RightPhone, Subject::WordPosition]
+            [rng.random_range(0..3)];
         let question = TreeNode::Question {
-            side,
-            phones: (0..4).filter(|_| rng.random()).collect(),
+            subject,
+            values: (0..4).filter(|_| rng.random()).collect(),
             yes: tree.nodes.len() as u32,
         };
         let leaf = std::mem::replace(&mut tree.nodes[at], question);
@@ -76,13 +77,32 @@ impl Emissions for Table {
     }
 }
 
+/// A phone with its position in its word.
+type Placed = (u8, u8);
+const PAUSE: Placed = (SILENCE, 0);
+
+fn placed(word: &[u8]) -> Vec<Placed> {
+    (0..word.len())
+        .map(|at| (word[at], Triphone::word_position(at == 0, at + 1 == word.len())))
+        .collect()
+}
+
+fn states_of(hmm: &Hmm, phones: &[Placed]) -> Vec<usize> {
+    let padded = [&[PAUSE], phones, &[PAUSE]].concat();
+    let triphones = padded.windows(3).map(|w| Triphone {
+        left: w[0].0,
+        phone: w[1].0,
+        right: w[2].0,
+        word_position: w[1].1,
+    });
+    triphones
+        .flat_map(|triphone| (0..3).map(move |p| hmm.tree().state(triphone, p).into()))
+        .collect()
+}
+
 /// The textbook Viterbi score of one fixed phone string.
-fn score_phones(hmm: &Hmm, table: &Table, phones: &[u8]) -> f64 {
-    let padded = [&[SILENCE], phones, &[SILENCE]].concat();
-    let states: Vec<usize> = padded
-        .windows(3)
-        .flat_map(|w| (0..3).map(|p| hmm.tree().state([w[0], w[1], w[2]], p).into()))
-        .collect();
+fn score_phones(hmm: &Hmm, table: &Table, phones: &[Placed]) -> f64 {
+    let states = states_of(hmm, phones);
     let mut scores = vec![f64::NEG_INFINITY; states.len()];
     scores[0] = table.0[0][states[0]].into();
     for frame in &table.0[1..] {
@@ -96,13 +116,13 @@ fn score_phones(hmm: &Hmm, table: &Table, phones: &[u8]) -> f64 {
             scores[i] = stay.max(enter) + f64::from(frame[states[i]]);
         }
     }
-    scores[states.len() - 1] - 3.0 * phones.iter().filter(|&&p| p == SILENCE).count() as f64
+    scores[states.len() - 1] - 3.0 * phones.iter().filter(|&&p| p == PAUSE).count() as f64
 }
 
 /// Every sentence that fits the table, with its best acoustic score over variants and pauses.
 fn enumerate(hmm: &Hmm, table: &Table, pronouncer: &Pronouncer) -> Vec<(Vec<String>, f64)> {
     let mut best = std::collections::BTreeMap::new();
-    let mut open = vec![(Vec::<String>::new(), Vec::<u8>::new())];
+    let mut open = vec![(Vec::<String>::new(), Vec::new())];
     while let Some((words, phones)) = open.pop() {
         if phones.len() * 3 > table.0.len() {
             continue;
@@ -111,12 +131,12 @@ fn enumerate(hmm: &Hmm, table: &Table, pronouncer: &Pronouncer) -> Vec<(Vec<Stri
             let score = best.entry(words.clone()).or_insert(f64::NEG_INFINITY);
             *score = score_phones(hmm, table, &phones).max(*score);
         }
-        open.push((words.clone(), [&phones[..], &[SILENCE]].concat()));
+        open.push((words.clone(), [&phones[..], &[PAUSE]].concat()));
         for word in ["A", "AB", "BA", "CAB"] {
             for variant in pronouncer.pronounce(word) {
                 open.push((
                     [&words[..], &[word.into()]].concat(),
-                    [&phones[..], &variant].concat(),
+                    [&phones[..], &placed(&variant)].concat(),
                 ));
             }
         }
@@ -172,24 +192,22 @@ fn a_long_clip_gives_back_the_words_and_times_that_made_it() {
     let pronouncer = Pronouncer::new(hmm.phones(), &lexicon, None);
     let words: Vec<String> =
         (0..2000).map(|_| ["BA", "CAB"][rng.random_range(0..2)].into()).collect();
-    let (mut phones, mut spans) = (vec![SILENCE, SILENCE], Vec::new());
+    let (mut phones, mut spans) = (vec![PAUSE], Vec::new());
     for word in &words {
-        let start = (phones.len() - 1) * 6;
-        phones.extend(&pronouncer.pronounce(word)[0]);
-        spans.push(start..(phones.len() - 1) * 6);
-        phones.push(SILENCE);
+        let start = phones.len() * 6;
+        phones.extend(placed(&pronouncer.pronounce(word)[0]));
+        spans.push(start..phones.len() * 6);
+        phones.push(PAUSE);
     }
-    phones.push(SILENCE);
-    let states =
-        phones.windows(3).flat_map(|w| (0..6).map(|i| hmm.tree().state([w[0], w[1], w[2]], i / 2)));
-    let row = |state: u16| {
-        (0..hmm.state_count()).map(|s| if s == state.into() { 0.0 } else { -15.0 }).collect()
-    };
+    let states = states_of(&hmm, &phones).into_iter().flat_map(|state| [state; 2]);
+    let row =
+        |state| (0..hmm.state_count()).map(|s| if s == state { 0.0 } else { -15.0 }).collect();
     let mut table = Table(states.map(row).collect());
 
     let alignment =
         align(&hmm, &pronouncer.transcript(words.clone()).unwrap(), &mut table).unwrap();
     assert_eq!(alignment.words, spans);
+    assert!(alignment.triphones().iter().map(|t| (t.phone, t.word_position)).eq(phones));
     let language = Arc::new(LanguageModel::parse_arpa(ARPA).unwrap());
     let mut decoder = Decoder::new(&hmm, &pronouncer, language, OPTIONS).unwrap();
     assert_eq!(decoder.decode(&mut table).words, words);

@@ -27,6 +27,12 @@ pub(super) enum Event {
     },
 }
 
+impl Event {
+    pub fn word(&self) -> Option<u32> {
+        if let Self::Word(word) = *self { Some(word) } else { None }
+    }
+}
+
 #[derive(Clone, Copy)]
 struct Record {
     event: Event,

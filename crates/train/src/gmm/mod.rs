@@ -78,8 +78,8 @@ pub fn train_gmm(
     progress: &dyn Progress,
 ) -> Result<AcousticModel> {
     let hours = corpus.original_hours();
-    let states = options.states.unwrap_or((600.0 * hours.sqrt()) as usize + 1);
-    let gaussians = options.gaussians.unwrap_or(((4000.0 * hours.powf(0.62)) as usize).max(states));
+    let states = options.states.unwrap_or((680.0 * hours.sqrt()) as usize + 1);
+    let gaussians = options.gaussians.unwrap_or(((4600.0 * hours.powf(0.62)) as usize).max(states));
     if !(1..=60_000).contains(&states) || !(states..=1_000_000).contains(&gaussians) {
         let cause = format!("a model cannot have {states} states and {gaussians} Gaussians");
         let remedy =

@@ -4,14 +4,13 @@
 use super::{moments::Moments, questions::phone_classes};
 use crate::corpus::Aligned;
 use attune_core::features::Projection;
-use attune_core::model::{PhoneSet, SILENCE, STATES_PER_PHONE, Side, Tree, TreeNode};
-use attune_core::search::Segment;
+use attune_core::model::{PhoneSet, STATES_PER_PHONE, Subject, Tree, TreeNode, Triphone};
 use std::collections::{BTreeMap, BinaryHeap};
 
 const LEAST_LEAF_FRAMES: f64 = 150.0;
 
 /// A triphone and a position in it.
-type Key = ([u8; 3], usize);
+type Key = (Triphone, usize);
 
 /// A tree with at most `states` leaves, or one for each root if that is more, and its leaf count.
 pub(super) fn grow(
@@ -23,9 +22,10 @@ pub(super) fn grow(
     let mut statistics: BTreeMap<Key, Moments> = BTreeMap::new();
     for Aligned { take, alignment } in aligned {
         let features = projection.apply(&take.cepstra.frames);
+        let triphones = alignment.triphones();
         for (at, segment) in alignment.segments.iter().enumerate() {
             let moments = statistics
-                .entry(key(&alignment.segments, at))
+                .entry((triphones[at / STATES_PER_PHONE], segment.position.into()))
                 .or_insert_with(|| Moments::new(features.dim()));
             segment.frames().for_each(|t| moments.add_frame(features.row(t), 1.0));
         }
@@ -35,25 +35,15 @@ pub(super) fn grow(
 
 /// Renumbers the states of alignments made with another tree.
 pub(super) fn relabel(aligned: &mut [Aligned], tree: &Tree) {
-    for segments in aligned.iter_mut().map(|take| &mut take.alignment.segments) {
-        for at in 0..segments.len() {
-            let (triphone, position) = key(segments, at);
-            segments[at].state = tree.state(triphone, position);
+    for Aligned { alignment, .. } in aligned {
+        let triphones = alignment.triphones();
+        for (at, segment) in alignment.segments.iter_mut().enumerate() {
+            segment.state = tree.state(triphones[at / STATES_PER_PHONE], segment.position.into());
         }
     }
 }
 
-fn key(segments: &[Segment], at: usize) -> Key {
-    let phone = |at: Option<usize>| {
-        at.and_then(|at| segments.get(at)).map_or(SILENCE, |segment| segment.phone)
-    };
-    (
-        [at.checked_sub(STATES_PER_PHONE), Some(at), Some(at + STATES_PER_PHONE)].map(phone),
-        segments[at].position.into(),
-    )
-}
-
-type Members<'a> = Vec<([u8; 3], &'a Moments)>;
+type Members<'a> = Vec<(Triphone, &'a Moments)>;
 
 fn grow_from(
     statistics: &BTreeMap<Key, Moments>,
@@ -64,17 +54,23 @@ fn grow_from(
     let mut tree = Tree::monophones(phones);
     let mut members: Vec<Members> = vec![Vec::new(); tree.nodes.len()];
     for (&(triphone, position), moments) in statistics {
-        members[usize::from(triphone[1]) * STATES_PER_PHONE + position].push((triphone, moments));
+        members[usize::from(triphone.phone) * STATES_PER_PHONE + position]
+            .push((triphone, moments));
     }
     let total = |root: &Members| Moments::total(dim, root.iter().map(|(_, moments)| *moments));
     let at_position = |position: usize| {
         members.iter().skip(position).step_by(STATES_PER_PHONE).map(total).collect()
     };
-    let splitter = Splitter {
-        classes: phone_classes((0..STATES_PER_PHONE).map(at_position).collect()),
-        dim,
-        phones,
-    };
+    let classes = phone_classes((0..STATES_PER_PHONE).map(at_position).collect());
+    // One side of each way to divide the four word positions.
+    let places = [&[0][..], &[1], &[2], &[3], &[0, 1], &[0, 2], &[0, 3]].map(<[u8]>::to_vec).into();
+    let questions = [
+        (Subject::LeftPhone, classes.clone()),
+        (Subject::RightPhone, classes),
+        (Subject::WordPosition, places),
+    ];
+    let splitter =
+        Splitter { questions, dim, answers: phones.max(Triphone::WORD_POSITIONS.into()) };
 
     // Gains are positive, so their bits order as they do. Silence is left without context.
     let candidate = |node: usize, members: &Members| {
@@ -84,14 +80,15 @@ fn grow_from(
         .filter_map(|node| candidate(node, &members[node]))
         .collect();
     let mut leaves = tree.nodes.len();
-    while let Some((_, node, (neighbour, class))) = queue.pop().filter(|_| leaves < states) {
-        let phones: PhoneSet = splitter.classes[class].iter().copied().collect();
-        let side = if neighbour == 0 { Side::Left } else { Side::Right };
-        let question = TreeNode::Question { side, phones, yes: tree.nodes.len() as u32 };
+    while let Some((_, node, (group, class))) = queue.pop().filter(|_| leaves < states) {
+        let (subject, classes) = &splitter.questions[group];
+        let values: PhoneSet = classes[class].iter().copied().collect();
+        let question =
+            TreeNode::Question { subject: *subject, values, yes: tree.nodes.len() as u32 };
         let old_leaf = std::mem::replace(&mut tree.nodes[node], question);
         let (yes, no) = std::mem::take(&mut members[node])
             .into_iter()
-            .partition(|(triphone, _)| phones.contains(triphone[neighbour]));
+            .partition(|(triphone, _)| values.contains(triphone.answer(*subject)));
         for (leaf, half) in [(old_leaf, yes), (TreeNode::Leaf { state: leaves as u16 }, no)] {
             queue.extend(candidate(tree.nodes.len(), &half));
             tree.nodes.push(leaf);
@@ -116,25 +113,26 @@ fn number_leaves_in_order(tree: &mut Tree, phones: usize) {
 }
 
 struct Splitter {
-    classes: Vec<Vec<u8>>,
+    questions: [(Subject, Vec<Vec<u8>>); 3],
     dim: usize,
-    phones: usize,
+    /// A bound on the answer to any question.
+    answers: usize,
 }
 
 impl Splitter {
-    /// The gain of the best question, as the neighbour's index in the triphone and a class.
+    /// The gain of the best question, and the indices of its subject and its class.
     fn best(&self, members: &Members) -> Option<(f64, (usize, usize))> {
         let all = Moments::total(self.dim, members.iter().map(|(_, moments)| *moments));
         let mut best = (0.0, None);
-        for neighbour in [0, 2] {
-            let mut by_phone = vec![Moments::new(self.dim); self.phones];
+        for (group, (subject, classes)) in self.questions.iter().enumerate() {
+            let mut by_answer = vec![Moments::new(self.dim); self.answers];
             members.iter().for_each(|(triphone, moments)| {
-                by_phone[usize::from(triphone[neighbour])].add(moments)
+                by_answer[usize::from(triphone.answer(*subject))].add(moments)
             });
-            for (class, phones) in self.classes.iter().enumerate() {
+            for (class, values) in classes.iter().enumerate() {
                 let yes = Moments::total(
                     self.dim,
-                    phones.iter().map(|&phone| &by_phone[usize::from(phone)]),
+                    values.iter().map(|&value| &by_answer[usize::from(value)]),
                 );
                 if yes.count.min(all.count - yes.count) < LEAST_LEAF_FRAMES {
                     continue;
@@ -143,7 +141,7 @@ impl Splitter {
                 no.add_scaled(&yes, -1.0);
                 let gain = yes.log_likelihood() + no.log_likelihood() - all.log_likelihood();
                 if gain > best.0 {
-                    best = (gain, Some((neighbour, class)));
+                    best = (gain, Some((group, class)));
                 }
             }
         }
@@ -168,11 +166,23 @@ mod tests {
             [-1.0, 1.0].iter().for_each(|x| {
                 moments.add_frame(&[sound[phone] + x + 4.0 * f32::from(coloured)], 50.0)
             });
-            statistics.insert(([left as u8, phone as u8, right as u8], position), moments);
+            statistics.insert(
+                (
+                    Triphone {
+                        left: left as u8,
+                        phone: phone as u8,
+                        right: right as u8,
+                        word_position: 0,
+                    },
+                    position,
+                ),
+                moments,
+            );
         }
         let (tree, leaves) = grow_from(&statistics, 1, 5, 16);
         assert_eq!(leaves, 16);
-        let state = |right: u8| tree.state([2, 1, right], 2);
+        let state =
+            |right: u8| tree.state(Triphone { left: 2, phone: 1, right, word_position: 0 }, 2);
         assert!(
             state(3) == state(4)
                 && state(0) == state(1)

@@ -1,0 +1,120 @@
+use super::percent;
+use crate::console;
+use crate::enrol::{self, Labels};
+use crate::experiment::{Speaker, UNADAPTED, speakers};
+use crate::options::ModelArgs;
+use crate::output::Table;
+use attune_core::adapt::{FAMILIES, Settings};
+use attune_core::features::Cepstra;
+use attune_core::recogniser::Vocabulary;
+use attune_core::{Error, ErrorKind, Result};
+use attune_train::data::read_dir;
+use attune_train::read_clips;
+use rayon::prelude::*;
+use std::collections::BTreeSet;
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// Each speaker's adaptation sentences, in order
+    #[arg(long, value_name = "DIR")]
+    adapt: PathBuf,
+    /// The same speakers' held-out sentences, whose texts are the phrases
+    #[arg(long, value_name = "DIR")]
+    test: PathBuf,
+    /// Adaptation sentences for each speaker
+    #[arg(long, value_name = "N", default_value_t = 5)]
+    sentences: usize,
+    /// Phrases in a list
+    #[arg(long, value_name = "N", default_value = "50")]
+    phrases: NonZeroUsize,
+    #[command(flatten)]
+    model: ModelArgs,
+}
+
+struct Trial {
+    /// With the sentence in the list: whether it was the phrase chosen, if any was.
+    listed: Option<bool>,
+    /// With the sentence replaced by another: whether any phrase was chosen.
+    false_accept: bool,
+}
+
+/// Each utterance is tried twice: against its own sentence with the next in alphabetical order,
+/// which begin most alike, and against as many of the next without it.
+pub fn measure(args: &Args) -> Result<Table> {
+    let (adapt, test) = (read_dir(&args.adapt)?, read_dir(&args.test)?);
+    let recogniser = args.model.recogniser()?;
+    let texts =
+        Vec::from_iter(test.iter().map(|utterance| &utterance.text).collect::<BTreeSet<_>>());
+    let size = args.phrases.get();
+    if texts.len() <= size {
+        let cause = format!("the test set has only {} different sentences", texts.len());
+        return Err(Error::new(
+            ErrorKind::InvalidOption,
+            cause,
+            "Ask for fewer --phrases than that",
+        ));
+    }
+    let (family, parts) = (FAMILIES[0], recogniser.parts());
+    let try_speaker = |speaker: &Speaker| -> Result<Vec<[Trial; 2]>> {
+        let sentences = enrol::sentences(
+            &recogniser,
+            &speaker.adapt[..args.sentences.min(speaker.adapt.len())],
+            Labels::Transcripts,
+        );
+        let adapted = family.methods[0].adapt(
+            parts,
+            &Vec::from_iter(sentences.iter().flatten()),
+            &Settings::default(),
+        )?;
+        let voices = [family.unadapted(parts)?, adapted.voice];
+        let mut trials = Vec::new();
+        for (utterance, clip) in speaker.test.iter().zip(read_clips(speaker.test.iter().copied())) {
+            let Some(clip) = console::usable(clip, &utterance.id) else { continue };
+            let cepstra = Cepstra::new(&clip.samples);
+            let own = texts.partition_point(|text| **text < utterance.text);
+            let list = |first: usize| {
+                let phrases = texts.iter().cycle().skip(first).take(size).map(ToString::to_string);
+                recogniser
+                    .listener(&Vocabulary::Phrases(phrases.collect()), args.model.decode_options())
+            };
+            let (mut with, mut without) = (list(own)?, list(own + 1)?);
+            trials.push(voices.each_ref().map(|voice| {
+                Trial {
+                    listed: recogniser
+                        .recognise(&mut with, &**voice, &cepstra)
+                        .phrase
+                        .map(|phrase| phrase == 0),
+                    false_accept: recogniser
+                        .recognise(&mut without, &**voice, &cepstra)
+                        .phrase
+                        .is_some(),
+                }
+            }));
+        }
+        Ok(trials)
+    };
+    let by_speaker: Vec<_> =
+        speakers(&adapt, &test).par_iter().map(try_speaker).collect::<Result<_>>()?;
+    let trials: Vec<_> = by_speaker.into_iter().flatten().collect();
+    let mut table = Table::new(&[
+        "Method",
+        "Utterances",
+        "Correct %",
+        "Wrong phrase %",
+        "Rejected %",
+        "False accepts %",
+    ]);
+    for (voice, name) in [UNADAPTED, family.methods[0].name].into_iter().enumerate() {
+        let listed = [Some(true), Some(false), None]
+            .map(|outcome| percent(&trials, |trial| trial[voice].listed == outcome));
+        table.push(
+            [name.into(), trials.len().to_string()]
+                .into_iter()
+                .chain(listed)
+                .chain([percent(&trials, |trial| trial[voice].false_accept)]),
+        );
+    }
+    Ok(table)
+}

@@ -1,0 +1,52 @@
+use super::percent;
+use crate::console;
+use crate::output::Table;
+use attune_core::features::Cepstra;
+use attune_core::recogniser::Recogniser;
+use attune_train::data::Utterance;
+use attune_train::read_clips;
+use rayon::prelude::*;
+
+const KINDS: [&str; 4] = ["genuine", "another sentence", "first half only", "false start"];
+
+#[derive(PartialEq)]
+enum Verdict {
+    Whole,
+    Part,
+    Refused,
+}
+
+pub fn measure(recogniser: &Recogniser, utterances: &[Utterance]) -> Table {
+    let judge = |(at, utterance): (usize, &Utterance)| {
+        let samples = console::usable(read_clips([utterance]).next()?, &utterance.id)?.samples;
+        // The nearest in length is the hardest to catch.
+        let others = utterances[at..]
+            .iter()
+            .chain(&utterances[..at])
+            .filter(|other| other.text != utterance.text);
+        let other = others.min_by_key(|other| other.text.len().abs_diff(utterance.text.len()))?;
+        let cepstra = Cepstra::new(&samples);
+        let middle =
+            (cepstra.time_of(cepstra.frames.len() / 2) * attune_core::SAMPLE_RATE as f32) as usize;
+        let (half, restarted) = (
+            Cepstra::new(&samples[..middle]),
+            Cepstra::new(&[&samples[..middle], &samples].concat()),
+        );
+        let takes =
+            [(&cepstra, utterance), (&cepstra, other), (&half, utterance), (&restarted, utterance)];
+        Some(takes.map(|(cepstra, said)| match recogniser.screen(cepstra, &said.text) {
+            Ok(screened) if screened.warning.is_none() => Verdict::Whole,
+            Ok(_) => Verdict::Part,
+            Err(_) => Verdict::Refused,
+        }))
+    };
+    let verdicts: Vec<_> = utterances.par_iter().enumerate().filter_map(judge).collect();
+    let mut table =
+        Table::new(&["Take", "Count", "Used whole %", "Used in part %", "Turned away %"]);
+    for (kind, name) in KINDS.iter().enumerate() {
+        let shares = [Verdict::Whole, Verdict::Part, Verdict::Refused]
+            .map(|verdict| percent(&verdicts, |row| row[kind] == verdict));
+        table.push([name.to_string(), verdicts.len().to_string()].into_iter().chain(shares));
+    }
+    table
+}

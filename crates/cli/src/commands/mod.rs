@@ -1,0 +1,10 @@
+//! One file for each subcommand: its flags and what it does.
+
+pub mod adapt;
+pub mod evaluate;
+pub mod measure;
+pub mod methods;
+pub mod prepare;
+pub mod recognize;
+pub mod reproduce;
+pub mod train;

@@ -1,0 +1,118 @@
+use crate::console::{self, Bar};
+use attune_core::Result;
+use attune_core::adapt::Family;
+use attune_core::model::Parts;
+use attune_core::store::Stored;
+use attune_core::text::{self, Language, LanguageModel, Lexicon};
+use attune_train::data::{Utterance, read_arpa, read_dir, read_lexicon, write_atomically};
+use attune_train::{Checkpoints, GmmOptions, PartFiles, Training, read_model, train_gmm};
+use std::collections::BTreeSet;
+use std::path::PathBuf;
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// Kaldi data directories or LibriSpeech folders
+    #[arg(long, value_name = "DIR", required = true, num_args = 1..)]
+    data: Vec<PathBuf>,
+    /// The pronunciation lexicon, in any phone set
+    #[arg(long, alias = "lexicon", value_name = "FILE")]
+    dict: PathBuf,
+    /// The model folder to write
+    #[arg(long, value_name = "DIR")]
+    out: PathBuf,
+    /// Families to train: gmm, sgmm, psm. The others build on the GMM, which is trained too
+    #[arg(long, default_value = "gmm", value_delimiter = ',')]
+    family: Vec<String>,
+    /// An ARPA model to store as the model's own [default: a loop of the training words]
+    #[arg(long, value_name = "FILE")]
+    lm: Option<PathBuf>,
+    /// Keep the language and letter-to-sound models already in the folder
+    #[arg(long, conflicts_with = "lm")]
+    keep_language: bool,
+    /// Keep the acoustic model already in the folder, and learn only the given families' parts
+    #[arg(long, conflicts_with_all = ["states", "gaussians", "plain_deltas"])]
+    keep_acoustic: bool,
+    /// Tied states [default: from the amount of speech]
+    #[arg(long, value_name = "N")]
+    states: Option<usize>,
+    /// Gaussians in all [default: from the amount of speech]
+    #[arg(long, value_name = "N")]
+    gaussians: Option<usize>,
+    /// Model cepstra, deltas and accelerations as they are, without LDA and MLLT
+    #[arg(long)]
+    plain_deltas: bool,
+    /// Do not add copies of the speakers at other speeds and in simulated rooms
+    #[arg(long)]
+    no_augment: bool,
+    /// Keep checkpoints here [default: OUT/.checkpoints, removed on success]
+    #[arg(long, value_name = "DIR")]
+    checkpoints: Option<PathBuf>,
+}
+
+pub fn run(args: &Args) -> Result<()> {
+    let mut families = args
+        .family
+        .iter()
+        .map(|name| Ok(Family::named(name)?.name))
+        .collect::<Result<BTreeSet<_>>>()?;
+    let lexicon = read_lexicon(&args.dict)?;
+    let given_language = args.lm.as_deref().map(read_arpa).transpose()?;
+    let utterances =
+        args.data.iter().map(|dir| read_dir(dir)).collect::<Result<Vec<_>>>()?.concat();
+    let kept = args.keep_acoustic.then(|| read_model(&args.out)).transpose()?;
+    let scratch = args.out.join(".checkpoints");
+    let checkpoints = Checkpoints::in_folder(args.checkpoints.as_ref().unwrap_or(&scratch))?;
+
+    let progress = Bar;
+    let training =
+        Training::prepare(&utterances, &lexicon, !args.no_augment, &checkpoints, &progress)?;
+    let mut files = PartFiles::new();
+    let parts = match kept {
+        Some(parts) => parts,
+        None => {
+            let options = GmmOptions {
+                states: args.states,
+                gaussians: args.gaussians,
+                plain_deltas: args.plain_deltas,
+            };
+            files.push((
+                Parts::ACOUSTIC,
+                train_gmm(&training.corpus, options, &checkpoints, &progress)?.to_bytes(),
+            ));
+            families.insert("gmm");
+            Parts::new(&files[0].1)?
+        }
+    };
+    for family in families {
+        files.extend(attune_train::train_family(family, &parts, &training, &progress)?);
+    }
+    if given_language.is_some() || !(args.keep_language || args.keep_acoustic) {
+        let model = given_language.map_or_else(|| word_loop(&utterances, &lexicon), Ok)?;
+        files.extend([
+            (Parts::LANGUAGE, Language { lexicon, model }.to_bytes()),
+            (Parts::SPELLING, training.spelling_file.clone()),
+        ]);
+    }
+    drop(progress);
+
+    // Writing comes last, so that an interrupted run leaves an earlier model in the folder whole.
+    let written: Vec<_> =
+        files.iter().map(|(name, file)| (args.out.join(Parts::file_name(name)), file)).collect();
+    written.iter().try_for_each(|(path, file)| write_atomically(path, file))?;
+    if args.checkpoints.is_none() {
+        std::fs::remove_dir_all(&scratch).unwrap_or_else(|error| {
+            console::warn(format_args!("{} is left behind ({error})", scratch.display()))
+        });
+    }
+    written.iter().try_for_each(|(path, file)| {
+        console::print(format_args!("{}: {} bytes", path.display(), file.len()))
+    })
+}
+
+fn word_loop(utterances: &[Utterance], lexicon: &Lexicon) -> Result<LanguageModel> {
+    let words: BTreeSet<String> = utterances
+        .iter()
+        .flat_map(|utterance| text::normalise_for(&utterance.text, lexicon))
+        .collect();
+    LanguageModel::word_loop(&Vec::from_iter(words))
+}

@@ -1,0 +1,86 @@
+//! Results, messages and the progress bar.
+
+use attune_core::audio::Clip;
+use attune_core::{Error, ErrorKind, Result};
+use attune_train::Progress;
+use indicatif::{ProgressBar, ProgressStyle};
+use std::fmt::Display;
+use std::io::{self, Write};
+use std::sync::LazyLock;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+static HAD_ERRORS: AtomicBool = AtomicBool::new(false);
+static BAR: LazyLock<ProgressBar> = LazyLock::new(|| {
+    let style = ProgressStyle::with_template("{msg} {wide_bar} {pos}/{len}, {eta} left");
+    let bar = ProgressBar::no_length().with_style(style.expect("the template is valid"));
+    bar.finish_and_clear();
+    bar
+});
+
+pub fn print(line: impl Display) -> Result<()> {
+    match BAR.suspend(|| writeln!(io::stdout(), "{line}")) {
+        // The reader, such as `head`, has all that it wants.
+        Err(error) if error.kind() == io::ErrorKind::BrokenPipe => std::process::exit(0),
+        written => written.map_err(|error| {
+            Error::new(
+                ErrorKind::Io,
+                format!("the output cannot be written ({error})"),
+                "Check where it is sent",
+            )
+        }),
+    }
+}
+
+pub fn note(message: impl Display) {
+    // Messages quote users' text, which must not be able to drive the terminal.
+    let message = message.to_string().replace(char::is_control, " ");
+    BAR.suspend(|| writeln!(io::stderr(), "{message}")).ok();
+}
+
+pub fn warn(message: impl Display) {
+    note(format_args!("warning: {message}"));
+}
+
+pub fn error(error: Error) {
+    HAD_ERRORS.store(true, Ordering::Relaxed);
+    note(format_args!("error: {error}"));
+}
+
+pub fn had_errors() -> bool {
+    HAD_ERRORS.load(Ordering::Relaxed)
+}
+
+/// For a batch: reports a clip's warnings or its error, and hands it on if it is usable.
+pub fn usable(clip: Result<Clip>, name: impl Display) -> Option<Clip> {
+    let clip = clip.map_err(error).ok()?;
+    clip.warnings.iter().for_each(|warning| warn(format_args!("{name}: {warning}")));
+    Some(clip)
+}
+
+/// A bar on a terminal, and one line a stage anywhere else. It clears itself when dropped.
+pub struct Bar;
+
+impl Progress for Bar {
+    fn begin(&self, stage: &str, steps: usize) {
+        if BAR.is_hidden() {
+            note(stage);
+        }
+        BAR.reset();
+        BAR.set_length(steps as u64);
+        BAR.set_message(stage.to_owned());
+    }
+
+    fn advance(&self) {
+        BAR.inc(1);
+    }
+
+    fn note(&self, message: &str) {
+        note(message);
+    }
+}
+
+impl Drop for Bar {
+    fn drop(&mut self) {
+        BAR.finish_and_clear();
+    }
+}

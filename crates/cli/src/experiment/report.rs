@@ -1,0 +1,277 @@
+//! Pooled and per-speaker figures, as JSON, CSV, plots and a table.
+
+use super::speaker::{SpeakerResult, UtteranceResult};
+use super::{Amount, Experiment, Outcome};
+use crate::output::{Plot, Series, Table, write_json};
+use attune_core::Result;
+use attune_core::adapt::Settings;
+use attune_core::score::{WordErrors, matched_pairs_p_value};
+use serde::Serialize;
+use std::collections::BTreeSet;
+use std::path::Path;
+
+const SIGNIFICANCE: f64 = 0.05;
+
+#[derive(Serialize)]
+pub struct Report {
+    /// Of this file's layout.
+    version: u32,
+    family: &'static str,
+    unsupervised: bool,
+    /// The unadapted run comes first.
+    pub runs: Vec<RunReport>,
+}
+
+#[derive(Serialize)]
+pub struct RunReport {
+    pub method: String,
+    pub sentences: Amount,
+    settings: Settings,
+    #[serde(flatten)]
+    pub figures: Figures,
+    /// The mean over speakers.
+    pub free_parameters: usize,
+    decoding_cpu_seconds_per_audio_second: f64,
+    adapting_cpu_seconds_per_speaker: f64,
+    speakers: Vec<SpeakerReport>,
+    #[serde(skip)]
+    errors_by_utterance: Vec<usize>,
+}
+
+#[derive(Serialize)]
+struct SpeakerReport {
+    speaker: String,
+    #[serde(flatten)]
+    figures: Figures,
+    sentences_used: usize,
+    choices: BTreeSet<String>,
+    fallbacks: BTreeSet<String>,
+}
+
+#[derive(Serialize)]
+pub struct Figures {
+    pub word_error_percent: f64,
+    #[serde(flatten)]
+    counts: WordErrors,
+    /// Relative to the unadapted model; negative for a loss.
+    pub fewer_errors_percent: f64,
+    /// Matched pairs of utterances, against the unadapted model.
+    p_value: f64,
+    /// Over the test utterances whose reference text aligns in every run.
+    log_likelihood_per_frame: Option<f64>,
+}
+
+impl Figures {
+    /// `rows` pair each utterance's result with its unadapted one, and say if it aligns in every run.
+    fn new(rows: &[(&UtteranceResult, &UtteranceResult, bool)]) -> Self {
+        let counts: WordErrors = rows.iter().map(|row| row.0.errors).sum();
+        let before = rows.iter().map(|row| row.1.errors.errors()).sum::<usize>() as f64;
+        let aligned = rows.iter().filter(|row| row.2).filter_map(|row| row.0.log_likelihood);
+        let (total, frames) = aligned.fold((0.0, 0), |sum, next| (sum.0 + next.0, sum.1 + next.1));
+        Self {
+            word_error_percent: counts.percent(),
+            counts,
+            fewer_errors_percent: 100.0 * (before - counts.errors() as f64) / before.max(1.0),
+            p_value: matched_pairs_p_value(
+                rows.iter().map(|row| (row.0.errors.errors(), row.1.errors.errors())),
+            ),
+            log_likelihood_per_frame: (frames > 0).then(|| total / frames as f64),
+        }
+    }
+
+    const HEADINGS: [&str; 4] = ["Word error %", "Fewer errors %", "p", "Log-likelihood per frame"];
+
+    fn cells(&self) -> [String; 4] {
+        let likelihood =
+            self.log_likelihood_per_frame.map_or(String::new(), |value| format!("{value:.3}"));
+        [
+            format!("{:.2}", self.word_error_percent),
+            format!("{:.1}", self.fewer_errors_percent),
+            format!("{:.4}", self.p_value),
+            likelihood,
+        ]
+    }
+}
+
+impl RunReport {
+    fn new(outcome: &Outcome, all: &[Outcome]) -> Self {
+        let rows_of = |s: usize| {
+            let always_aligns = move |u: usize| {
+                all.iter().all(|other| other.speakers[s].utterances[u].log_likelihood.is_some())
+            };
+            let pairs = outcome.speakers[s]
+                .utterances
+                .iter()
+                .zip(&all[0].speakers[s].utterances)
+                .enumerate();
+            pairs.map(move |(u, (result, unadapted))| (result, unadapted, always_aligns(u)))
+        };
+        let speaker = |(s, result): (usize, &SpeakerResult)| SpeakerReport {
+            speaker: result.name.clone(),
+            figures: Figures::new(&Vec::from_iter(rows_of(s))),
+            sentences_used: result.sentences_used,
+            choices: result.reports.iter().flat_map(|report| report.choices.clone()).collect(),
+            fallbacks: result.reports.iter().filter_map(|report| report.fallback.clone()).collect(),
+        };
+        let rows: Vec<_> = (0..outcome.speakers.len()).flat_map(rows_of).collect();
+        let parameters: Vec<usize> = outcome
+            .speakers
+            .iter()
+            .flat_map(|s| &s.reports)
+            .map(|report| report.free_parameters)
+            .collect();
+        let audio_seconds =
+            rows.iter().map(|row| row.0.audio_seconds).sum::<f64>().max(f64::MIN_POSITIVE);
+        Self {
+            method: outcome.run.label.clone(),
+            sentences: outcome.run.amount,
+            settings: outcome.run.settings,
+            figures: Figures::new(&rows),
+            free_parameters: parameters.iter().sum::<usize>() / parameters.len().max(1),
+            decoding_cpu_seconds_per_audio_second: rows
+                .iter()
+                .map(|row| row.0.cpu_seconds)
+                .sum::<f64>()
+                / audio_seconds,
+            adapting_cpu_seconds_per_speaker: outcome
+                .speakers
+                .iter()
+                .map(|s| s.adapting_cpu_seconds)
+                .sum::<f64>()
+                / outcome.speakers.len() as f64,
+            speakers: outcome.speakers.iter().enumerate().map(speaker).collect(),
+            errors_by_utterance: rows.iter().map(|row| row.0.errors.errors()).collect(),
+        }
+    }
+
+    pub fn p_value_against(&self, other: &Self) -> f64 {
+        matched_pairs_p_value(
+            self.errors_by_utterance.iter().copied().zip(other.errors_by_utterance.iter().copied()),
+        )
+    }
+
+    pub fn differs_from(&self, other: &Self) -> bool {
+        self.p_value_against(other) < SIGNIFICANCE
+    }
+
+    fn identity(&self) -> [String; 2] {
+        [self.method.clone(), self.sentences.to_string()]
+    }
+}
+
+impl Report {
+    pub fn new(experiment: &Experiment, outcomes: Vec<Outcome>) -> Self {
+        let runs = outcomes.iter().map(|outcome| RunReport::new(outcome, &outcomes)).collect();
+        Self {
+            version: 1,
+            family: experiment.family.name,
+            unsupervised: experiment.unsupervised,
+            runs,
+        }
+    }
+
+    /// The run with the given [`Run::name`](super::Run::name).
+    pub fn named(&self, name: &str) -> Option<&RunReport> {
+        self.runs.iter().find(|run| run.identity().join("-") == name)
+    }
+
+    pub fn table(&self) -> Table {
+        let mut table = Table::new(
+            &[
+                &["Method", "Sentences"],
+                &Figures::HEADINGS[..],
+                &["Parameters", "Fell back", "Worse off"],
+            ]
+            .concat(),
+        );
+        for run in &self.runs {
+            let fell_back =
+                run.speakers.iter().filter(|speaker| !speaker.fallbacks.is_empty()).count();
+            let worse_off = run
+                .speakers
+                .iter()
+                .filter(|s| {
+                    s.figures.fewer_errors_percent < 0.0 && s.figures.p_value < SIGNIFICANCE
+                })
+                .count();
+            let counts = [run.free_parameters, fell_back, worse_off].map(|count| count.to_string());
+            table.push(run.identity().into_iter().chain(run.figures.cells()).chain(counts));
+        }
+        table
+    }
+
+    pub fn write(&self, out: &Path) -> Result<()> {
+        write_json(&out.join("report.json"), self)?;
+        self.table().write_csv(&out.join("results.csv"))?;
+        self.speaker_table().write_csv(&out.join("speakers.csv"))?;
+        self.pair_table().write_csv(&out.join("significance.csv"))?;
+        self.plot("Word error, %", |figures| Some(figures.word_error_percent))
+            .write(&out.join("word-error.svg"))?;
+        self.plot("Held-out log-likelihood per frame", |figures| figures.log_likelihood_per_frame)
+            .write(&out.join("likelihood.svg"))
+    }
+
+    fn speaker_table(&self) -> Table {
+        let mut table = Table::new(
+            &[&["Method", "Sentences", "Speaker", "Words"], &Figures::HEADINGS[..], &["Fallback"]]
+                .concat(),
+        );
+        for (run, speaker) in
+            self.runs.iter().flat_map(|run| run.speakers.iter().map(move |speaker| (run, speaker)))
+        {
+            let who = [speaker.speaker.clone(), speaker.figures.counts.words.to_string()];
+            let fallbacks = Vec::from_iter(speaker.fallbacks.iter().map(String::as_str)).join(" ");
+            table.push(
+                run.identity()
+                    .into_iter()
+                    .chain(who)
+                    .chain(speaker.figures.cells())
+                    .chain([fallbacks]),
+            );
+        }
+        table
+    }
+
+    /// Every two methods at the same amount of speech.
+    fn pair_table(&self) -> Table {
+        let mut table =
+            Table::new(&["Method", "Sentences", "Against", "Difference in word error %", "p"]);
+        for (at, run) in self.runs.iter().enumerate() {
+            for other in self.runs[..at].iter().filter(|other| other.sentences == run.sentences) {
+                let difference = run.figures.word_error_percent - other.figures.word_error_percent;
+                let cells = [
+                    other.method.clone(),
+                    format!("{difference:.2}"),
+                    format!("{:.4}", run.p_value_against(other)),
+                ];
+                table.push(run.identity().into_iter().chain(cells));
+            }
+        }
+        table
+    }
+
+    /// One line for each method at its default ranks, starting from the unadapted model.
+    fn plot(&self, measure: &str, value: impl Fn(&Figures) -> Option<f64>) -> Plot {
+        let mut plot = Plot::new("Adaptation sentences", measure);
+        let mut amounts: Vec<Amount> = self.runs.iter().map(|run| run.sentences).collect();
+        amounts.sort_by_key(|amount| (amount.sentences(), *amount == Amount::Itself));
+        amounts.dedup();
+        plot.ticks = amounts.iter().map(Amount::to_string).collect();
+        for run in self.runs[1..].iter().filter(|run| !run.method.contains('@')) {
+            if !plot.series.iter().any(|series| series.name == run.method) {
+                let at = |&amount: &Amount| {
+                    self.runs.iter().find(|other| {
+                        other.sentences == amount
+                            && (other.method == run.method || amount == Amount::First(0))
+                    })
+                };
+                plot.series.push(Series {
+                    name: run.method.clone(),
+                    values: amounts.iter().map(|amount| value(&at(amount)?.figures)).collect(),
+                });
+            }
+        }
+        plot.baseline = value(&self.runs[0].figures).map(|level| ("unadapted".into(), level));
+        plot
+    }
+}

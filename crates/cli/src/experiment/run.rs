@@ -1,0 +1,108 @@
+//! One method with one amount of adaptation speech.
+
+use attune_core::adapt::{Method, Settings};
+use serde::{Serialize, Serializer};
+use std::fmt;
+use std::str::FromStr;
+
+/// The name of the speaker-independent run.
+pub const UNADAPTED: &str = "si";
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Amount {
+    First(usize),
+    All,
+    /// Each test utterance adapts for itself from its own first pass (Au Yeung and Siu, section 4.1).
+    Itself,
+}
+
+impl Amount {
+    /// The most adaptation utterances that it takes.
+    pub fn sentences(self) -> usize {
+        match self {
+            Self::First(count) => count,
+            Self::All => usize::MAX,
+            Self::Itself => 0,
+        }
+    }
+}
+
+impl FromStr for Amount {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        match text.trim() {
+            "all" => Ok(Self::All),
+            "self" => Ok(Self::Itself),
+            count => {
+                count.parse().map(Self::First).map_err(|_| "give a whole number, `all` or `self`")
+            }
+        }
+    }
+}
+
+impl fmt::Display for Amount {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Self::First(count) => write!(f, "{count}"),
+            Self::All => f.write_str("all"),
+            Self::Itself => f.write_str("self"),
+        }
+    }
+}
+
+impl Serialize for Amount {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        match self {
+            Self::First(count) => count.serialize(serializer),
+            other => serializer.collect_str(other),
+        }
+    }
+}
+
+#[derive(Clone)]
+pub struct Run {
+    /// None for the unadapted model.
+    pub method: Option<&'static Method>,
+    pub amount: Amount,
+    pub settings: Settings,
+    /// The method's name, with its ranks if the same method is run with several.
+    pub label: String,
+}
+
+impl Run {
+    pub fn unadapted() -> Self {
+        Self {
+            method: None,
+            amount: Amount::First(0),
+            settings: Settings::default(),
+            label: UNADAPTED.into(),
+        }
+    }
+
+    pub fn new(method: &'static Method, amount: Amount, settings: Settings) -> Self {
+        Self { method: Some(method), amount, settings, label: method.name.into() }
+    }
+
+    pub fn ranked(
+        method: &'static Method,
+        amount: Amount,
+        rank: u32,
+        dim_rank: Option<u32>,
+    ) -> Self {
+        let label = format!(
+            "{}@{rank}{}",
+            method.name,
+            dim_rank.map_or(String::new(), |rank| format!("x{rank}"))
+        );
+        Self {
+            label,
+            ..Self::new(method, amount, Settings { rank: Some(rank), dim_rank, prior_weight: None })
+        }
+    }
+
+    /// Also the stem of its hypothesis file.
+    pub fn name(&self) -> String {
+        format!("{}-{}", self.label, self.amount)
+    }
+}

@@ -1,0 +1,183 @@
+//! All runs on one speaker.
+
+use super::{Amount, Run};
+use crate::console;
+use crate::enrol::{self, Labels};
+use attune_core::Result;
+use attune_core::adapt::{Adapted, Report, Sentence};
+use attune_core::features::Cepstra;
+use attune_core::model::Voice;
+use attune_core::recogniser::{Listener, Recogniser};
+use attune_core::score::WordErrors;
+use attune_core::search::Transcript;
+use attune_train::data::Utterance;
+use attune_train::read_clips;
+use cpu_time::ThreadTime;
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+pub struct Speaker<'a> {
+    pub name: &'a str,
+    pub adapt: Vec<&'a Utterance>,
+    pub test: Vec<&'a Utterance>,
+}
+
+/// The speakers of `test`, each with their utterances in file order.
+pub fn speakers<'a>(adapt: &'a [Utterance], test: &'a [Utterance]) -> Vec<Speaker<'a>> {
+    let mut speakers = BTreeMap::new();
+    for utterance in test {
+        let name = &*utterance.speaker;
+        speakers
+            .entry(name)
+            .or_insert(Speaker { name, adapt: Vec::new(), test: Vec::new() })
+            .test
+            .push(utterance);
+    }
+    for utterance in adapt {
+        speakers.entry(&utterance.speaker).and_modify(|speaker| speaker.adapt.push(utterance));
+    }
+    let is_reused = |speaker: &&Speaker| {
+        speaker
+            .test
+            .iter()
+            .any(|t| speaker.adapt.iter().any(|a| (&a.audio, a.segment) == (&t.audio, t.segment)))
+    };
+    if let Some(speaker) = speakers.values().find(is_reused) {
+        console::warn(format_args!(
+            "speaker {} is tested on speech that is also used to adapt, so gains are overstated",
+            speaker.name
+        ));
+    }
+    speakers.into_values().collect()
+}
+
+pub struct UtteranceResult {
+    pub id: String,
+    pub heard: String,
+    pub errors: WordErrors,
+    /// The total and the frame count, if the reference text aligns.
+    pub log_likelihood: Option<(f64, usize)>,
+    pub audio_seconds: f64,
+    /// Features and search.
+    pub cpu_seconds: f64,
+}
+
+pub struct SpeakerResult {
+    pub name: String,
+    pub utterances: Vec<UtteranceResult>,
+    pub sentences_used: usize,
+    /// One for each adaptation: the speaker's, or each utterance's own.
+    pub reports: Vec<Report>,
+    pub adapting_cpu_seconds: f64,
+}
+
+struct TestItem<'a> {
+    id: &'a str,
+    said: Vec<String>,
+    transcript: Option<Transcript>,
+    /// Without frames if the audio is unusable, so that all its words count as missed.
+    cepstra: Cepstra,
+    audio_seconds: f64,
+    feature_seconds: f64,
+    /// The unadapted first pass, made when first needed.
+    first_pass: Option<Option<Sentence>>,
+}
+
+pub struct Bench<'a> {
+    recogniser: &'a Recogniser,
+    listener: &'a mut Listener,
+    unadapted: &'a Arc<dyn Voice>,
+    name: &'a str,
+    sentences: Vec<Option<Sentence>>,
+    items: Vec<TestItem<'a>>,
+}
+
+impl<'a> Bench<'a> {
+    pub fn new(
+        recogniser: &'a Recogniser,
+        listener: &'a mut Listener,
+        unadapted: &'a Arc<dyn Voice>,
+        speaker: &'a Speaker,
+        runs: &[Run],
+        unsupervised: bool,
+    ) -> Self {
+        let needed = runs
+            .iter()
+            .map(|run| run.amount.sentences())
+            .max()
+            .unwrap_or(0)
+            .min(speaker.adapt.len());
+        let labels = if unsupervised {
+            Labels::FirstPass(listener, &**unadapted)
+        } else {
+            Labels::Transcripts
+        };
+        let sentences = enrol::sentences(recogniser, &speaker.adapt[..needed], labels);
+        let item = |(utterance, clip): (&&'a Utterance, _)| {
+            let clip = console::usable(clip, &utterance.id);
+            let started = ThreadTime::now();
+            TestItem {
+                id: &utterance.id,
+                cepstra: Cepstra::new(clip.as_ref().map_or(&[], |clip| &clip.samples)),
+                feature_seconds: started.elapsed().as_secs_f64(),
+                audio_seconds: clip.map_or(0.0, |clip| clip.seconds().into()),
+                said: recogniser.words(&utterance.text),
+                transcript: recogniser.transcript(&utterance.text).ok(),
+                first_pass: None,
+            }
+        };
+        let items =
+            speaker.test.iter().zip(read_clips(speaker.test.iter().copied())).map(item).collect();
+        Self { recogniser, listener, unadapted, name: speaker.name, sentences, items }
+    }
+
+    pub fn run(&mut self, run: &Run) -> Result<SpeakerResult> {
+        let Self { recogniser, unadapted, .. } = *self;
+        let sentences: Vec<&Sentence> =
+            self.sentences.iter().take(run.amount.sentences()).flatten().collect();
+        let (mut reports, mut adapting_cpu_seconds) = (Vec::new(), 0.0);
+        let mut adapt = |sentences: &[&Sentence]| -> Result<Arc<dyn Voice>> {
+            let Some(method) = run.method else { return Ok(unadapted.clone()) };
+            let started = ThreadTime::now();
+            let Adapted { voice, report } =
+                method.adapt(recogniser.parts(), sentences, &run.settings)?;
+            adapting_cpu_seconds += started.elapsed().as_secs_f64();
+            reports.push(report);
+            Ok(voice)
+        };
+        let shared = (run.amount != Amount::Itself).then(|| adapt(&sentences)).transpose()?;
+        let mut utterances = Vec::new();
+        for item in &mut self.items {
+            let voice = match &shared {
+                Some(voice) => voice.clone(),
+                None => {
+                    let first_pass =
+                        || recogniser.first_pass(self.listener, &**unadapted, &item.cepstra).ok();
+                    adapt(&Vec::from_iter(&*item.first_pass.get_or_insert_with(first_pass)))?
+                }
+            };
+            let started = ThreadTime::now();
+            let heard = recogniser.recognise(self.listener, &*voice, &item.cepstra).words;
+            let cpu_seconds = item.feature_seconds + started.elapsed().as_secs_f64();
+            let fit = item
+                .transcript
+                .as_ref()
+                .and_then(|text| voice.fit(recogniser.parts(), text, &item.cepstra).ok());
+            utterances.push(UtteranceResult {
+                id: item.id.into(),
+                errors: WordErrors::between(&item.said, &heard),
+                heard: heard.join(" "),
+                log_likelihood: fit.map(|fit| (fit.total(), fit.log_likelihoods.len())),
+                audio_seconds: item.audio_seconds,
+                cpu_seconds,
+            });
+        }
+        Ok(SpeakerResult {
+            name: self.name.into(),
+            utterances,
+            sentences_used: sentences.len(),
+            reports,
+            adapting_cpu_seconds,
+        })
+    }
+}

@@ -1,0 +1,72 @@
+//! The `attune` command. Results go to standard output; progress, warnings and errors to standard
+//! error. It exits with 1 after any error, even one that a batch went on from.
+
+mod commands;
+mod console;
+mod enrol;
+mod experiment;
+mod options;
+mod output;
+
+use clap::{Parser, Subcommand};
+use commands::{adapt, evaluate, measure, methods, prepare, recognize, reproduce, train};
+use std::num::NonZeroUsize;
+use std::process::ExitCode;
+
+/// A speech recogniser that learns a voice from a few sentences.
+#[derive(Parser)]
+#[command(name = "attune", version)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+    /// Cores to use [default: all]
+    #[arg(long, global = true, value_name = "N")]
+    threads: Option<NonZeroUsize>,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Print the words in audio files
+    #[command(alias = "recognise")]
+    Recognize(recognize::Args),
+    /// Make a profile from one speaker's sentences
+    Adapt(adapt::Args),
+    /// Compare adaptation methods on held-out speech
+    Evaluate(evaluate::Args),
+    /// List the model families, their methods and their settings
+    Methods,
+    /// Train a model and its speaker bases
+    Train(train::Args),
+    /// Run the papers' experiments and test their claims
+    Reproduce(reproduce::Args),
+    /// Measure phrase lists, the screening of takes, or a language model
+    #[command(subcommand)]
+    Measure(measure::Command),
+    /// Copy a data directory as heard in a simulated room
+    MakeRoom(prepare::RoomArgs),
+    /// Cut a general Sphinx language model down to a shippable one
+    BuildLanguage(prepare::LanguageArgs),
+}
+
+fn main() -> ExitCode {
+    let cli = Cli::parse();
+    let threads = cli.threads.map_or(0, |threads| threads.get().min(1024));
+    if let Err(error) = rayon::ThreadPoolBuilder::new().num_threads(threads).build_global() {
+        console::warn(format!("the threads could not be set up ({error})"));
+    }
+    let outcome = match cli.command {
+        Command::Recognize(args) => recognize::run(&args),
+        Command::Adapt(args) => adapt::run(&args),
+        Command::Evaluate(args) => evaluate::run(&args),
+        Command::Methods => methods::run(),
+        Command::Train(args) => train::run(&args),
+        Command::Reproduce(args) => reproduce::run(&args),
+        Command::Measure(command) => measure::run(&command),
+        Command::MakeRoom(args) => prepare::room(&args),
+        Command::BuildLanguage(args) => prepare::language(&args),
+    };
+    if let Err(error) = outcome {
+        console::error(error);
+    }
+    if console::had_errors() { ExitCode::FAILURE } else { ExitCode::SUCCESS }
+}

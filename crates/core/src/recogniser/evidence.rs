@@ -1,0 +1,110 @@
+//! Evidence that speech says a text.
+//!
+//! A frame's *advantage* is its log-likelihood in its aligned state, less that under a background
+//! model of any speech at all. An accent lowers both alike; a wrong text lowers only the first.
+
+use crate::features::{Cepstra, Frames};
+use crate::model::{Fit, Gmm, GmmScorer, Parts, SILENCE, Voice};
+use crate::search::{BLOCK, Emissions, Transcript};
+use std::ops::Range;
+use std::sync::Arc;
+
+pub(super) fn knob(name: &str, default: f32) -> f32 {
+    std::env::var(name).ok().and_then(|v| v.parse().ok()).unwrap_or(default)
+}
+
+/// A phone or a pause, with the mean advantage of its frames.
+pub(super) struct Stretch {
+    pub is_pause: bool,
+    pub frames: Range<usize>,
+    pub advantage: f32,
+}
+
+pub(super) fn stretches(fit: &Fit, background: &[f32]) -> Vec<Stretch> {
+    let stretch = |(phone, frames): (u8, Range<usize>)| {
+        let total: f32 = frames.clone().map(|t| fit.log_likelihoods[t] - background[t]).sum();
+        Stretch { is_pause: phone == SILENCE, advantage: total / frames.len() as f32, frames }
+    };
+    fit.alignment.phones().map(stretch).collect()
+}
+
+/// The mean advantage. Weighing by the root of the duration keeps one long vowel from outvoting
+/// many phones that were squeezed in where they were never said.
+pub(super) fn quality<'a>(stretches: impl Iterator<Item = &'a Stretch>) -> f32 {
+    let weighted =
+        stretches.map(|stretch| ((stretch.frames.len() as f32).sqrt(), stretch.advantage));
+    let (weights, total) =
+        weighted.fold((0.0, 0.0), |(weights, total), (w, a)| (weights + w, total + w * a));
+    if weights > 0.0 { total / weights } else { f32::NEG_INFINITY }
+}
+
+/// Whether the speech says the text and nothing else. The background is the voice's own best
+/// state in each frame, so that one threshold serves adapted and unadapted voices.
+pub(super) fn says_only(
+    parts: &Parts,
+    voice: &dyn Voice,
+    cepstra: &Cepstra,
+    transcript: &Transcript,
+) -> bool {
+    let Ok(fit) = voice.fit(parts, transcript, cepstra) else { return false };
+    let mut emissions = voice.emissions(parts, cepstra);
+    let mut best = vec![f32::MIN; emissions.frames()];
+    let mut scores = [0.0; BLOCK];
+    for (first, block) in (0..).step_by(BLOCK).zip(best.chunks_mut(BLOCK)) {
+        for state in 0..parts.acoustic().hmm.state_count() {
+            let mut known = 0;
+            while known < block.len() {
+                known += emissions.score(state, first + known, &mut scores);
+            }
+            block.iter_mut().zip(scores).for_each(|(best, score)| *best = best.max(score));
+        }
+    }
+    let least = knob("PHRASE", -5.0);
+    // A pause counts only when it fits so badly that it must hide other words.
+    let found = quality(
+        stretches(&fit, &best)
+            .iter()
+            .filter(|stretch| !stretch.is_pause || stretch.advantage < least),
+    );
+    if knob("DUMP", 0.0) > 0.0 {
+        println!("Q {found}");
+    }
+    found >= least
+}
+
+/// One mixture with a Gaussian for each tied state, matching that state's mean and variance.
+pub(super) struct Background(GmmScorer);
+
+impl Background {
+    pub fn of(parts: &Parts) -> Arc<Self> {
+        parts
+            .derive("background", || Ok(Self::new(&parts.acoustic().gmm)))
+            .expect("making it cannot fail")
+    }
+
+    fn new(gmm: &Gmm) -> Self {
+        let merge = |state: usize| {
+            let average = |value: &dyn Fn(usize) -> f32| {
+                gmm.gaussians_of(state).map(|g| gmm.weights[g] * value(g)).sum::<f32>()
+            };
+            let mean: Vec<f32> = (0..gmm.dim).map(|d| average(&|g| gmm.mean(g)[d])).collect();
+            let variance = (0..gmm.dim)
+                .map(|d| average(&|g| gmm.variance(g)[d] + (gmm.mean(g)[d] - mean[d]).powi(2)))
+                .collect();
+            (1.0 / gmm.state_count() as f32, mean, variance)
+        };
+        let mut merged = Gmm::empty(gmm.dim);
+        merged.push_state((0..gmm.state_count()).map(merge));
+        Self(GmmScorer::new(&merged))
+    }
+
+    pub fn log_likelihoods(&self, features: &Frames) -> Vec<f32> {
+        let mut emissions = self.0.emissions(features);
+        let block = |frame| {
+            let mut scores = [0.0; BLOCK];
+            emissions.score(0, frame, &mut scores);
+            scores
+        };
+        (0..features.len()).step_by(BLOCK).flat_map(block).take(features.len()).collect()
+    }
+}

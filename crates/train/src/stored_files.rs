@@ -1,0 +1,72 @@
+//! Model folders and profiles on disk.
+
+use crate::data::unreadable;
+use attune_core::model::Parts;
+use attune_core::recogniser::Profile;
+use attune_core::store::Stored;
+use attune_core::{Error, ErrorKind, Result};
+use std::fs;
+use std::io::Read;
+use std::path::Path;
+
+/// No model part, profile or accepted recording is larger.
+const MAX_BYTES: u64 = attune_core::audio::MAX_FILE_BYTES as u64;
+
+/// Every part in a model folder.
+pub fn read_model(folder: &Path) -> Result<Parts> {
+    let acoustic = folder.join(Parts::file_name(Parts::ACOUSTIC));
+    if folder.exists() && !acoustic.exists() {
+        let error = Error::new(
+            ErrorKind::MissingPart,
+            "this is not a model folder",
+            "Give a folder that `attune train` wrote",
+        );
+        return Err(error.at(folder.display()));
+    }
+    let mut parts =
+        Parts::new(&read_bytes(&acoustic)?).map_err(|error| error.at(acoustic.display()))?;
+    for entry in fs::read_dir(folder).map_err(|why| unreadable(folder, &why))? {
+        let path = entry.map_err(|why| unreadable(folder, &why))?.path();
+        let is_part = path.extension() == Some(Parts::EXTENSION.as_ref()) && path != acoustic;
+        // Names with a leading dot are the resource forks that macOS leaves on other disks.
+        if let Some(name) = path
+            .file_stem()
+            .and_then(|name| name.to_str())
+            .filter(|name| is_part && !name.starts_with('.'))
+        {
+            parts.insert(name, read_bytes(&path)?).map_err(|error| error.at(folder.display()))?;
+        }
+    }
+    Ok(parts)
+}
+
+pub fn read_profile(path: &Path) -> Result<Profile> {
+    Profile::from_bytes(&read_bytes(path)?).map_err(|error| error.at(path.display()))
+}
+
+pub(crate) fn read_bytes(path: &Path) -> Result<Vec<u8>> {
+    let too_large = || {
+        let cause = format!("the file is larger than the limit of {} MiB", MAX_BYTES >> 20);
+        Error::new(ErrorKind::OverLimit, cause, "Check that it is the right file, or split it")
+            .at(path.display())
+    };
+    let file = fs::File::open(path).map_err(|why| unreadable(path, &why))?;
+    if file.metadata().is_ok_and(|metadata| metadata.len() > MAX_BYTES) {
+        return Err(too_large());
+    }
+    // A pipe has no length, so the read is bounded as well.
+    let mut bytes = Vec::new();
+    file.take(MAX_BYTES + 1).read_to_end(&mut bytes).map_err(|why| unreadable(path, &why))?;
+    if bytes.len() as u64 > MAX_BYTES { Err(too_large()) } else { Ok(bytes) }
+}
+
+pub fn create_folder(path: &Path) -> Result<()> {
+    fs::create_dir_all(path).map_err(|why| {
+        Error::new(
+            ErrorKind::Io,
+            format!("the folder cannot be made ({why})"),
+            "Choose one that you can write to",
+        )
+        .at(path.display())
+    })
+}

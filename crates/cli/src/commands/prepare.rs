@@ -6,7 +6,7 @@ use attune_core::model::Parts;
 use attune_core::store::Stored;
 use attune_core::text::Spelling;
 use attune_train::data::{read_lexicon, write_atomically};
-use attune_train::{language, room};
+use attune_train::{language, room, spelling};
 use std::path::PathBuf;
 
 #[derive(clap::Args)]
@@ -18,7 +18,7 @@ pub struct RoomArgs {
     #[arg(long, value_name = "DIR")]
     out: PathBuf,
     /// With the speaker's name, fixes the room, the noise and the microphone
-    #[arg(long, value_name = "N", default_value_t = 1)]
+    #[arg(long, value_name = "N", default_value_t = room::DEFAULT_SEED)]
     seed: u64,
 }
 
@@ -31,7 +31,7 @@ pub fn room(args: &RoomArgs) -> Result<()> {
 pub struct LanguageArgs {
     /// A Sphinx binary language model, such as en-us.lm.bin
     #[arg(long, value_name = "FILE")]
-    generic: PathBuf,
+    lm: PathBuf,
     /// The pronunciation lexicon
     #[arg(long, value_name = "FILE")]
     dict: PathBuf,
@@ -42,7 +42,7 @@ pub struct LanguageArgs {
 
 pub fn language(args: &LanguageArgs) -> Result<()> {
     let lexicon = read_lexicon(&args.dict)?;
-    let language = language::build(&args.generic, &lexicon, language::Options::default())?;
+    let language = language::build(&args.lm, &lexicon, language::Options::default())?;
     for (name, file) in [
         (Parts::LANGUAGE, language.to_bytes()),
         (Parts::SPELLING, Spelling::learn(&lexicon).to_bytes()),
@@ -51,5 +51,6 @@ pub fn language(args: &LanguageArgs) -> Result<()> {
         write_atomically(&path, &file)?;
         console::print(format_args!("{}: {} bytes", path.display(), file.len()))?;
     }
-    Ok(())
+    let spelling::Accuracy { words, correct } = spelling::held_out_accuracy(&lexicon)?;
+    console::print(format_args!("letter-to-sound: {correct} of {words} held-out words right"))
 }

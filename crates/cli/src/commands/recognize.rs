@@ -1,9 +1,9 @@
 use crate::console;
 use crate::options::ModelArgs;
+use attune_core::Result;
 use attune_core::adapt::Family;
 use attune_core::features::Cepstra;
 use attune_core::recogniser::Vocabulary;
-use attune_core::{Result, text};
 use attune_train::data::read_text;
 use attune_train::{read_clip, read_profile};
 use std::path::PathBuf;
@@ -42,11 +42,9 @@ pub fn run(args: &Args) -> Result<()> {
     };
     let mut listener = match &args.phrases {
         Some(path) => {
-            let phrases =
-                text::content_lines(&read_text(path)?).map(|(_, line)| line.to_owned()).collect();
-            args.model
-                .listener(&recogniser, &Vocabulary::Phrases(phrases))
-                .map_err(|error| error.at(path.display()))?
+            let phrases = recogniser.phrase_list(&read_text(path)?);
+            let listener = phrases.and_then(|phrases| args.model.listener(&recogniser, &phrases));
+            listener.map_err(|error| error.at(path.display()))?
         }
         None if args.digits => args.model.listener(&recogniser, &Vocabulary::Digits)?,
         None => args.model.listener(&recogniser, &Vocabulary::Free)?,

@@ -1,11 +1,11 @@
 //! Recognition of free speech, digit strings and phrase lists.
 
 use super::{Recogniser, evidence};
+use crate::Result;
 use crate::features::Cepstra;
 use crate::model::Voice;
 use crate::search::{DecodeOptions, Decoder};
 use crate::text::LanguageModel;
-use crate::{Error, ErrorKind, Result};
 use serde::{Deserialize, Serialize};
 use std::sync::Arc;
 
@@ -56,13 +56,7 @@ impl Recogniser {
         let pronouncer = self.pronouncer();
         let mut phrases = None;
         let language = match vocabulary {
-            Vocabulary::Free => self.language.clone().ok_or_else(|| {
-                Error::new(
-                    ErrorKind::MissingPart,
-                    "the model has no language model of its own",
-                    "Supply an ARPA file",
-                )
-            })?,
+            Vocabulary::Free => self.language_model()?.clone(),
             Vocabulary::Digits => Arc::new(LanguageModel::word_loop(&DIGITS.map(String::from))?),
             Vocabulary::Phrases(texts) => {
                 let words_of = |(number, text): (usize, &String)| {

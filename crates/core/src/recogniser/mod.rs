@@ -66,6 +66,24 @@ impl Recogniser {
         self.parts.insert(name, file)
     }
 
+    /// The language model of free recognition.
+    pub fn language_model(&self) -> Result<&Arc<LanguageModel>> {
+        self.language.as_ref().ok_or_else(|| {
+            Error::new(
+                ErrorKind::MissingPart,
+                "the model has no language model of its own",
+                "Supply an ARPA file",
+            )
+        })
+    }
+
+    /// The phrases of a list as people write one: a line each, with comments, bullets and repeats.
+    pub fn phrase_list(&self, text: &str) -> Result<Vocabulary> {
+        Ok(Vocabulary::Phrases(
+            text::phrase_list(text, &self.lexicon)?.into_iter().map(String::from).collect(),
+        ))
+    }
+
     /// The words that free recognition can give.
     pub fn vocabulary(&self) -> &[String] {
         self.language.as_ref().map_or(&[], |language| language.words())

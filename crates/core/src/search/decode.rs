@@ -27,10 +27,10 @@ pub struct DecodeOptions {
 impl Default for DecodeOptions {
     fn default() -> Self {
         Self {
-            language_weight: 9.0,
-            word_penalty: 10.0,
+            language_weight: 12.0,
+            word_penalty: 15.0,
             pause_penalty: 5.0,
-            beam: 120.0,
+            beam: 150.0,
             max_active: 1500,
         }
     }

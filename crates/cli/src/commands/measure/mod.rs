@@ -8,7 +8,7 @@ use crate::options::ModelArgs;
 use crate::output::Table;
 use attune_core::Result;
 use attune_train::data::read_dir;
-use std::collections::HashSet;
+use attune_train::language;
 use std::path::PathBuf;
 
 #[derive(clap::Subcommand)]
@@ -17,8 +17,8 @@ pub enum Command {
     Phrases(phrases::Args),
     /// How many genuine takes are turned away, and how many wrong ones are caught
     Screening(DataArgs),
-    /// The share of a data directory's words that the language model lacks
-    Vocabulary(DataArgs),
+    /// The language model's out-of-vocabulary rate and perplexity on a data directory
+    Language(DataArgs),
 }
 
 #[derive(clap::Args)]
@@ -36,22 +36,22 @@ pub fn run(command: &Command) -> Result<()> {
         Command::Screening(args) => {
             screening::measure(&args.model.recogniser()?, &read_dir(&args.data)?)
         }
-        Command::Vocabulary(args) => vocabulary(args)?,
+        Command::Language(args) => language_fit(args)?,
     })
 }
 
-fn vocabulary(args: &DataArgs) -> Result<Table> {
+fn language_fit(args: &DataArgs) -> Result<Table> {
     let recogniser = args.model.recogniser()?;
-    let known: HashSet<&String> = recogniser.vocabulary().iter().collect();
-    let words: Vec<String> = read_dir(&args.data)?
-        .iter()
-        .flat_map(|utterance| recogniser.words(&utterance.text))
-        .collect();
-    let mut table = Table::new(&["Vocabulary", "Words", "Out of vocabulary %"]);
+    let model = recogniser.language_model()?;
+    let fit =
+        language::measure(model, read_dir(&args.data)?.iter().map(|utterance| &*utterance.text));
+    let unknown = 100.0 * fit.unknown_words as f64 / fit.words.max(1) as f64;
+    let mut table = Table::new(&["Vocabulary", "Words", "Out of vocabulary %", "Perplexity"]);
     table.push([
-        known.len().to_string(),
-        words.len().to_string(),
-        percent(&words, |word| !known.contains(word)),
+        model.words().len().to_string(),
+        fit.words.to_string(),
+        format!("{unknown:.1}"),
+        format!("{:.0}", fit.perplexity),
     ]);
     Ok(table)
 }

@@ -6,6 +6,7 @@ use crate::features::Frames;
 use crate::search::{BLOCK, Emissions};
 use fearless_simd::{Level, dispatch};
 use std::f32::consts::TAU;
+use std::f64::consts::PI;
 
 /// A [`Gmm`] rearranged for scoring. Build it once and use it for many clips.
 #[derive(Clone, Debug)]
@@ -92,6 +93,27 @@ impl GmmScorer {
     /// The log-likelihood of each frame in its given state, summed.
     pub fn log_likelihood(&self, features: &Frames, states: impl IntoIterator<Item = u16>) -> f64 {
         self.posteriors(features, states, |_, _, _| {})
+    }
+
+    /// The mean of each state's mixture, in the model's `dim` dimensions.
+    pub(crate) fn state_means(&self, dim: usize) -> Frames {
+        let mut means = Frames::zeros(self.starts.len() - 1, dim);
+        for (state, mean) in means.rows_mut().enumerate() {
+            let Mixture { constants, rows, .. } = self.mixture(state);
+            let mut total = 0.0;
+            for (&constant, row) in constants.iter().zip(rows.chunks_exact(2 * self.padded_dim)) {
+                let (scales, shifts) = row.split_at(self.padded_dim);
+                let volume: f64 = scales[..dim].iter().map(|&scale| f64::from(scale)).product();
+                // Undoes the normalising constant, to leave the mixture weight.
+                let weight =
+                    (f64::from(constant).exp() * PI.powf(dim as f64 / 2.0) / volume) as f32;
+                total += weight;
+                let own = shifts.iter().zip(scales).map(|(shift, scale)| -shift / scale);
+                mean.iter_mut().zip(own).for_each(|(mean, own)| *mean += weight * own);
+            }
+            mean.iter_mut().for_each(|mean| *mean /= total);
+        }
+        means
     }
 
     fn mixture(&self, state: usize) -> Mixture<'_> {

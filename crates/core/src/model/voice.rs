@@ -2,7 +2,7 @@
 
 use super::Parts;
 use crate::Result;
-use crate::features::Cepstra;
+use crate::features::{Cepstra, Frames};
 use crate::search::{
     Alignment, BLOCK, Decoder, Emissions, Hypothesis, Pronouncer, Transcript, align,
 };
@@ -30,6 +30,11 @@ pub trait Voice: Send + Sync {
         let mut emissions = self.emissions(parts, cepstra);
         let alignment = align(&parts.acoustic().hmm, transcript, &mut *emissions)?;
         Ok(Fit::along(alignment, &mut *emissions))
+    }
+
+    /// Where it expects the acoustic model's features in each tied state, if it can tell.
+    fn state_means(&self, _parts: &Parts) -> Option<Frames> {
+        None
     }
 }
 
@@ -70,5 +75,9 @@ pub struct Unadapted;
 impl Voice for Unadapted {
     fn emissions<'a>(&'a self, parts: &'a Parts, cepstra: &Cepstra) -> Box<dyn Emissions + 'a> {
         Box::new(parts.scorer().emissions(&parts.acoustic().features(cepstra)))
+    }
+
+    fn state_means(&self, parts: &Parts) -> Option<Frames> {
+        Some(parts.scorer().state_means(parts.acoustic().gmm.dim))
     }
 }

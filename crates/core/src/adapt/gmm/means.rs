@@ -3,7 +3,7 @@
 use super::{Space, Speech, Statistics};
 use crate::Result;
 use crate::adapt::{Adapted, Knob, Report, Sentence};
-use crate::features::Cepstra;
+use crate::features::{Cepstra, Frames};
 use crate::model::{Gmm, GmmScorer, Parts, Unadapted, Voice};
 use crate::search::Emissions;
 use nalgebra::DMatrix;
@@ -139,5 +139,9 @@ impl MovedMeans {
 impl Voice for MovedMeans {
     fn emissions<'a>(&'a self, parts: &'a Parts, cepstra: &Cepstra) -> Box<dyn Emissions + 'a> {
         Box::new(self.0.emissions(&parts.acoustic().features(cepstra)))
+    }
+
+    fn state_means(&self, parts: &Parts) -> Option<Frames> {
+        Some(self.0.state_means(parts.acoustic().gmm.dim))
     }
 }

@@ -179,6 +179,16 @@ impl Transform {
         Self { log_jacobian: log_jacobian(&affine).unwrap_or(0.0) as f32, affine: affine.cast() }
     }
 
+    /// The frames that it would turn into the means of the scorer's states.
+    pub fn state_means(&self, scorer: &GmmScorer) -> Option<Frames> {
+        let dim = self.affine.nrows();
+        let inverse = self.affine.columns(0, dim).into_owned().try_inverse()?;
+        let shift = -&inverse * self.affine.column(dim);
+        let mut undo = inverse.insert_column(dim, 0.0);
+        undo.set_column(dim, &shift);
+        Some(scorer.state_means(dim).transformed(&undo))
+    }
+
     /// The density of `features` themselves, which includes the Jacobian.
     pub fn emissions<'a>(
         &self,

@@ -4,7 +4,7 @@
 use super::{Learnt, Rounded};
 use crate::adapt::gmm::{Space, Statistics};
 use crate::adapt::solve::SharedSystem;
-use crate::model::Parts;
+use crate::model::{Gmm, Parts};
 use nalgebra::{DMatrix, DVector};
 use serde::{Deserialize, Serialize};
 
@@ -52,6 +52,17 @@ impl Learnt for VoiceTransforms {
 impl Voices {
     pub fn count(&self) -> usize {
         self.transforms[0].ncols()
+    }
+
+    /// In each column, how far one voice moves the mean of a state.
+    pub fn state_offsets(&self, space: &Space, gmm: &Gmm, state: usize) -> DMatrix<f32> {
+        let gaussians = gmm.gaussians_of(state);
+        let weights = DVector::from_column_slice(&gmm.weights[gaussians.clone()]);
+        let mean = space.extended_means.columns_range(gaussians) * weights;
+        let voices = &self.transforms[usize::from(self.classes[state])];
+        DMatrix::from_fn(space.dim(), self.count(), |d, voice| {
+            voices.column(voice).rows(d * mean.len(), mean.len()).dot(&mean)
+        })
     }
 
     /// The first `count` voices, with `change` applied to each class's matrix of them.

@@ -186,4 +186,8 @@ impl Voice for Personal {
         let features = self.channel.features(&self.canonical.channel, parts.acoustic(), cepstra);
         self.transform.emissions(&self.scorer, &features)
     }
+
+    fn state_means(&self, _: &Parts) -> Option<Frames> {
+        self.transform.state_means(&self.scorer)
+    }
 }

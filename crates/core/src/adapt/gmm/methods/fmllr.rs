@@ -9,7 +9,7 @@ use crate::adapt::gmm::transform::Transform;
 use crate::adapt::gmm::{Estimate, Space, Speech, Target, TransformPrior};
 use crate::adapt::stored::Learnt;
 use crate::adapt::{Adapted, Method, Sentence, Settings};
-use crate::features::Cepstra;
+use crate::features::{Cepstra, Frames};
 use crate::model::{Parts, Voice};
 use crate::search::Emissions;
 use std::sync::Arc;
@@ -61,5 +61,9 @@ struct Transformed(Transform);
 impl Voice for Transformed {
     fn emissions<'a>(&'a self, parts: &'a Parts, cepstra: &Cepstra) -> Box<dyn Emissions + 'a> {
         self.0.emissions(parts.scorer(), &parts.acoustic().features(cepstra))
+    }
+
+    fn state_means(&self, parts: &Parts) -> Option<Frames> {
+        self.0.state_means(parts.scorer())
     }
 }

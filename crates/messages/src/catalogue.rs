@@ -1,0 +1,67 @@
+//! The families and methods on offer, and the visitor's choice among them.
+
+use serde::{Deserialize, Serialize};
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Family {
+    pub name: String,
+    pub title: String,
+    pub summary: String,
+    pub methods: Vec<Method>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Method {
+    pub id: MethodId,
+    pub title: String,
+    pub summary: String,
+    /// In the order of [`Settings`]; `None` for a setting that the method does not have.
+    pub knobs: [Option<Knob>; 3],
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Knob {
+    pub default: f32,
+    pub least: f32,
+    pub most: f32,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct MethodId {
+    pub family: String,
+    pub name: String,
+}
+
+/// Rank, feature rank and prior weight. `None` takes the method's default.
+pub type Settings = [Option<f32>; 3];
+
+/// What the visitor wants computed.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Plan {
+    /// The method of the visitor's profile.
+    pub method: MethodId,
+    pub settings: Vec<(MethodId, Settings)>,
+    /// Adapt on what the recogniser heard, without being told the text.
+    pub unsupervised: bool,
+    /// Methods whose learning curves are drawn beside the profile's.
+    pub rivals: Vec<MethodId>,
+    /// Whether to fill in the table of all methods.
+    pub compare_all: bool,
+    /// Whether the map of speakers, which needs a download, has come into view.
+    pub wants_map: bool,
+    /// The take whose gain is wanted phone by phone. The newest, if `None`.
+    pub inspected: Option<crate::TakeId>,
+}
+
+impl Plan {
+    pub fn settings_of(&self, method: &MethodId) -> Settings {
+        self.settings.iter().find(|(id, _)| id == method).map_or([None; 3], |(_, values)| *values)
+    }
+
+    pub fn set_settings(&mut self, method: &MethodId, values: Settings) {
+        self.settings.retain(|(id, _)| id != method);
+        if values != [None; 3] {
+            self.settings.push((method.clone(), values));
+        }
+    }
+}

@@ -1,0 +1,130 @@
+//! Everything measured so far. Each `after` comes from a profile that had not heard that take.
+
+use crate::{MethodId, Problem, SpeakerMap, TakeId, Vowel};
+use serde::{Deserialize, Serialize};
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Report {
+    /// Oldest first.
+    pub takes: Vec<TakeResult>,
+    /// Pooled over the takes that have both results.
+    pub overall: Option<Comparison>,
+    /// Whether `takes` and `overall` are complete and up to date.
+    pub settled: bool,
+    /// What the chosen method did with all the takes.
+    pub adaptation: Option<Adaptation>,
+    /// Why the chosen method cannot run.
+    pub problem: Option<Problem>,
+    /// For the inspected take, the gain per frame within each phone of its [`crate::Picture`].
+    pub phone_gains: Option<(TakeId, Vec<f32>)>,
+    pub vowels: Vec<Vowel>,
+    pub map: Option<SpeakerMap>,
+    pub curves: Curves,
+    pub table: Vec<Row>,
+    /// Parts of the model that the plan is waiting for, the most urgent first.
+    pub missing_parts: Vec<String>,
+    /// Whether more results are on their way.
+    pub working: bool,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct TakeResult {
+    pub id: TakeId,
+    pub before: Option<Hearing>,
+    pub after: Option<Hearing>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Hearing {
+    pub words: Vec<Word>,
+    pub errors: usize,
+    /// Log-likelihood per frame.
+    pub fit: f32,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Word {
+    /// The word heard or, if it was `missed`, the word said.
+    pub text: String,
+    pub missed: bool,
+    pub mark: Mark,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Mark {
+    Right,
+    Wrong,
+    /// Right now, and wrong before adaptation.
+    Corrected,
+    /// Wrong now, and right before adaptation.
+    NewlyWrong,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Tally {
+    pub words: usize,
+    pub errors: usize,
+    /// Errors per hundred words.
+    pub percent: f32,
+    /// Log-likelihood per frame.
+    pub fit: f32,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Comparison {
+    pub before: Tally,
+    pub after: Tally,
+    /// Of the matched-pairs test on the takes' error counts.
+    pub p_value: f32,
+}
+
+impl Comparison {
+    pub fn is_significant(&self) -> bool {
+        self.p_value < 0.05
+    }
+
+    pub fn gain(&self) -> f32 {
+        self.after.fit - self.before.fit
+    }
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Adaptation {
+    pub seconds: f32,
+    pub free_parameters: usize,
+    pub choices: Vec<String>,
+    pub fallback: Option<String>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Curves {
+    /// The numbers of sentences at which every curve is measured.
+    pub sizes: Vec<usize>,
+    /// The chosen family on the same takes, unadapted.
+    pub unadapted: Option<Tally>,
+    pub lines: Vec<Curve>,
+    /// Whether the best and the worst method differ in errors by more than chance at the largest
+    /// size. `None` until two curves are complete.
+    pub distinguishable: Option<bool>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Curve {
+    pub method: MethodId,
+    pub points: Vec<Point>,
+}
+
+/// Gains are in log-likelihood per frame over the method's own family, unadapted.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Point {
+    pub sentences: usize,
+    pub percent: f32,
+    pub held_out_gain: f32,
+    pub training_gain: f32,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Row {
+    pub method: MethodId,
+    pub result: Result<(Comparison, Adaptation), Problem>,
+}

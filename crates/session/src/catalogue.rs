@@ -1,0 +1,42 @@
+//! The recogniser's families, methods and settings in the page's terms.
+
+use attune_core::adapt::{self, FAMILIES};
+use attune_messages::{Family, Knob, Method, MethodId, Settings};
+
+pub fn families() -> Vec<Family> {
+    let describe = |family: &&adapt::Family| Family {
+        name: family.name.into(),
+        title: family.title.into(),
+        summary: family.summary.into(),
+        methods: family.methods.iter().map(|method| describe_method(family, method)).collect(),
+    };
+    FAMILIES.iter().map(describe).collect()
+}
+
+fn describe_method(family: &adapt::Family, method: &adapt::Method) -> Method {
+    let knob = |adapt::Knob { default, least, most }| Knob { default, least, most };
+    Method {
+        id: id(family, method),
+        title: method.title.into(),
+        summary: method.summary.into(),
+        knobs: [method.rank, method.dim_rank, method.prior_weight].map(|known| known.map(knob)),
+    }
+}
+
+pub fn id(family: &adapt::Family, method: &adapt::Method) -> MethodId {
+    MethodId { family: family.name.into(), name: method.name.into() }
+}
+
+pub fn all_ids() -> impl Iterator<Item = MethodId> {
+    FAMILIES.iter().flat_map(|family| family.methods.iter().map(|method| id(family, method)))
+}
+
+pub fn core_settings([rank, dim_rank, prior_weight]: Settings) -> adapt::Settings {
+    let whole = |value: f32| value.round() as u32;
+    adapt::Settings { rank: rank.map(whole), dim_rank: dim_rank.map(whole), prior_weight }
+}
+
+pub fn page_settings(settings: adapt::Settings) -> Settings {
+    let real = |value: u32| value as f32;
+    [settings.rank.map(real), settings.dim_rank.map(real), settings.prior_weight]
+}

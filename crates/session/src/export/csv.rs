@@ -1,0 +1,97 @@
+//! Every result on the page as one table.
+
+use crate::lab::Lab;
+use attune_messages::{Comparison, Hearing, MethodId, Plan, Report};
+
+const HEADER: &str = "kind,family,method,supervised,take,sentences,words,errors_before,errors_after,\
+                      error_percent_after,log_likelihood_before,log_likelihood_after,held_out_gain,\
+                      training_gain,p_value,text,heard_before,heard_after";
+
+/// One row for each take, each method compared and each point of a learning curve.
+pub fn results(lab: &Lab, plan: &Plan, report: &Report) -> Vec<u8> {
+    let mut table = format!("{HEADER}\r\n");
+    let mut row = |kind: &str, method: &MethodId, mut cells: Vec<(&str, String)>| {
+        cells.extend([
+            ("kind", kind.into()),
+            ("family", method.family.clone()),
+            ("method", method.name.clone()),
+            ("supervised", (!plan.unsupervised).to_string()),
+        ]);
+        let cell =
+            |column| cells.iter().find(|(name, _)| *name == column).map_or("", |cell| &cell.1);
+        table += &(HEADER.split(',').map(cell).collect::<Vec<_>>().join(",") + "\r\n");
+    };
+    for (number, result) in (1..).zip(&report.takes) {
+        let take = &lab.takes[&result.id];
+        let mut cells = vec![
+            ("take", format!("{number}")),
+            ("words", take.sentence.transcript.words.len().to_string()),
+            ("text", text(&take.text)),
+        ];
+        let before = ["errors_before", "log_likelihood_before", "heard_before"];
+        let after = ["errors_after", "log_likelihood_after", "heard_after"];
+        cells.extend(before.into_iter().zip(result.before.iter().flat_map(hearing)));
+        cells.extend(after.into_iter().zip(result.after.iter().flat_map(hearing)));
+        row("take", &plan.method, cells);
+    }
+    if let Some(overall) = &report.overall {
+        row("profile", &plan.method, comparison(overall));
+    }
+    for compared in &report.table {
+        if let Ok((result, _)) = &compared.result {
+            row("method", &compared.method, comparison(result));
+        }
+    }
+    for curve in &report.curves.lines {
+        for point in &curve.points {
+            let cells = vec![
+                ("sentences", point.sentences.to_string()),
+                ("error_percent_after", number(point.percent)),
+                ("held_out_gain", number(point.held_out_gain)),
+                ("training_gain", number(point.training_gain)),
+            ];
+            row("curve", &curve.method, cells);
+        }
+    }
+    table.into_bytes()
+}
+
+fn hearing(hearing: &Hearing) -> [String; 3] {
+    let heard: Vec<&str> =
+        hearing.words.iter().filter(|word| !word.missed).map(|word| &word.text[..]).collect();
+    [hearing.errors.to_string(), number(hearing.fit), text(&heard.join(" "))]
+}
+
+fn comparison(result: &Comparison) -> Vec<(&'static str, String)> {
+    vec![
+        ("words", result.before.words.to_string()),
+        ("errors_before", result.before.errors.to_string()),
+        ("errors_after", result.after.errors.to_string()),
+        ("error_percent_after", number(result.after.percent)),
+        ("log_likelihood_before", number(result.before.fit)),
+        ("log_likelihood_after", number(result.after.fit)),
+        ("held_out_gain", number(result.gain())),
+        ("p_value", number(result.p_value)),
+    ]
+}
+
+fn number(value: f32) -> String {
+    format!("{value:.4}")
+}
+
+/// Quoted, and with an apostrophe before anything that a spreadsheet would run as a formula.
+fn text(text: &str) -> String {
+    let guard = if text.trim_start().starts_with(['=', '+', '-', '@']) { "'" } else { "" };
+    format!("\"{guard}{}\"", text.replace('"', "\"\""))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::text;
+
+    #[test]
+    fn text_stays_text() {
+        assert_eq!(text("a, \"b\""), r#""a, ""b""""#);
+        assert_eq!(text("\t=SUM(A1)"), "\"'\t=SUM(A1)\"");
+    }
+}

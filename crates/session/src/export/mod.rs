@@ -1,0 +1,96 @@
+//! Files to take away.
+
+mod csv;
+mod profile;
+mod textgrid;
+
+pub use csv::results;
+pub use profile::{import, profile, sentence_of};
+
+use crate::lab::Lab;
+use crate::picture::{phone_spans, word_spans};
+use attune_messages::{Bytes, Problem, TakeId};
+use std::io::Write;
+
+/// Files by their path in an archive.
+type Files = Vec<(String, Vec<u8>)>;
+
+/// A name that is safe as a Kaldi key, a file name and a word in a shell.
+fn speaker_key(name: &str) -> String {
+    let words = name.split(|c: char| !c.is_ascii_alphanumeric()).filter(|word| !word.is_empty());
+    let key = words.take(5).collect::<Vec<_>>().join("_").to_ascii_lowercase();
+    if key.is_empty() { "speaker".into() } else { key }
+}
+
+fn utterance_key(speaker: &str, index: usize) -> String {
+    format!("{speaker}-{:03}", index + 1)
+}
+
+/// A Kaldi data directory of the takes that have audio, with paths relative to it.
+pub fn kaldi(lab: &Lab, speaker: &str, wavs: Vec<(TakeId, Bytes)>) -> Result<Vec<u8>, Problem> {
+    let speaker = speaker_key(speaker);
+    let ids = lab.ids();
+    let mut files = Files::new();
+    let [mut scp, mut text, mut speakers] = [const { String::new() }; 3];
+    let mut utterances = speaker.clone();
+    for (id, wav) in wavs {
+        let Ok(index) = ids.binary_search(&id) else { continue };
+        let key = utterance_key(&speaker, index);
+        scp += &format!("{key} wav/{key}.wav\n");
+        text += &format!("{key} {}\n", lab.recogniser.words(&lab.takes[&id].text).join(" "));
+        speakers += &format!("{key} {speaker}\n");
+        utterances += &format!(" {key}");
+        files.push((format!("wav/{key}.wav"), wav.into_vec()));
+    }
+    if files.is_empty() {
+        return Err(
+            "No take has audio: an imported profile holds none. Record a take first.".into()
+        );
+    }
+    let tables =
+        [("wav.scp", scp), ("text", text), ("utt2spk", speakers), ("spk2utt", utterances + "\n")];
+    files.extend(tables.map(|(name, table)| (name.into(), table.into_bytes())));
+    zip(&speaker, files)
+}
+
+/// One TextGrid a take, named as in [`kaldi`].
+pub fn textgrids(lab: &Lab, speaker: &str) -> Result<Vec<u8>, Problem> {
+    let speaker = speaker_key(speaker);
+    let phones = lab.recogniser.parts().acoustic().hmm.phones();
+    let files = lab.takes.values().enumerate().map(|(index, take)| {
+        let tiers = [
+            ("words", word_spans(&take.sentence)),
+            ("phones", phone_spans(&take.sentence, phones)),
+        ];
+        let name = format!("{}.TextGrid", utterance_key(&speaker, index));
+        (name, textgrid::write(take.seconds, &tiers).into_bytes())
+    });
+    zip(&speaker, files.collect())
+}
+
+fn zip(folder: &str, files: Files) -> Result<Vec<u8>, Problem> {
+    let write = || -> Result<Vec<u8>, rawzip::Error> {
+        let mut archive = rawzip::ZipArchiveWriter::new(Vec::new());
+        for (path, content) in files {
+            let path = format!("{folder}/{path}");
+            let (mut entry, config) = archive.new_file(&path).start()?;
+            let mut writer = config.wrap(&mut entry);
+            writer.write_all(&content)?;
+            let (_, descriptor) = writer.finish()?;
+            entry.finish(descriptor)?;
+        }
+        archive.finish()
+    };
+    write().map_err(|error| format!("The archive could not be made ({error}). Try fewer takes."))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::speaker_key;
+
+    #[test]
+    fn any_name_gives_a_harmless_key() {
+        assert_eq!(speaker_key("../My voice; rm -rf |"), "my_voice_rm_rf");
+        assert_eq!(speaker_key("声"), "speaker");
+    }
+}

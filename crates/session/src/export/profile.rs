@@ -1,0 +1,50 @@
+//! Profiles in the form that the command and the package read and write.
+
+use crate::lab::Lab;
+use crate::recipe::Recipe;
+use crate::{catalogue, running_text};
+use attune_core::adapt::Sentence;
+use attune_core::recogniser::{Profile, Recogniser};
+use attune_core::store::Stored;
+use attune_core::{Error, ErrorKind, Result};
+use attune_messages::{MAX_TAKES, Reply, Sound};
+
+pub fn profile(lab: &mut Lab, recipe: &Recipe) -> Result<Vec<u8>> {
+    lab.finish_first_passes(recipe)?;
+    let sentences = lab.sentences(recipe)?;
+    let profile = lab.recogniser.profile(
+        recipe.family()?,
+        recipe.method()?,
+        recipe.settings(),
+        &sentences,
+    )?;
+    Ok(profile.to_bytes())
+}
+
+/// Splits a profile, made for any model, into takes without audio.
+pub fn import(recogniser: &Recogniser, file: &[u8]) -> Result<Reply> {
+    let profile = Profile::from_bytes(file)?;
+    let count = profile.sentence_count();
+    if count > MAX_TAKES {
+        let cause = format!("the profile has {count} sentences, and the page holds {MAX_TAKES}");
+        return Err(Error::new(ErrorKind::OverLimit, cause, "Use it with the attune command"));
+    }
+    let (family, method, settings) = (profile.family()?, profile.method()?, profile.settings());
+    let take = |sentence: &Sentence| {
+        let alone = recogniser.profile(family, method, settings, &[sentence])?;
+        Ok((running_text(&sentence.transcript.words), Sound::Features(alone.to_bytes().into())))
+    };
+    Ok(Reply::Imported {
+        method: catalogue::id(family, method),
+        settings: catalogue::page_settings(settings),
+        takes: recogniser.sentences_of(&profile)?.iter().map(take).collect::<Result<_>>()?,
+    })
+}
+
+/// Reads one of the takes that [`import`] made.
+pub fn sentence_of(recogniser: &Recogniser, features: &[u8]) -> Result<Sentence> {
+    recogniser
+        .sentences_of(&Profile::from_bytes(features)?)?
+        .pop()
+        .ok_or_else(|| Error::new(ErrorKind::Malformed, "the take holds no sentence", "Delete it"))
+}

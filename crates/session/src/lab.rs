@@ -1,0 +1,204 @@
+//! Makes voices, tries them on takes, and remembers what came out.
+
+use crate::problem;
+use crate::recipe::Recipe;
+use attune_core::Result;
+use attune_core::adapt::Sentence;
+use attune_core::features::FRAMES_PER_SECOND;
+use attune_core::model::Voice;
+use attune_core::recogniser::{Listener, Recogniser, Vocabulary};
+use attune_core::score::{Edit, align_words};
+use attune_core::search::DecodeOptions;
+use attune_messages::{Adaptation, Problem, TakeId};
+use std::collections::{BTreeMap, HashMap};
+use std::sync::Arc;
+
+pub struct Take {
+    pub text: String,
+    /// The length of the whole recording.
+    pub seconds: f32,
+    pub sentence: Sentence,
+    /// For unsupervised adaptation, what each family makes of it. `None` if it heard no words.
+    first_passes: BTreeMap<&'static str, Option<Sentence>>,
+}
+
+impl Take {
+    pub fn new(text: String, seconds: f32, sentence: Sentence) -> Self {
+        Self { text, seconds, sentence, first_passes: BTreeMap::new() }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Task {
+    Adapt,
+    /// The likelihood of a take.
+    Fit(TakeId),
+    Recognise(TakeId),
+}
+
+/// The words heard in a take, aligned with those said.
+pub struct Heard {
+    pub words: Vec<String>,
+    pub edits: Vec<Edit>,
+}
+
+impl Heard {
+    pub fn new(said: &[String], words: Vec<String>) -> Self {
+        Self { edits: align_words(said, &words), words }
+    }
+
+    pub fn errors(&self) -> usize {
+        self.edits.iter().filter(|&&edit| edit != Edit::Correct).count()
+    }
+
+    pub fn words_said(&self) -> usize {
+        self.edits.iter().filter(|&&edit| edit != Edit::Insertion).count()
+    }
+}
+
+/// What is known of one recipe. It outlives the voice, which is a thousand times larger.
+#[derive(Default)]
+pub struct Outcome {
+    pub problem: Option<Problem>,
+    pub adaptation: Option<Adaptation>,
+    /// Of each frame of a take.
+    pub log_likelihoods: BTreeMap<TakeId, Vec<f32>>,
+    pub heard: BTreeMap<TakeId, Heard>,
+}
+
+pub struct Lab {
+    pub recogniser: Recogniser,
+    pub listener: Listener,
+    pub takes: BTreeMap<TakeId, Take>,
+    pub outcomes: HashMap<Recipe, Outcome>,
+    voices: Vec<(Recipe, Arc<dyn Voice>)>,
+}
+
+impl Lab {
+    pub fn new(recogniser: Recogniser) -> Result<Self> {
+        Ok(Self {
+            listener: recogniser.listener(&Vocabulary::Free, DecodeOptions::default())?,
+            recogniser,
+            takes: BTreeMap::new(),
+            outcomes: HashMap::new(),
+            voices: Vec::new(),
+        })
+    }
+
+    pub fn ids(&self) -> Vec<TakeId> {
+        self.takes.keys().copied().collect()
+    }
+
+    /// Does the task, or one step towards it. A failure is kept as the recipe's outcome.
+    pub fn advance(&mut self, recipe: &Recipe, task: Task) {
+        if let Err(error) = self.try_advance(recipe, task) {
+            self.outcome(recipe).problem = Some(problem(error));
+        }
+    }
+
+    fn try_advance(&mut self, recipe: &Recipe, task: Task) -> Result<()> {
+        let Some(voice) = self.ready_voice(recipe) else {
+            if !self.next_first_pass(recipe)? {
+                self.voice(recipe)?;
+            }
+            return Ok(());
+        };
+        match task {
+            Task::Adapt => {}
+            Task::Fit(id) => {
+                let Sentence { transcript, cepstra, .. } = &self.takes[&id].sentence;
+                let fit = voice.fit(self.recogniser.parts(), transcript, cepstra)?;
+                self.outcome(recipe).log_likelihoods.insert(id, fit.log_likelihoods);
+            }
+            Task::Recognise(id) => {
+                let Sentence { transcript, cepstra, .. } = &self.takes[&id].sentence;
+                let words = self.recogniser.recognise(&mut self.listener, &*voice, cepstra).words;
+                let heard = Heard::new(&transcript.words, words);
+                self.outcome(recipe).heard.insert(id, heard);
+            }
+        }
+        Ok(())
+    }
+
+    fn outcome(&mut self, recipe: &Recipe) -> &mut Outcome {
+        self.outcomes.entry(recipe.clone()).or_default()
+    }
+
+    pub fn ready_voice(&self, recipe: &Recipe) -> Option<Arc<dyn Voice>> {
+        self.voices.iter().find(|(known, _)| known == recipe).map(|(_, voice)| voice.clone())
+    }
+
+    /// The voice, however long it takes to make.
+    pub fn voice(&mut self, recipe: &Recipe) -> Result<Arc<dyn Voice>> {
+        if let Some(voice) = self.ready_voice(recipe) {
+            return Ok(voice);
+        }
+        self.finish_first_passes(recipe)?;
+        let parts = self.recogniser.parts();
+        let (voice, report) = if recipe.is_unadapted() {
+            (recipe.family()?.unadapted(parts)?, Default::default())
+        } else {
+            let sentences = self.sentences(recipe)?;
+            let adapted = recipe.method()?.adapt(parts, &sentences, &recipe.settings())?;
+            (adapted.voice, adapted.report)
+        };
+        self.outcome(recipe).adaptation = Some(Adaptation {
+            seconds: report.frames as f32 / FRAMES_PER_SECOND as f32,
+            free_parameters: report.free_parameters,
+            choices: report.choices,
+            fallback: report.fallback,
+        });
+        self.voices.push((recipe.clone(), voice.clone()));
+        Ok(voice)
+    }
+
+    /// What the recipe learns from. Its first passes must have been finished.
+    pub fn sentences(&self, recipe: &Recipe) -> Result<Vec<&Sentence>> {
+        let family = recipe.family()?.name;
+        let sentence = |id| match &self.takes[id] {
+            take if recipe.unsupervised => take.first_passes.get(family)?.as_ref(),
+            take => Some(&take.sentence),
+        };
+        Ok(recipe.takes.iter().filter_map(sentence).collect())
+    }
+
+    pub fn finish_first_passes(&mut self, recipe: &Recipe) -> Result<()> {
+        while self.next_first_pass(recipe)? {}
+        Ok(())
+    }
+
+    /// Makes one of the first passes that the recipe still lacks, if there is one.
+    fn next_first_pass(&mut self, recipe: &Recipe) -> Result<bool> {
+        let family = recipe.family()?.name;
+        let lacks = |id: &&TakeId| !self.takes[id].first_passes.contains_key(family);
+        let Some(id) = recipe.takes.iter().find(lacks).filter(|_| recipe.unsupervised) else {
+            return Ok(false);
+        };
+        let voice = self.voice(&Recipe::unadapted(family))?;
+        let take = self.takes.get_mut(id).expect("recipes name present takes");
+        let pass = self.recogniser.first_pass(&mut self.listener, &*voice, &take.sentence.cepstra);
+        take.first_passes.insert(family, pass.ok());
+        Ok(true)
+    }
+
+    /// Frees every voice but those of these recipes.
+    pub fn keep_voices(&mut self, recipes: &[&Recipe]) {
+        self.voices.retain(|(recipe, _)| recipes.contains(&recipe));
+    }
+
+    /// Forgets every other recipe.
+    pub fn retain(&mut self, keep: impl Fn(&Recipe) -> bool) {
+        self.voices.retain(|(recipe, _)| keep(recipe));
+        self.outcomes.retain(|recipe, _| keep(recipe));
+    }
+
+    /// Forgets everything that was learnt from the take or measured on it.
+    pub fn remove(&mut self, id: TakeId) {
+        self.takes.remove(&id);
+        self.retain(|recipe| !recipe.takes.contains(&id));
+        for outcome in self.outcomes.values_mut() {
+            outcome.log_likelihoods.remove(&id);
+            outcome.heard.remove(&id);
+        }
+    }
+}

@@ -1,0 +1,89 @@
+//! Error and likelihood against the number of sentences learnt from.
+
+use super::folds::{self, Fold};
+use super::survey::Survey;
+use super::trial::{self, Trial};
+use crate::recipe::Recipe;
+use attune_messages::{Curve, Curves, MethodId, Plan, Point, TakeId, Tally};
+use std::collections::BTreeMap;
+
+const FOLDS: usize = 3;
+const SIZES: [usize; 6] = [1, 2, 3, 5, 10, 20];
+/// Enough for the largest size in every fold.
+const MOST_TAKES: usize = 30;
+
+type Trials<'a> = BTreeMap<TakeId, Trial<'a>>;
+
+/// Every point of every curve is measured on the same takes.
+pub fn measure(survey: &mut Survey, plan: &Plan, ids: &[TakeId]) -> Curves {
+    let ids = &ids[..ids.len().min(MOST_TAKES)];
+    if ids.len() < FOLDS {
+        return Curves::default();
+    }
+    let folds = folds::dealt(ids, FOLDS);
+    let largest = folds.iter().map(|fold| fold.learn_from.len()).min().unwrap_or(0);
+    let mut sizes: Vec<usize> = SIZES.into_iter().filter(|&size| size < largest).collect();
+    sizes.push(largest);
+
+    let mut lines = Vec::new();
+    let mut finals: Vec<Trials> = Vec::new();
+    let rivals = plan.rivals.iter().filter(|&rival| *rival != plan.method);
+    for method in std::iter::once(&plan.method).chain(rivals) {
+        let mut points = Vec::new();
+        for &size in &sizes {
+            let Some((point, trials)) = point(survey, plan, method, ids, &folds, size) else {
+                break;
+            };
+            points.push(point);
+            finals.extend((size == largest).then_some(trials));
+        }
+        lines.push(Curve { method: method.clone(), points });
+    }
+    finals.sort_by_key(|trials| pooled(trials).errors);
+    let extremes = match &finals[..] {
+        [best, .., worst] => trial::compare(best, worst),
+        _ => None,
+    };
+    let unadapted = survey.trials(&Recipe::unadapted(&plan.method.family), ids);
+    Curves {
+        sizes,
+        unadapted: (unadapted.len() == ids.len()).then(|| pooled(&unadapted)),
+        lines,
+        distinguishable: extremes.map(|comparison| comparison.is_significant()),
+    }
+}
+
+fn pooled(trials: &Trials) -> Tally {
+    trial::tally(&trials.values().copied().collect::<Vec<_>>())
+}
+
+fn point<'a>(
+    survey: &mut Survey<'a>,
+    plan: &Plan,
+    method: &MethodId,
+    ids: &[TakeId],
+    folds: &[Fold],
+    sentences: usize,
+) -> Option<(Point, Trials<'a>)> {
+    let before = survey.trials(&Recipe::unadapted(&method.family), ids);
+    let mut after = Trials::new();
+    let (mut training_before, mut training_after) = (Vec::new(), Vec::new());
+    for fold in folds {
+        let learnt = &fold.learn_from[..sentences];
+        let recipe = Recipe::adapted(plan, method, learnt.to_vec());
+        after.extend(survey.trials(&recipe, &fold.test_on));
+        for id in learnt {
+            training_before.push(before.get(id)?.log_likelihoods);
+            training_after.push(survey.log_likelihoods(&recipe, *id)?);
+        }
+    }
+    let held_out = trial::compare(&before, &after)
+        .filter(|_| before.len() == ids.len() && after.len() == ids.len())?;
+    let point = Point {
+        sentences,
+        percent: held_out.after.percent,
+        held_out_gain: held_out.gain(),
+        training_gain: trial::per_frame(training_after) - trial::per_frame(training_before),
+    };
+    Some((point, after))
+}

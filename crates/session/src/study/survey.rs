@@ -1,0 +1,81 @@
+//! Looks results up, and notes the first one that is missing.
+
+use super::trial::Trial;
+use crate::lab::{Lab, Outcome, Task};
+use crate::recipe::Recipe;
+use attune_messages::{Adaptation, Problem, TakeId};
+use std::collections::{BTreeMap, HashSet};
+
+pub type Job = (Recipe, Task);
+
+pub struct Survey<'a> {
+    pub lab: &'a Lab,
+    pub next: Option<Job>,
+    pub missing_parts: Vec<String>,
+    /// The latest failure that a look-up ran into.
+    pub problem: Option<Problem>,
+    pub used: HashSet<Recipe>,
+}
+
+impl<'a> Survey<'a> {
+    pub fn new(lab: &'a Lab) -> Self {
+        Self { lab, next: None, missing_parts: Vec::new(), problem: None, used: HashSet::new() }
+    }
+
+    pub fn has_parts(&mut self, names: impl Iterator<Item = &'static str>) -> bool {
+        let mut has_all = true;
+        for name in names.filter(|name| !self.lab.recogniser.parts().has(name)) {
+            has_all = false;
+            if !self.missing_parts.iter().any(|known| known == name) {
+                self.missing_parts.push(name.into());
+            }
+        }
+        has_all
+    }
+
+    fn look_up<T>(
+        &mut self,
+        recipe: &Recipe,
+        task: Task,
+        read: impl FnOnce(&'a Outcome) -> Option<T>,
+    ) -> Option<T> {
+        if !self.used.contains(recipe) {
+            self.used.insert(recipe.clone());
+        }
+        let outcome = self.lab.outcomes.get(recipe);
+        let found = outcome.and_then(read);
+        if found.is_none() {
+            if let Some(problem) = outcome.and_then(|outcome| outcome.problem.clone()) {
+                self.problem = Some(problem);
+            } else if self.has_parts(recipe.parts()) && self.next.is_none() {
+                self.next = Some((recipe.clone(), task));
+            }
+        }
+        found
+    }
+
+    pub fn adaptation(&mut self, recipe: &Recipe) -> Option<Adaptation> {
+        self.look_up(recipe, Task::Adapt, |outcome| outcome.adaptation.clone())
+    }
+
+    /// As [`Survey::adaptation`], and has the voice itself made again if it has been freed.
+    pub fn voice_at_hand(&mut self, recipe: &Recipe) -> Option<Adaptation> {
+        let is_ready = self.lab.ready_voice(recipe).is_some();
+        self.look_up(recipe, Task::Adapt, |outcome| outcome.adaptation.clone().filter(|_| is_ready))
+    }
+
+    pub fn log_likelihoods(&mut self, recipe: &Recipe, id: TakeId) -> Option<&'a [f32]> {
+        self.look_up(recipe, Task::Fit(id), |outcome| Some(&outcome.log_likelihoods.get(&id)?[..]))
+    }
+
+    pub fn trial(&mut self, recipe: &Recipe, id: TakeId) -> Option<Trial<'a>> {
+        let heard = self.look_up(recipe, Task::Recognise(id), |outcome| outcome.heard.get(&id))?;
+        let log_likelihoods = self.log_likelihoods(recipe, id)?;
+        Some(Trial { heard, log_likelihoods })
+    }
+
+    /// Those that are done. The newest is asked for first.
+    pub fn trials(&mut self, recipe: &Recipe, ids: &[TakeId]) -> BTreeMap<TakeId, Trial<'a>> {
+        ids.iter().rev().filter_map(|&id| Some((id, self.trial(recipe, id)?))).collect()
+    }
+}

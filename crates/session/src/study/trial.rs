@@ -1,0 +1,54 @@
+//! One voice on one take, and sums over takes.
+
+use crate::lab::Heard;
+use attune_core::score::matched_pairs_p_value;
+use attune_core::search::Alignment;
+use attune_messages::{Comparison, TakeId, Tally};
+use std::collections::BTreeMap;
+
+#[derive(Clone, Copy)]
+pub struct Trial<'a> {
+    pub heard: &'a Heard,
+    pub log_likelihoods: &'a [f32],
+}
+
+/// The mean over all the frames of these takes.
+pub fn per_frame<'a>(takes: impl IntoIterator<Item = &'a [f32]>) -> f32 {
+    let add = |(sum, count): (f64, usize), &value: &f32| (sum + f64::from(value), count + 1);
+    let (sum, count) = takes.into_iter().flatten().fold((0.0, 0), add);
+    (sum / count.max(1) as f64) as f32
+}
+
+pub fn tally(trials: &[Trial]) -> Tally {
+    let words = trials.iter().map(|trial| trial.heard.words_said()).sum();
+    let errors = trials.iter().map(|trial| trial.heard.errors()).sum();
+    Tally {
+        words,
+        errors,
+        percent: 100.0 * errors as f32 / usize::max(words, 1) as f32,
+        fit: per_frame(trials.iter().map(|trial| trial.log_likelihoods)),
+    }
+}
+
+/// Over the takes that both have tried.
+pub fn compare(
+    before: &BTreeMap<TakeId, Trial>,
+    after: &BTreeMap<TakeId, Trial>,
+) -> Option<Comparison> {
+    let (before, after): (Vec<Trial>, Vec<Trial>) =
+        before.iter().filter_map(|(id, &trial)| Some((trial, *after.get(id)?))).unzip();
+    let errors = before.iter().zip(&after).map(|(a, b)| (a.heard.errors(), b.heard.errors()));
+    (!before.is_empty()).then(|| Comparison {
+        before: tally(&before),
+        after: tally(&after),
+        p_value: matched_pairs_p_value(errors) as f32,
+    })
+}
+
+pub fn phone_gains(alignment: &Alignment, before: &Trial, after: &Trial) -> Vec<f32> {
+    let gain = |(_, frames): (u8, std::ops::Range<usize>)| {
+        let fit = |trial: &Trial| per_frame(trial.log_likelihoods.get(frames.clone()));
+        fit(after) - fit(before)
+    };
+    alignment.phones().map(gain).collect()
+}

@@ -1,0 +1,83 @@
+/** Files and audio on their way in, in Node and in browsers alike. */
+
+import { Audio } from "./attune_wasm.js";
+import type { AttuneError, AudioInput, ErrorKind } from "./types.js";
+
+export function failure(kind: ErrorKind, message: string): AttuneError {
+  return Object.assign(new Error(message), { name: "AttuneError" as const, kind });
+}
+
+export function isAttuneError(error: unknown): error is AttuneError {
+  return error instanceof Error && error.name === "AttuneError";
+}
+
+/** Through a variable, so that bundlers leave Node's modules alone. */
+function fromNode(name: string) {
+  return import(/* webpackIgnore: true */ /* @vite-ignore */ `node:${name}`);
+}
+
+/** A string is relative to the page, or in Node to the working directory. */
+export async function folderUrl(folder: string | URL): Promise<URL> {
+  const isUrl = folder instanceof URL || /^(https?|file):/.test(folder);
+  const url: URL =
+    isUrl || "location" in globalThis
+      ? new URL(folder, globalThis.location?.href)
+      : (await fromNode("url")).pathToFileURL(folder);
+  url.pathname = url.pathname.replace(/\/?$/, "/");
+  return url;
+}
+
+/** `undefined` if there is no such file. */
+export async function readIfPresent(url: URL): Promise<Uint8Array | undefined> {
+  try {
+    if (url.protocol === "file:") return await (await fromNode("fs/promises")).readFile(url);
+    const response = await fetch(url);
+    if (response.status === 404) return undefined;
+    if (!response.ok) throw new Error(`HTTP ${response.status}`);
+    return new Uint8Array(await response.arrayBuffer());
+  } catch (error) {
+    if ((error as { code?: string }).code === "ENOENT") return undefined;
+    throw failure("io", `${url} could not be read (${error}). Check the address and try again.`);
+  }
+}
+
+export async function read(url: URL): Promise<Uint8Array> {
+  const bytes = await readIfPresent(url);
+  if (bytes) return bytes;
+  throw failure("missing-part", `${url} does not exist. Point \`model\` at a whole model folder.`);
+}
+
+export function bytesOf(file: Uint8Array | ArrayBuffer): Uint8Array {
+  if (file instanceof Uint8Array) return file;
+  if (file instanceof ArrayBuffer) return new Uint8Array(file);
+  throw failure("invalid-option", "A file was expected. Pass a Uint8Array or an ArrayBuffer.");
+}
+
+function analyse(input: AudioInput): Audio {
+  if (input instanceof Uint8Array || input instanceof ArrayBuffer) {
+    if (input.byteLength <= Audio.maxFileBytes()) return Audio.fromFile(bytesOf(input));
+    const limit = Audio.maxFileBytes() / 2 ** 20;
+    throw failure("over-limit", `The file is larger than the limit of ${limit} MiB. Split it.`);
+  }
+  if (Number.isFinite(input?.sampleRate)) {
+    const rate = Math.round(input.sampleRate);
+    if ("getChannelData" in input) {
+      const channels = Array.from({ length: input.numberOfChannels }, (_, index) =>
+        input.getChannelData(index),
+      );
+      return Audio.fromChannels(channels, rate);
+    }
+    if (input.samples instanceof Float32Array) return Audio.fromChannels([input.samples], rate);
+  }
+  const remedy = "Pass a file's bytes, an AudioBuffer, or { samples: Float32Array, sampleRate }";
+  throw failure("invalid-option", `This is not audio. ${remedy}.`);
+}
+
+export function withAudio<T>(input: AudioInput, use: (audio: Audio) => T): T {
+  const audio = analyse(input);
+  try {
+    return use(audio);
+  } finally {
+    audio.free();
+  }
+}

@@ -1,0 +1,9 @@
+//! Attune in WebAssembly: the npm package's API, and the message loops of the page's workers.
+
+#[cfg(feature = "package")]
+mod package;
+#[cfg(feature = "workers")]
+pub mod workers;
+
+#[cfg(feature = "package")]
+pub use package::{Audio, Engine, Lesson, Voice};

@@ -1,0 +1,49 @@
+//! Audio, analysed once.
+
+use super::values::Result;
+use attune_core::audio::Clip;
+use attune_core::features::Cepstra;
+use js_sys::Float32Array;
+use wasm_bindgen::prelude::*;
+
+#[wasm_bindgen]
+pub struct Audio {
+    pub(crate) cepstra: Cepstra,
+    pub(crate) warnings: Vec<String>,
+    pub(crate) fit_to_adapt_on: attune_core::Result<()>,
+}
+
+#[wasm_bindgen]
+impl Audio {
+    #[wasm_bindgen(js_name = fromFile)]
+    pub fn from_file(file: &[u8]) -> Result<Audio> {
+        Ok(Self::of(&Clip::decode(file)?))
+    }
+
+    #[wasm_bindgen(js_name = fromChannels)]
+    pub fn from_channels(channels: Vec<Float32Array>, rate: u32) -> Result<Audio> {
+        let channels: Vec<Vec<f32>> = channels.iter().map(Float32Array::to_vec).collect();
+        let channels: Vec<&[f32]> = channels.iter().map(Vec::as_slice).collect();
+        Ok(Self::of(&Clip::from_channels(&channels, rate)?))
+    }
+
+    /// The largest file accepted, in bytes.
+    #[wasm_bindgen(js_name = maxFileBytes)]
+    pub fn max_file_bytes() -> usize {
+        attune_core::audio::MAX_FILE_BYTES
+    }
+
+    /// Thirteen coefficients for each 10 ms frame.
+    pub fn cepstra(&self) -> Vec<f32> {
+        self.cepstra.frames.values().to_vec()
+    }
+
+    fn of(clip: &Clip) -> Self {
+        let warnings = clip.warnings.iter().map(ToString::to_string).collect();
+        Self {
+            cepstra: Cepstra::new(&clip.samples),
+            warnings,
+            fit_to_adapt_on: clip.check_fit_to_adapt_on(),
+        }
+    }
+}

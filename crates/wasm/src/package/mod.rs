@@ -1,0 +1,10 @@
+//! The synchronous core of the npm package. `npm/index.ts` adds loading and is the public API.
+
+mod audio;
+mod engine;
+mod values;
+mod voice;
+
+pub use audio::Audio;
+pub use engine::Engine;
+pub use voice::{Lesson, Voice};

@@ -1,0 +1,90 @@
+//! Plain objects and errors as JavaScript sees them.
+
+use attune_core::adapt::{Family, Method, Settings};
+use attune_core::{Error, ErrorKind};
+use serde::{Deserialize, Serialize, de::DeserializeOwned};
+use wasm_bindgen::prelude::*;
+
+/// Thrown as an `Error` named `AttuneError`, with a `kind`.
+pub struct Thrown(Error);
+
+pub type Result<T> = std::result::Result<T, Thrown>;
+
+impl From<Error> for Thrown {
+    fn from(error: Error) -> Self {
+        Self(error)
+    }
+}
+
+impl std::fmt::Debug for Thrown {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        self.0.fmt(f)
+    }
+}
+
+impl From<Thrown> for JsValue {
+    fn from(Thrown(error): Thrown) -> Self {
+        let thrown = js_sys::Error::new(&error.to_string());
+        thrown.set_name("AttuneError");
+        js_sys::Reflect::set(&thrown, &"kind".into(), &to_js(&error.kind)).unwrap_throw();
+        thrown.into()
+    }
+}
+
+pub fn to_js(value: &impl Serialize) -> JsValue {
+    value.serialize(&serde_wasm_bindgen::Serializer::json_compatible()).unwrap_throw()
+}
+
+pub fn from_js<T: DeserializeOwned>(what: &str, value: JsValue) -> Result<T> {
+    serde_wasm_bindgen::from_value(value).map_err(|error| {
+        let cause = format!("the {what} cannot be used ({error})");
+        Error::new(ErrorKind::InvalidOption, cause, "See the package's types").into()
+    })
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+struct AdaptOptions {
+    family: Option<String>,
+    method: Option<String>,
+    rank: Option<u32>,
+    dim_rank: Option<u32>,
+    prior_weight: Option<f32>,
+}
+
+pub fn family(name: Option<&str>) -> Result<&'static Family> {
+    Ok(name.map_or(Ok(attune_core::adapt::FAMILIES[0]), Family::named)?)
+}
+
+pub fn choice(options: JsValue) -> Result<(&'static Family, &'static Method, Settings)> {
+    let AdaptOptions { family: family_name, method, rank, dim_rank, prior_weight } =
+        from_js("options", options)?;
+    let family = family(family_name.as_deref())?;
+    let default = family.methods.first().map_or("", |method| method.name);
+    let method = family.method(method.as_deref().unwrap_or(default))?;
+    Ok((family, method, Settings { rank, dim_rank, prior_weight }))
+}
+
+#[derive(Serialize)]
+pub struct Recognition<'a> {
+    pub text: String,
+    pub words: Vec<String>,
+    pub phrase: Option<usize>,
+    pub warnings: &'a [String],
+}
+
+#[derive(Serialize)]
+pub struct Span<'a> {
+    pub label: &'a str,
+    pub start: f32,
+    pub end: f32,
+}
+
+#[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
+pub struct Alignment<'a> {
+    pub words: Vec<Span<'a>>,
+    pub phones: Vec<Span<'a>>,
+    pub log_likelihood: f64,
+    pub warnings: &'a [String],
+}

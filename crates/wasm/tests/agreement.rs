@@ -1,0 +1,161 @@
+//! The browser's results equal the native ones. Both are held to `native-result.txt`, which the
+//! native test writes when `ATTUNE_BLESS` is set.
+
+const RECORD: &str = include_str!("native-result.txt");
+
+macro_rules! parts {
+    ($($name:literal),*) => {
+        [$(($name, include_bytes!(concat!("../../../static/model/", $name, ".attune")))),*]
+    };
+}
+const PARTS: &[(&str, &[u8])] = &parts!["acoustic", "language", "spelling"];
+const METHOD: &str = "mllr";
+
+/// Synthesised by eSpeak NG. The first two are adapted on, and the last is tested.
+const SPEECH: [(&[u8], &str); 3] = [
+    (include_bytes!("speech/0.flac"), "Both of them speak three or four different languages."),
+    (include_bytes!("speech/1.flac"), "I usually enjoy a good cup of coffee with my brother."),
+    (include_bytes!("speech/2.flac"), "You should try to get eight hours of sleep each night."),
+];
+
+/// One result of a run.
+struct Line(&'static str, Vec<String>);
+
+fn line<T: ToString>(name: &'static str, values: impl IntoIterator<Item = T>) -> Line {
+    Line(name, values.into_iter().map(|value| value.to_string()).collect())
+}
+
+/// A sample of every coefficient, from all over the clip.
+fn some_of(cepstra: &[f32]) -> Line {
+    line("cepstra", cepstra.iter().step_by(101))
+}
+
+/// Words must be equal. Numbers may differ by rounding, which can move a boundary by one frame.
+fn check(lines: &[Line]) {
+    for Line(name, values) in lines {
+        let recorded = RECORD.lines().find_map(|line| line.strip_prefix(name)?.strip_prefix(':'));
+        let recorded: Vec<_> = recorded.unwrap_or("missing").split_whitespace().collect();
+        let agree = |(a, b): (&String, &&str)| match (a.parse::<f64>(), b.parse::<f64>()) {
+            (Ok(a), Ok(b)) => (a - b).abs() < 0.015,
+            _ => a == b,
+        };
+        assert!(
+            values.len() == recorded.len() && values.iter().zip(&recorded).all(agree),
+            "{name}: {values:?} is not {recorded:?}. If the model or the engine was changed on \
+             purpose, run `ATTUNE_BLESS=1 cargo test -p attune-wasm`."
+        );
+    }
+}
+
+#[cfg(not(target_arch = "wasm32"))]
+mod native {
+    use super::*;
+    use attune_core::adapt::{FAMILIES, Settings};
+    use attune_core::audio::Clip;
+    use attune_core::features::Cepstra;
+    use attune_core::model::{Parts, Unadapted, Voice};
+    use attune_core::recogniser::{Recogniser, Vocabulary};
+
+    #[test]
+    fn the_record_is_the_native_result() -> attune_core::Result<()> {
+        let mut parts = Parts::new(PARTS[0].1)?;
+        PARTS[1..].iter().try_for_each(|&(name, file)| parts.insert(name, file))?;
+        let recogniser = Recogniser::new(parts)?;
+        let parts = recogniser.parts();
+        let cepstra = SPEECH.map(|(file, _)| Cepstra::new(&Clip::decode(file).unwrap().samples));
+        let sentences =
+            [0, 1].map(|n| recogniser.screen(&cepstra[n], SPEECH[n].1).unwrap().sentence);
+        let method = FAMILIES[0].method(METHOD)?;
+        let adapted = method.adapt(parts, &sentences.each_ref(), &Settings::default())?.voice;
+
+        let (test, transcript) = (&cepstra[2], recogniser.transcript(SPEECH[2].1)?);
+        let mut listener = recogniser.listener(&Vocabulary::Free, Default::default())?;
+        let mut words = |voice: &dyn Voice| recogniser.recognise(&mut listener, voice, test).words;
+        let fit = Unadapted.fit(parts, &transcript, test)?;
+        let lines = [
+            some_of(test.frames.values()),
+            line("word ends", fit.alignment.words.iter().map(|word| test.time_of(word.end))),
+            line("fit before", [fit.per_frame()]),
+            line("fit after", [adapted.fit(parts, &transcript, test)?.per_frame()]),
+            line("words before", words(&Unadapted)),
+            line("words after", words(&*adapted)),
+        ];
+        if std::env::var_os("ATTUNE_BLESS").is_some() {
+            let text = lines.map(|Line(name, values)| format!("{name}: {}\n", values.join(" ")));
+            std::fs::write("tests/native-result.txt", text.concat()).unwrap();
+        } else {
+            check(&lines);
+        }
+        Ok(())
+    }
+}
+
+#[cfg(target_arch = "wasm32")]
+mod browser {
+    use super::*;
+    use attune_wasm::{Audio, Engine, Lesson, Voice};
+    use js_sys::{Array, JSON, Reflect};
+    use wasm_bindgen::JsValue;
+    use wasm_bindgen_test::{wasm_bindgen_test, wasm_bindgen_test_configure};
+
+    wasm_bindgen_test_configure!(run_in_browser);
+
+    fn engine() -> (Engine, Voice, Audio) {
+        let file = |index: usize| Some(PARTS[index].1.to_vec());
+        let mut engine = Engine::new(PARTS[0].1, file(1), file(2), None, None).unwrap();
+        PARTS[3..].iter().for_each(|(name, file)| engine.add_part(name, file.to_vec()).unwrap());
+        let unadapted = engine.unadapted(None).unwrap();
+        (engine, unadapted, Audio::from_file(SPEECH[2].0).unwrap())
+    }
+
+    fn get(object: &JsValue, name: &str) -> JsValue {
+        Reflect::get(object, &name.into()).unwrap()
+    }
+
+    fn fit(engine: &Engine, voice: &Voice, audio: &Audio) -> Option<f64> {
+        get(&engine.align(voice, audio, SPEECH[2].1).unwrap(), "logLikelihood").as_f64()
+    }
+
+    fn words(engine: &mut Engine, voice: &Voice, audio: &Audio) -> Vec<String> {
+        let heard = engine.recognise(voice, audio, "free".into()).unwrap();
+        Array::from(&get(&heard, "words")).iter().filter_map(|word| word.as_string()).collect()
+    }
+
+    #[wasm_bindgen_test]
+    fn features_agree() {
+        check(&[some_of(&Audio::from_file(SPEECH[2].0).unwrap().cepstra())]);
+    }
+
+    #[wasm_bindgen_test]
+    fn alignment_agrees() {
+        let (engine, voice, audio) = engine();
+        let words = Array::from(&get(&engine.align(&voice, &audio, SPEECH[2].1).unwrap(), "words"));
+        let ends = words.iter().filter_map(|word| get(&word, "end").as_f64());
+        check(&[line("word ends", ends), line("fit before", fit(&engine, &voice, &audio))]);
+    }
+
+    #[wasm_bindgen_test]
+    fn recognition_agrees() {
+        let (mut engine, voice, audio) = engine();
+        check(&[line("words before", words(&mut engine, &voice, &audio))]);
+    }
+
+    #[wasm_bindgen_test]
+    fn adaptation_agrees_and_survives_saving() {
+        let (mut engine, unadapted, audio) = engine();
+        let mut lesson = Lesson::new();
+        for &(file, text) in &SPEECH[..2] {
+            let speech = Audio::from_file(file).unwrap();
+            engine.teach(&mut lesson, &unadapted, &speech, Some(text.into())).unwrap();
+        }
+        let options = JSON::parse(&format!(r#"{{ "method": "{METHOD}" }}"#)).unwrap();
+        let adapted = engine.adapt(&lesson, options).unwrap();
+        let restored = engine.restore(&adapted.save().unwrap(), false).unwrap();
+        for voice in [adapted, restored] {
+            check(&[
+                line("fit after", fit(&engine, &voice, &audio)),
+                line("words after", words(&mut engine, &voice, &audio)),
+            ]);
+        }
+    }
+}

@@ -1,0 +1,158 @@
+// What a visitor waits for, downloads and keeps in memory, on the built site.
+
+import { execFileSync } from "node:child_process";
+import { mkdtempSync, readFileSync, rmSync, statSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { gzipSync } from "node:zlib";
+import { launchChromium } from "../../tests/support/browser.js";
+import { serve } from "../../tests/support/server.js";
+import { filesIn } from "../site/finish.js";
+import { ROOT } from "../site/speech.js";
+
+/** @typedef {import("../site/speech.js").Utterance} Utterance */
+/** @typedef {import("./engine.js").Print} Print */
+
+const DIST = join(ROOT, "dist");
+const TAKE_SECONDS = 5;
+const TAKES = 6;
+/** The benchmark brings its takes as files, and a visitor with a microphone fetches none of this. */
+const FOR_FILES = /^decoder/;
+
+/** @param {Utterance} utterance */
+const seconds = ({ file }) =>
+  Number(
+    execFileSync("ffprobe", [
+      "-v",
+      "error",
+      "-show_entries",
+      "format=duration",
+      "-of",
+      "csv=p=0",
+      file,
+    ]),
+  );
+
+/**
+ * Runs in the page: the seconds from the end of the next take until both its results show.
+ * @returns {Promise<number>}
+ */
+function waitForWords() {
+  const rows = () => [...document.querySelectorAll(".take")];
+  const earlier = rows();
+  let end = 0;
+  return new Promise((resolve) => {
+    new MutationObserver(() => {
+      if (document.querySelector(".listening")) end = -1;
+      else if (end < 0) end = performance.now();
+      const row = rows().find((row) => !earlier.includes(row));
+      if (row?.querySelector(".after .words")) resolve((performance.now() - end) / 1000);
+      if (document.querySelector(".problem")) resolve(Number.NaN);
+    }).observe(document.body, { subtree: true, childList: true, attributes: true });
+  });
+}
+
+/**
+ * The memory of the tab's process, workers included: what it alone holds where Linux can tell.
+ * @param {import("playwright-core").Browser} browser
+ */
+async function megabytesInUse(browser) {
+  const session = await browser.newBrowserCDPSession();
+  const { processInfo } = await session.send("SystemInfo.getProcessInfo");
+  /** @param {number} id */
+  const kilobytes = (id) =>
+    process.platform === "linux"
+      ? readFileSync(`/proc/${id}/status`, "utf8").match(/RssAnon:\s*(\d+)/)?.[1]
+      : execFileSync("ps", ["-o", "rss=", "-p", String(id)]);
+  const renderers = processInfo.filter(({ type }) => type === "renderer");
+  return (Math.max(...renderers.map(({ id }) => Number(kilobytes(id)))) * 1024) / 1e6;
+}
+
+/**
+ * @param {Utterance[]} takes The first is also spoken into the microphone, from `device`.
+ * @param {string} device
+ * @param {string} query
+ */
+async function visit(takes, device, query) {
+  const host = await serve(DIST);
+  const browser = await launchChromium([
+    "--use-fake-ui-for-media-stream",
+    "--use-fake-device-for-media-stream",
+    `--use-file-for-fake-audio-capture=${device}%noloop`,
+  ]);
+  try {
+    const page = await browser.newPage();
+    page.setDefaultTimeout(600_000);
+    const idle = () => page.locator("[data-phase=idle]").waitFor();
+    await page.goto(host.url + query);
+    await idle();
+    const files = takes.flatMap(({ file, text }, index) => [
+      { name: `${takes.length - index}.audio`, mimeType: "audio/wav", buffer: readFileSync(file) },
+      { name: `${takes.length - index}.txt`, mimeType: "text/plain", buffer: Buffer.from(text) },
+    ]);
+    await page.getByLabel("Your audio files").setInputFiles(files);
+    await page.locator("#summary").waitFor();
+    await idle();
+    // Redoing the newest take prompts its text.
+    await page.getByRole("button", { name: "Redo" }).first().click();
+    const [wait] = await Promise.all([
+      page.evaluate(waitForWords),
+      page.locator("#record").click(),
+    ]);
+    await idle();
+    const paths = [...new Set(host.requests.map(({ path }) => path))];
+    const zipped = paths
+      .filter((path) => !FOR_FILES.test(path))
+      .map((path) => gzipSync(readFileSync(join(DIST, path))));
+    return {
+      wait,
+      memory: await megabytesInUse(browser),
+      download: Buffer.concat(zipped).length / 1e6,
+    };
+  } finally {
+    await browser.close();
+    host.close();
+  }
+}
+
+/**
+ * @param {Utterance[]} speech One speaker's.
+ * @param {string[][]} methods Each family with its default method.
+ * @param {Print} print
+ */
+export async function measurePage(speech, methods, print) {
+  const distances = new Map(speech.map((one) => [one, Math.abs(seconds(one) - TAKE_SECONDS)]));
+  const takes = speech
+    .toSorted((a, b) => Number(distances.get(a)) - Number(distances.get(b)))
+    .slice(0, TAKES);
+  const folder = mkdtempSync(join(tmpdir(), "attune-bench-"));
+  try {
+    const device = join(folder, "microphone.wav");
+    execFileSync("ffmpeg", [
+      "-v",
+      "error",
+      "-i",
+      takes[0].file,
+      "-af",
+      "adelay=500",
+      "-ar",
+      "48000",
+      device,
+    ]);
+    for (const [family, method] of methods) {
+      const { wait, memory, download } = await visit(takes, device, `?method=${family}.${method}`);
+      print(
+        `${family}: before and after on screen, after a ${seconds(takes[0]).toFixed(1)} s take`,
+        wait,
+        2,
+        "s",
+      );
+      print(`${family}: memory of the tab with ${takes.length} takes`, memory, 0, "MB");
+      print(`${family}: download to load, recognise and adapt`, download, 2, "MB gzipped");
+    }
+  } finally {
+    rmSync(folder, { recursive: true });
+  }
+  const bytes = filesIn(DIST).reduce((sum, path) => sum + statSync(join(DIST, path)).size, 0);
+  print("the whole site", bytes / 1e6, 1, "MB");
+}

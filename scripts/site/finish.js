@@ -1,0 +1,53 @@
+// Completes what Trunk has built: sample speakers, `site.json` and the service worker.
+
+import { createHash } from "node:crypto";
+import { readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
+import { basename, join } from "node:path";
+import { fileURLToPath } from "node:url";
+import { packSamples } from "./samples.js";
+
+/** Fetched only when the page asks for them. */
+const ON_DEMAND = /^(model\/|samples\/|decoder)/;
+const PLACEHOLDER = "{ hashes: {}, essential: [] }";
+
+/**
+ * Every file under a folder, by its address relative to it.
+ * @param {string} folder
+ * @returns {string[]}
+ */
+export function filesIn(folder) {
+  return readdirSync(folder, { withFileTypes: true }).flatMap((entry) =>
+    entry.isDirectory()
+      ? filesIn(join(folder, entry.name)).map((path) => `${entry.name}/${path}`)
+      : [entry.name],
+  );
+}
+
+/** @param {string} site */
+export function writeServiceWorker(site) {
+  const paths = filesIn(site).filter((path) => path !== "sw.js");
+  /** @param {string} path */
+  const hash = (path) => createHash("sha256").update(readFileSync(join(site, path)));
+  const release = {
+    hashes: Object.fromEntries(
+      paths.map((path) => [path, `sha256-${hash(path).digest("base64")}`]),
+    ),
+    essential: paths.filter((path) => !ON_DEMAND.test(path)),
+  };
+  const source = readFileSync(new URL("../../static/sw.js", import.meta.url), "utf8");
+  if (!source.includes(PLACEHOLDER)) throw new Error("static/sw.js has lost its placeholder");
+  writeFileSync(join(site, "sw.js"), source.replace(PLACEHOLDER, JSON.stringify(release)));
+}
+
+/** @param {string} site */
+function finish(site) {
+  const parts = filesIn(join(site, "model"))
+    .filter((name) => name.endsWith(".attune"))
+    .map((name) => [basename(name, ".attune"), statSync(join(site, "model", name)).size]);
+  writeFileSync(join(site, "site.json"), JSON.stringify({ parts, samples: packSamples(site) }));
+  writeServiceWorker(site);
+}
+
+if (process.argv[1] === fileURLToPath(import.meta.url)) {
+  finish(process.env.TRUNK_STAGING_DIR ?? "dist");
+}

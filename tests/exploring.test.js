@@ -1,0 +1,142 @@
+// Sample speakers, the figures and the table of methods.
+
+import assert from "node:assert/strict";
+import { test } from "node:test";
+import {
+  addTakes,
+  button,
+  idle,
+  number,
+  ready,
+  settled,
+  summary,
+  visitor,
+} from "./support/page.js";
+import { sentences } from "./support/speech.js";
+
+const open = await visitor();
+
+test("one click runs a sample speaker and fills every figure", async (t) => {
+  const { page } = await open(t);
+  await page.locator("#samples button").first().click();
+  await page.locator("#summary").waitFor();
+  await page.locator("#voices").scrollIntoViewIfNeeded();
+  await page.locator("#map .visitor").waitFor();
+  await idle(page);
+
+  const { fit } = await summary(page);
+  assert.ok(fit[1] > fit[0]);
+  assert.match(await page.locator("#results .notice").innerText(), /LibriSpeech|eSpeak|Supplied/);
+
+  for (const layer of ["spectrogram", "cepstra"]) {
+    const shades = await page.locator(`canvas.${layer}`).evaluate((canvas) => {
+      const { data } = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);
+      return new Set(new Uint32Array(data.buffer)).size;
+    });
+    assert.ok(shades > 50, `the ${layer} has ${shades} shades`);
+  }
+  const words = page.locator(".word-tier button");
+  assert.ok((await page.locator(".gains i").count()) > (await words.count()));
+  await words.last().click();
+  await page.waitForFunction(
+    () => document.querySelector("#timeline").style.getPropertyValue("--now") > 0.5,
+  );
+
+  assert.ok((await page.locator("#map .speaker").count()) > 50);
+  assert.ok((await page.locator("#vowels .trail").count()) >= 8);
+  const lastPoint = (line) => page.locator(`#fit-curves ${line} circle title`).last().textContent();
+  const gain = async (line) => number((await lastPoint(line)).split(": ").at(-1));
+  assert.ok(
+    (await gain(".series-1.dashed")) > (await gain(".series-1:not(.dashed)")),
+    "overfitting shows",
+  );
+  assert.match(await page.locator("#curve-certainty").innerText(), /too few|more than chance/);
+
+  await button(page, "Back to my voice").click();
+  await settled(page, 0);
+});
+
+test("the table fills in for every method, can be cancelled, and leaves the page responsive", async (t) => {
+  const { page, host } = await open(t, { serviceWorkers: "block" });
+  await addTakes(page, sentences(2));
+  await idle(page);
+  const [rows, filled] = [page.locator("tr.method"), page.locator("tr.method .fit")];
+  const fetched = () => host.requests.filter(({ path }) => path.startsWith("model/")).length;
+  const atFirst = fetched();
+
+  // Both clicks are made from within the page, so no result can come between them.
+  await button(page, "Compare all methods").evaluate(async (start) => {
+    start.click();
+    await new Promise(queueMicrotask);
+    while (start.textContent !== "Cancel") await new Promise(setTimeout);
+    start.click();
+  });
+  await idle(page);
+  assert.ok((await filled.count()) < (await rows.count()));
+
+  await button(page, "Compare all methods").click();
+  // Were the measuring done on the page's own thread, it could not draw frames meanwhile.
+  const frames = await page.evaluate(async () => {
+    let frames = 0;
+    for (; !document.querySelector("[data-phase=idle]"); frames++)
+      await new Promise(requestAnimationFrame);
+    return frames;
+  });
+  assert.ok(frames > 2 * (await rows.count()), `${frames} frames`);
+  assert.equal(await filled.count(), await rows.count());
+  assert.ok((await filled.allTextContents()).map(number).every(Number.isFinite));
+  assert.ok(fetched() > atFirst, "other bases come on demand");
+  assert.equal(
+    number(await rows.first().locator(".errors").innerText()),
+    (await summary(page)).mistakes[1],
+  );
+  assert.match(await page.locator("#table-certainty").innerText(), /too few/);
+});
+
+test("the method, its settings and the unsupervised switch live in the address", async (t) => {
+  const { page } = await open(t, { query: "?method=nonsense&two-mode.rank=NaN" });
+  await addTakes(page, sentences(2));
+  const fits = new Set([(await summary(page)).fit[1]]);
+  const changes = [
+    async () => {
+      await page.locator("[data-method=two-mode] button").click();
+      await button(page, "Use this method").click();
+    },
+    () => page.getByRole("slider", { name: "Rank", exact: true }).fill("2"),
+    () => page.getByRole("slider", { name: "Prior weight" }).press("End"),
+  ];
+  for (const change of changes) {
+    await change();
+    await idle(page);
+    fits.add((await summary(page)).fit[1]);
+  }
+  assert.equal(fits.size, changes.length + 1, "each change gives another result");
+  await page.getByRole("switch").check();
+  await idle(page);
+  assert.match(
+    page.url(),
+    /\?method=two-mode&unsupervised=1&two-mode.rank=2&two-mode.prior-weight=\d/,
+  );
+
+  const shared = await summary(page);
+  await page.reload();
+  await ready(page);
+  await settled(page, 2);
+  assert.deepEqual(await summary(page), shared);
+  assert.ok(await page.getByRole("switch").isChecked());
+});
+
+test("each other family has a before and after of its own", async (t) => {
+  const { page, host } = await open(t);
+  await addTakes(page, sentences(2));
+  const befores = new Set([(await summary(page)).fit[0]]);
+  const firstMethods = await page
+    .locator("tr.family + tr")
+    .evaluateAll((rows) => rows.map((row) => row.dataset.method));
+  for (const method of firstMethods.slice(1)) {
+    await page.goto(`${host.url}?method=${method}`);
+    await settled(page, 2);
+    befores.add((await summary(page)).fit[0]);
+  }
+  assert.equal(befores.size, firstMethods.length);
+});

@@ -1,0 +1,143 @@
+// The main flow, through Chromium's own fake microphone.
+
+import assert from "node:assert/strict";
+import { copyFileSync } from "node:fs";
+import { test } from "node:test";
+import {
+  addTakes,
+  button,
+  number,
+  problem,
+  ready,
+  settled,
+  summary,
+  visitor,
+} from "./support/page.js";
+import {
+  asMicrophone,
+  convert,
+  needsRealSpeech,
+  scratch,
+  sentences,
+  spoken,
+} from "./support/speech.js";
+
+// Chromium reads the file anew each time the device is opened.
+const DEVICE = scratch("microphone.wav");
+const open = await visitor([
+  "--use-fake-ui-for-media-stream",
+  "--use-fake-device-for-media-stream",
+  `--use-file-for-fake-audio-capture=${DEVICE}%noloop`,
+]);
+
+/** Presses Space, and waits for the take to end by itself. */
+async function say(page, file) {
+  copyFileSync(file, DEVICE);
+  await ready(page);
+  await page.keyboard.press("Space");
+  await page.locator("[data-phase=busy]").waitFor();
+  await ready(page);
+}
+
+const readPrompt = async (page) =>
+  say(page, asMicrophone(spoken(await page.locator("#prompt").innerText()).file));
+
+function watch() {
+  window.seen = { tracks: [], words: "", level: 0 };
+  const open = navigator.mediaDevices.getUserMedia.bind(navigator.mediaDevices);
+  navigator.mediaDevices.getUserMedia = async (constraints) => {
+    const stream = await open(constraints);
+    window.seen.tracks.push(...stream.getTracks());
+    window.seen.settings = stream.getTracks()[0].getSettings();
+    return stream;
+  };
+  new MutationObserver(() => {
+    const level = document.querySelector("#meter")?.style.getPropertyValue("--level");
+    window.seen.level = Math.max(window.seen.level, Number(level ?? 0));
+    window.seen.words ||= document.querySelector(".transport:has(.listening) .live")?.textContent;
+  }).observe(document, { subtree: true, childList: true, attributes: true, characterData: true });
+}
+
+test("reading prompts shows a held-out gain from the second take on", async (t) => {
+  const { page } = await open(t, { before: (page) => page.addInitScript(watch) });
+  await readPrompt(page);
+  await settled(page, 1);
+  assert.equal(await page.locator("#summary").count(), 0);
+  assert.match(await page.locator(".hearing.after").innerText(), /second sentence/);
+
+  await readPrompt(page);
+  await settled(page, 2);
+  const { fit, mistakes } = await summary(page);
+  assert.ok(fit[1] > fit[0], `fit went from ${fit[0]} to ${fit[1]}`);
+  for (const [index, when] of ["before", "after"].entries()) {
+    const errors = await page.locator(`.hearing.${when} .errors`).allTextContents();
+    assert.equal(number(errors[0]) + number(errors[1]), mistakes[index]);
+    const marked = page.locator(`.hearing.${when} :is(.wrong, .newly-wrong)`);
+    assert.equal(await marked.count(), mistakes[index]);
+  }
+
+  const seen = await page.evaluate(() => ({
+    ...window.seen,
+    tracks: window.seen.tracks.map((track) => track.readyState),
+  }));
+  assert.deepEqual(seen.tracks, ["ended", "ended"], "the microphone is released");
+  const { echoCancellation, noiseSuppression, autoGainControl } = seen.settings;
+  assert.deepEqual([echoCancellation, noiseSuppression, autoGainControl], [false, false, false]);
+  assert.ok(seen.level > 0.3, "the meter moves");
+  assert.ok(seen.words, "words appear during the take");
+});
+
+test(
+  "a real voice in the microphone is recognised, and fits better after",
+  needsRealSpeech,
+  async (t) => {
+    const { page } = await open(t);
+    const takes = sentences(3);
+    await addTakes(page, takes);
+    // Redoing a take prompts its text, which is how a recorded speaker can read the prompt.
+    await button(page.locator(".take").last(), "Redo").click();
+    assert.equal(await page.locator("#prompt").innerText(), takes[0].text);
+    await say(page, asMicrophone(takes[0].file));
+    await settled(page, 3);
+
+    const newest = page.locator(".take").first();
+    assert.match(await newest.locator(".said").innerText(), new RegExp(takes[0].text));
+    const [before, after] = (await newest.locator(".fit").allTextContents()).map(number);
+    assert.ok(after > before, `fit went from ${before} to ${after}`);
+    const words = takes.flatMap(({ text }) => text.split(" ")).length;
+    assert.ok((await summary(page)).mistakes[1] < words / 2);
+  },
+);
+
+test("silence and the wrong sentence are explained, and earlier takes stay", async (t) => {
+  const { page } = await open(t);
+  await addTakes(page, sentences(2));
+  const earlier = await summary(page);
+
+  await say(page, convert(["-f", "lavfi", "-i", "anullsrc=r=48000:cl=mono", "-t", "1"]));
+  assert.match(await problem(page), /silent/);
+  await button(page.locator(".take").first(), "Redo").click();
+  await say(page, asMicrophone(sentences(4)[3].file));
+  assert.match(await problem(page), /sentence/);
+
+  await settled(page, 2);
+  assert.deepEqual(await summary(page), earlier);
+});
+
+test("a take can be played and deleted, and the results follow", async (t) => {
+  const { page } = await open(t);
+  const takes = sentences(3);
+  await addTakes(page, takes.slice(0, 2));
+  const withTwo = await summary(page);
+  await addTakes(page, takes.slice(2), 3);
+  assert.notDeepEqual(await summary(page), withTwo);
+
+  const newest = page.locator(".take").first();
+  await button(newest, "Play").click();
+  await page.waitForFunction(
+    () => document.querySelector("#timeline").style.getPropertyValue("--now") > 0,
+  );
+  await button(newest, "Delete").click();
+  await settled(page, 2);
+  assert.deepEqual(await summary(page), withTwo);
+});

@@ -1,0 +1,187 @@
+// Whatever goes wrong, nothing already saved is lost.
+
+import assert from "node:assert/strict";
+import { appendFileSync, cpSync, readFileSync } from "node:fs";
+import { join } from "node:path";
+import { test } from "node:test";
+import { gunzipSync } from "node:zlib";
+import { writeServiceWorker } from "../scripts/site/finish.js";
+import {
+  addTakes,
+  button,
+  choose,
+  DIST,
+  idle,
+  problem,
+  ready,
+  settled,
+  summary,
+  visitor,
+} from "./support/page.js";
+import { scratch, sentences, uploads } from "./support/speech.js";
+import { readStore, writeStore } from "./support/store.js";
+
+const open = await visitor();
+
+// Written by release 0.1 from two sentences of eSpeak NG. Every later release must open it.
+const fixture = () =>
+  JSON.parse(gunzipSync(readFileSync(new URL("fixtures/store-1.json.gz", import.meta.url))));
+
+async function reloadWith(page, dump) {
+  await writeStore(page, dump);
+  await page.reload();
+  await ready(page);
+}
+
+test("the first release's store opens, and its profile is rebuilt for this model", async (t) => {
+  const { page } = await open(t);
+  await reloadWith(page, fixture());
+  await settled(page, 2);
+  assert.equal(await page.getByLabel("Profile", { exact: true }).textContent(), "Synthetic voice");
+  const { fit } = await summary(page);
+  assert.ok(fit[1] > fit[0]);
+});
+
+test("damaged and newer records are explained and left as they are", async (t) => {
+  const { page } = await open(t);
+  const changes = [
+    [/damaged/, (bytes) => bytes.subarray(0, -1)],
+    [/newer version/, (bytes) => bytes.fill(200, 0, 1)],
+  ];
+  for (const [message, change] of changes) {
+    const dump = fixture();
+    const [record] = dump.stores.takes;
+    record[1] = change(Buffer.from(record[1], "base64")).toString("base64");
+    await reloadWith(page, dump);
+    assert.match(await problem(page), message);
+    await settled(page, 1);
+    assert.deepEqual(await readStore(page), dump);
+  }
+  const newer = { ...fixture(), version: 99 };
+  await reloadWith(page, newer);
+  assert.match(await problem(page), /newer version/);
+  assert.deepEqual(await readStore(page), newer);
+});
+
+test("with storage blocked the page still works, and says that takes will not last", async (t) => {
+  const block = () => {
+    IDBFactory.prototype.open = () => {
+      throw new DOMException("", "SecurityError");
+    };
+  };
+  const { page } = await open(t, { before: (page) => page.addInitScript(block) });
+  await choose(page, "Your audio files", uploads(sentences(2)));
+  await settled(page, 2);
+  assert.match(await problem(page), /blocking storage/);
+});
+
+test("a full store keeps what it had, and takes the rest once there is room", async (t) => {
+  const { page } = await open(t);
+  const takes = sentences(3);
+  await addTakes(page, takes.slice(0, 1));
+  const saved = await readStore(page);
+  await page.evaluate(() => {
+    const { put } = IDBObjectStore.prototype;
+    window.isFull = true;
+    IDBObjectStore.prototype.put = function (...args) {
+      if (window.isFull && this.name === "takes") throw new DOMException("", "QuotaExceededError");
+      return put.apply(this, args);
+    };
+  });
+  await choose(page, "Your audio files", uploads(takes.slice(1, 2)));
+  await settled(page, 2);
+  assert.match(await problem(page), /storage is full/);
+  assert.deepEqual(await readStore(page), saved);
+
+  await page.evaluate(() => Object.assign(window, { isFull: false }) && 0);
+  await addTakes(page, takes.slice(2), 3);
+  // The reload comes in the middle of adaptation, too.
+  await page.reload();
+  await settled(page, 3);
+});
+
+test("two tabs see each other's takes", async (t) => {
+  const { page, host, context } = await open(t);
+  const other = await context.newPage();
+  await other.goto(host.url);
+  const [first, second] = sentences(2);
+  await ready(other);
+  await addTakes(page, [first]);
+  await settled(other, 1);
+  await addTakes(other, [second], 2);
+  await settled(page, 2);
+  assert.deepEqual(await summary(page), await summary(other));
+});
+
+test("a crashed worker is restarted with every take", async (t) => {
+  const { page } = await open(t, { allowErrors: /crash/ });
+  await addTakes(page, sentences(2));
+  await idle(page);
+  const earlier = await summary(page);
+  const names = await Promise.all(
+    page.workers().map((worker) => worker.evaluate("self.name").catch(String)),
+  );
+  await page
+    .workers()
+    [names.indexOf("engine")].evaluate(
+      () => void setTimeout(() => reportError(new Error("crash")), 100),
+    );
+  await page.getByText("was restarted").waitFor();
+  await ready(page);
+  await settled(page, 2);
+  assert.deepEqual(await summary(page), earlier);
+});
+
+test("a failed download of the engine, the model or a basis can be tried again", async (t) => {
+  const before = (_, host) => Object.assign(host, { fails: (path) => path === "engine_bg.wasm" });
+  const options = { before, wait: false, serviceWorkers: "block", allowErrors: /503|WebAssembly/ };
+  const { page, host } = await open(t, options);
+  const retryWith = async (fails) => {
+    host.fails = fails;
+    await button(page, "Try again").click();
+  };
+  await page.getByText("could not be downloaded").waitFor();
+  await retryWith((path) => path === "model/language.attune");
+  await page.getByText("download of model/language.attune failed").waitFor();
+  await retryWith((path) => /^model\/(?!acoustic|language|spelling)/.test(path));
+  await choose(page, "Your audio files", uploads(sentences(2)));
+  await page.locator("#results .problem").waitFor();
+  await idle(page);
+  await retryWith(() => false);
+  await page.locator("#summary").waitFor();
+});
+
+test("the page works offline after one visit, and picks up a new release", async (t) => {
+  const { page, host } = await open(t, { allowErrors: /503|fetching the script/ });
+  await addTakes(page, sentences(2));
+  await idle(page);
+  const online = await summary(page);
+  const parts = [...new Set(host.requests.map(({ path }) => path))].filter((path) =>
+    path.startsWith("model/"),
+  );
+  await page.evaluate(async (paths) => {
+    for (const path of paths) {
+      while (!(await caches.match(path, { ignoreSearch: true })))
+        await new Promise((go) => setTimeout(go, 100));
+    }
+  }, parts);
+
+  host.fails = () => true;
+  await page.reload();
+  await settled(page, 2);
+  assert.deepEqual(await summary(page), online);
+
+  const next = scratch("next-release");
+  cpSync(DIST, next, { recursive: true });
+  appendFileSync(join(next, "index.html"), '<p id="next-release">Next</p>');
+  writeServiceWorker(next);
+  Object.assign(host, { folder: next, fails: () => false, requests: [] });
+  await page.reload();
+  await button(page, "Update now").click();
+  await page.locator("#next-release").waitFor();
+  await settled(page, 2);
+  assert.ok(
+    !host.requests.some(({ path }) => parts.includes(path)),
+    "the same model is not fetched again",
+  );
+});

@@ -1,0 +1,60 @@
+// Speech and scratch files for tests.
+
+import assert from "node:assert/strict";
+import { execFileSync } from "node:child_process";
+import { existsSync, mkdtempSync, readFileSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { basename, join } from "node:path";
+import { PROMPTS, SPEECH, synthesise, utterances } from "../../scripts/site/speech.js";
+
+const folder = mkdtempSync(join(tmpdir(), "attune-test-"));
+process.on("exit", () => rmSync(folder, { recursive: true, force: true }));
+let made = 0;
+
+export const scratch = (name) => join(folder, name);
+
+const hasSpeech = existsSync(join(SPEECH, "read-adapt"));
+assert.ok(hasSpeech || !process.env.CI, `CI needs the speech sets, and ${SPEECH} has none`);
+export const needsRealSpeech = { skip: !hasSpeech && "there are no speech sets" };
+
+/** The text in a synthetic voice. */
+export function spoken(text) {
+  const file = scratch(`spoken-${made++}.wav`);
+  synthesise(text, file);
+  return { file, text };
+}
+
+/** Sentences of one speaker: a real one if there is any, else a synthetic one. */
+export function sentences(count) {
+  if (!hasSpeech) return PROMPTS.slice(0, count).map(spoken);
+  const all = utterances(join(SPEECH, "read-adapt"));
+  return all.filter(({ speaker }) => speaker === all[0].speaker).slice(0, count);
+}
+
+/** A new file made by ffmpeg from these arguments. */
+export function convert(args, extension = "wav") {
+  const file = scratch(`converted-${made++}.${extension}`);
+  execFileSync("ffmpeg", ["-nostdin", "-v", "error", ...args, file]);
+  return file;
+}
+
+/** As a microphone would give it: 48 kHz, with a pause first and a little noise throughout. */
+export function asMicrophone(file) {
+  const noise = ["-f", "lavfi", "-i", "anoisesrc=a=0.0005:r=48000:seed=1"];
+  const mix = "[0]aresample=48000,adelay=500,apad=pad_dur=4[s];[s][1]amix=duration=first";
+  return convert(["-i", file, ...noise, "-filter_complex", mix]);
+}
+
+export const upload = (name, content) => ({
+  name,
+  mimeType: "application/octet-stream",
+  buffer: Buffer.from(content),
+});
+
+/** Each sentence as an audio file and a text file of the same name. */
+export function uploads(spokenSentences) {
+  return spokenSentences.flatMap(({ file, text }, index) => {
+    const name = `${String(index).padStart(3, "0")} ${basename(file)}`;
+    return [upload(name, readFileSync(file)), upload(name.replace(/\.\w+$/, ".txt"), text)];
+  });
+}

@@ -1,0 +1,235 @@
+//! Starts the engine, feeds it the model and the plan, and restarts it if it crashes.
+
+use super::{App, reply};
+use crate::browser::worker::Worker;
+use crate::browser::{address, files, network, offline, preferences};
+use crate::state::{Place, Site, Status};
+use attune_messages::{Bytes, Comparison, Event, Plan, Problem, Reply, Report, Request};
+use futures_channel::oneshot;
+use web_sys::File;
+
+/// What recognition cannot start without.
+const FIRST_PARTS: [&str; 3] = ["acoustic", "language", "spelling"];
+const MOST_RESTARTS: u32 = 2;
+
+impl App {
+    pub fn start(&self) {
+        self.listen_to_other_tabs();
+        self.spawn(async |app| {
+            app.update(|state| {
+                state.phrases = preferences::PHRASES.get().unwrap_or_default();
+                state.microphone = preferences::MICROPHONE.get();
+            });
+            if offline::switch_release().await.is_some() {
+                return;
+            }
+            app.boot().await;
+            app.list_microphones().await;
+            let app = app.clone();
+            offline::install(move || app.update(|state| state.update_ready = true)).await;
+        });
+    }
+
+    pub fn retry(&self) {
+        self.crashes.set(0);
+        self.update(|state| state.failed_downloads.clear());
+        if self.state().status == Status::Ready {
+            return self.fetch_missing_parts();
+        }
+        self.spawn(async |app| app.boot().await);
+    }
+
+    pub fn apply_update(&self) {
+        self.spawn(async |_| offline::switch_release().await.unwrap_or_else(offline::reload));
+    }
+
+    /// Brings a new engine to where the page is.
+    async fn boot(&self) {
+        self.update(|state| state.status = Status::Loading);
+        let booted = async {
+            let app = self.clone();
+            self.engine.replace(Some(Worker::start("engine", move |event| app.hear(event))?));
+            let site: Site = network::json("site.json").await?;
+            self.update(|state| state.site = site);
+            let own = self.own_model.borrow().clone();
+            let parts = match own {
+                Some(parts) => parts,
+                None => self.first_parts().await?,
+            };
+            self.load(parts).await
+        };
+        let status = booted.await.map_or_else(Status::Failed, |()| Status::Ready);
+        self.update(|state| {
+            state.status = status;
+            state.downloads.retain(|name, _| !FIRST_PARTS.contains(&&name[..]));
+        });
+        self.catch_up_with_other_tabs();
+    }
+
+    async fn first_parts(&self) -> Result<Vec<(String, Bytes)>, Problem> {
+        let downloads = FIRST_PARTS.map(|name| {
+            let (sender, receiver) = oneshot::channel();
+            self.spawn(async move |app| drop(sender.send(app.download_part(name).await)));
+            (name, receiver)
+        });
+        let mut parts = Vec::new();
+        for (name, download) in downloads {
+            parts.push((name.into(), download.await.map_err(|_| "The download stopped.")??));
+        }
+        Ok(parts)
+    }
+
+    async fn load(&self, parts: Vec<(String, Bytes)>) -> Result<(), Problem> {
+        let families = reply!(self.ask(Request::Load(parts)).await, Reply::Loaded(all) => all)?;
+        let is_first = self.state().families.is_empty();
+        self.update(|state| {
+            if is_first {
+                state.plan = address::read(&families);
+            }
+            state.families = families;
+            state.failed_downloads.clear();
+        });
+        self.tell(Request::Plan(self.state().plan.clone()));
+        if is_first {
+            self.open_profile(preferences::PROFILE.get().and_then(|id| id.parse().ok())).await
+        } else {
+            let takes = self.state().takes.iter().map(|take| take.recorded.clone()).collect();
+            self.replace_takes(takes).await
+        }
+    }
+
+    async fn download_part(&self, name: &str) -> Result<Bytes, Problem> {
+        let progress = |bytes| {
+            self.update(|state| state.downloads.insert(name.into(), bytes));
+        };
+        progress(0);
+        let path = format!("model/{name}.attune");
+        let file = network::download(&path, &progress).await?;
+        self.spawn(async move |_| offline::keep(&path).await.unwrap_or_default());
+        Ok(file.into())
+    }
+
+    /// One at a time, so that the most urgent comes soonest.
+    fn fetch_missing_parts(&self) {
+        let state = self.state();
+        let is_fetching = state.downloads.keys().any(|name| !FIRST_PARTS.contains(&&name[..]));
+        let mut missing = state.report.missing_parts.iter();
+        let next = missing.find(|&name| !state.failed_downloads.contains_key(name)).cloned();
+        drop(state);
+        let Some(name) = next.filter(|_| !is_fetching) else { return };
+        self.update(|state| state.downloads.insert(name.clone(), 0));
+        self.spawn(async move |app| {
+            let added = async {
+                if app.own_model.borrow().is_some() {
+                    return Err(format!(
+                        "Your model has no {name}.attune, so the methods that need it are left out."
+                    ));
+                }
+                let file = app.download_part(&name).await?;
+                app.ask(Request::AddPart(name.clone(), file)).await
+            };
+            let added = added.await;
+            app.update(|state| {
+                state.downloads.remove(&name);
+                match added {
+                    Ok(_) => state.report.missing_parts.retain(|missing| *missing != name),
+                    Err(problem) => drop(state.failed_downloads.insert(name, problem)),
+                }
+            });
+            app.fetch_missing_parts();
+        });
+    }
+
+    pub fn load_own_model(&self, chosen: Vec<File>) {
+        self.exclusively(Place::Keeping, "Loading your model…", async move |app| {
+            let mut parts = Vec::new();
+            for file in &chosen {
+                if let Some(name) = file.name().strip_suffix(".attune") {
+                    parts.push((name.to_owned(), files::read(file).await?));
+                }
+            }
+            app.load(parts.clone()).await?;
+            app.update(|state| state.own_model = Some(parts.len()));
+            app.own_model.replace(Some(parts));
+            Ok(())
+        });
+    }
+
+    pub fn use_shipped_model(&self) {
+        self.own_model.take();
+        self.update(|state| state.own_model = None);
+        self.spawn(async |app| app.boot().await);
+    }
+
+    pub fn change_plan(&self, change: impl FnOnce(&mut Plan)) {
+        self.update(|state| {
+            change(&mut state.plan);
+            state.report.working = true;
+        });
+        self.tell(Request::Plan(self.state().plan.clone()));
+        address::write(&self.state().families, &self.state().plan);
+    }
+
+    pub(super) fn tell(&self, request: Request) {
+        if let Some(engine) = &*self.engine.borrow() {
+            engine.tell(request);
+        }
+    }
+
+    pub(super) async fn ask(&self, request: Request) -> Result<Reply, Problem> {
+        let reply = self.engine.borrow().as_ref().map(|engine| engine.ask(request));
+        reply.ok_or("The recogniser is not running. Reload the page.")?.await
+    }
+
+    fn hear(&self, event: Option<Event>) {
+        match event {
+            Some(Event::Report(report)) => self.show(*report),
+            Some(Event::Heard(words)) => self.update(|state| {
+                state.recording.iter_mut().for_each(|recording| recording.heard.clone_from(&words));
+            }),
+            Some(Event::SpeechEnded) => self.finish_recording(),
+            Some(Event::Started | Event::Reply(..)) => {}
+            None => self.spawn(async |app| app.recover().await),
+        }
+    }
+
+    fn show(&self, mut report: Report) {
+        if !report.working && report.missing_parts.is_empty() {
+            self.crashes.set(0);
+        }
+        self.update(|state| {
+            // A take's last result stays on screen until its new one comes, so nothing jumps.
+            if !report.settled && report.takes.len() > 1 {
+                for (new, old) in report.takes.iter_mut().zip(&mut state.report.takes) {
+                    if new.id == old.id && new.after.is_none() {
+                        new.after = old.after.take();
+                    }
+                }
+                let words = |overall: Option<Comparison>| overall.map(|result| result.before.words);
+                if words(state.report.overall) > words(report.overall) {
+                    report.overall = state.report.overall;
+                }
+            }
+            state.report = report;
+        });
+        self.fetch_missing_parts();
+    }
+
+    async fn recover(&self) {
+        self.cancel_recording();
+        self.crashes.set(self.crashes.get() + 1);
+        if self.state().status != Status::Ready {
+            // The start that is under way fails by itself, and says why.
+            return;
+        }
+        if self.crashes.get() > MOST_RESTARTS {
+            let problem = "The recogniser keeps stopping, perhaps for lack of memory. Your takes \
+                           are safe. Close other tabs or choose another method, and try again.";
+            return self.update(|state| state.status = Status::Failed(problem.into()));
+        }
+        self.update(|state| state.plan.compare_all = false);
+        let note = "The recogniser stopped unexpectedly and was restarted. Your takes are safe.";
+        self.notify(Place::Reading, false, note.into());
+        self.boot().await;
+    }
+}

@@ -1,0 +1,134 @@
+//! Everything that the visitor can do, one file for each kind of thing.
+
+mod engine;
+mod keeping;
+mod opening;
+mod recording;
+mod takes;
+mod using;
+
+use crate::browser::microphone::Microphone;
+use crate::browser::player::Playback;
+use crate::browser::worker::Worker;
+use crate::state::{Notice, Place, ProfileId, Recorded, State};
+use attune_messages::{Bytes, Problem};
+use std::cell::{Cell, Ref, RefCell};
+use std::rc::Rc;
+use web_sys::BroadcastChannel;
+use yew::Callback;
+
+#[derive(Clone)]
+pub struct App(Rc<Shared>);
+
+pub struct Shared {
+    state: RefCell<State>,
+    redraw: Callback<()>,
+    engine: RefCell<Option<Worker>>,
+    /// Kept while a batch of files is opened.
+    decoder: RefCell<Option<Worker>>,
+    /// Crashes since the engine last finished its work.
+    crashes: Cell<u32>,
+    own_model: RefCell<Option<Vec<(String, Bytes)>>>,
+    microphone: RefCell<Option<Microphone>>,
+    /// Counts takes begun and cancelled, so that a late answer to an old one is ignored.
+    attempt: Cell<u32>,
+    playback: RefCell<Option<Playback>>,
+    /// Takes that the store had no room for.
+    unsaved: RefCell<Vec<(ProfileId, Rc<Recorded>)>>,
+    other_tabs: Option<BroadcastChannel>,
+    /// Another tab has changed the store since it was read.
+    store_is_stale: Cell<bool>,
+}
+
+impl std::ops::Deref for App {
+    type Target = Shared;
+
+    fn deref(&self) -> &Shared {
+        &self.0
+    }
+}
+
+impl App {
+    pub fn new(redraw: Callback<()>) -> Self {
+        Self(Rc::new(Shared {
+            state: RefCell::default(),
+            redraw,
+            engine: RefCell::default(),
+            decoder: RefCell::default(),
+            crashes: Cell::new(0),
+            own_model: RefCell::default(),
+            microphone: RefCell::default(),
+            attempt: Cell::new(0),
+            playback: RefCell::default(),
+            unsaved: RefCell::default(),
+            other_tabs: BroadcastChannel::new("attune").ok(),
+            store_is_stale: Cell::new(false),
+        }))
+    }
+
+    pub fn state(&self) -> Ref<'_, State> {
+        self.state.borrow()
+    }
+
+    pub fn update<T>(&self, change: impl FnOnce(&mut State) -> T) -> T {
+        let result = change(&mut self.state.borrow_mut());
+        self.redraw.emit(());
+        result
+    }
+
+    fn spawn(&self, task: impl AsyncFnOnce(&App) + 'static) {
+        let app = self.clone();
+        wasm_bindgen_futures::spawn_local(async move { task(&app).await });
+    }
+
+    /// Runs a task that has the takes to itself, unless another has. Its failure is shown at `place`.
+    fn exclusively(
+        &self,
+        place: Place,
+        doing: &str,
+        task: impl AsyncFnOnce(&App) -> Result<(), Problem> + 'static,
+    ) {
+        if !self.state().is_free() {
+            return;
+        }
+        self.update(|state| {
+            state.busy = Some(doing.into());
+            state.notices.remove(&place);
+        });
+        self.spawn(async move |app| {
+            let outcome = task(app).await;
+            app.release(place, outcome);
+        });
+    }
+
+    fn release(&self, place: Place, outcome: Result<(), Problem>) {
+        self.decoder.take();
+        self.update(|state| state.busy = None);
+        if let Err(problem) = outcome {
+            self.notify(place, true, problem);
+        }
+        self.catch_up_with_other_tabs();
+    }
+
+    /// Adds a line to the notice of a section.
+    fn notify(&self, place: Place, is_problem: bool, line: String) {
+        self.update(|state| {
+            let notice =
+                state.notices.entry(place).or_insert(Notice { is_problem, lines: Vec::new() });
+            notice.is_problem |= is_problem;
+            notice.lines.push(line);
+        });
+    }
+}
+
+/// Unpacks the reply that a request is known to get.
+macro_rules! reply {
+    ($reply:expr, $shape:pat => $value:expr) => {
+        match $reply {
+            Ok($shape) => Ok($value),
+            Ok(_) => Err(String::from("The worker gave an unexpected answer. Reload the page.")),
+            Err(problem) => Err(problem),
+        }
+    };
+}
+use reply;

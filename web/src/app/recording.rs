@@ -1,0 +1,140 @@
+//! One take from the microphone, from the button to its audio.
+
+use super::{App, reply};
+use crate::browser::microphone::{self, Microphone, Signal};
+use crate::browser::{self, preferences};
+use crate::state::{Phase, Place, Recording};
+use attune_messages::{Problem, Reply, Request, Vocabulary};
+
+impl App {
+    pub fn toggle_recording(&self, place: Place) {
+        let phase = self.state().recording.as_ref().map(|recording| recording.phase);
+        match phase {
+            None if self.state().is_free() => self.start_recording(place),
+            Some(Phase::Opening) => self.cancel_recording(),
+            Some(Phase::Listening) => self.finish_recording(),
+            None | Some(Phase::Finishing) => {}
+        }
+    }
+
+    fn start_recording(&self, place: Place) {
+        self.stop_playing();
+        let microphone = Microphone::new();
+        self.attempt.set(self.attempt.get() + 1);
+        let attempt = self.attempt.get();
+        self.update(|state| {
+            state.notices.remove(&place);
+            state.recording =
+                Some(Recording { place, phase: Phase::Opening, heard: String::new() });
+        });
+        self.spawn(async move |app| {
+            let listening = async { app.listen(microphone?, place, attempt).await };
+            if let Err(problem) = listening.await
+                && app.attempt.get() == attempt
+            {
+                app.cancel_recording();
+                app.notify(place, true, problem);
+            }
+            app.list_microphones().await;
+        });
+    }
+
+    async fn listen(
+        &self,
+        mut microphone: Microphone,
+        place: Place,
+        attempt: u32,
+    ) -> Result<(), Problem> {
+        let is_cancelled = || self.attempt.get() != attempt;
+        let device = self.state().microphone.clone();
+        microphone.open(device.as_deref()).await?;
+        if is_cancelled() {
+            return Ok(());
+        }
+        // A visitor's voice is never mixed into a sample speaker's profile.
+        if place == Place::Reading && self.state().sample.is_some() {
+            let prompt = self.state().upcoming_prompt().0;
+            self.update(|state| state.prompt = prompt);
+            self.leave_sample().await?;
+        }
+        let vocabulary = if place == Place::Using { self.vocabulary() } else { Vocabulary::Free };
+        // The engine may be in the middle of a step. Samples queue behind this, so none is lost.
+        let accepted = self
+            .engine
+            .borrow()
+            .as_ref()
+            .filter(|_| !is_cancelled())
+            .map(|engine| engine.ask(Request::Listen { rate: microphone.rate(), vocabulary }));
+        let Some(accepted) = accepted else { return Ok(()) };
+        let app = self.clone();
+        microphone.listen(move |signal| app.on_signal(place, signal))?;
+        self.microphone.replace(Some(microphone));
+        self.set_phase(Phase::Listening);
+        accepted.await.map(drop)
+    }
+
+    fn on_signal(&self, place: Place, signal: Signal) {
+        let problem = match signal {
+            Signal::Samples(channels, level) => {
+                browser::set_style("meter", "--level", &level.to_string());
+                return self.tell(Request::Samples(channels));
+            }
+            Signal::Lost(problem) => problem,
+            Signal::Hidden => "The take was stopped because this tab went into the background, \
+                               where it should not listen. Keep it in front and record again."
+                .into(),
+        };
+        self.spawn(async move |app| {
+            app.cancel_recording();
+            app.notify(place, true, problem);
+        });
+    }
+
+    fn set_phase(&self, phase: Phase) {
+        self.update(|state| {
+            state.recording.iter_mut().for_each(|recording| recording.phase = phase)
+        });
+    }
+
+    pub fn cancel_recording(&self) {
+        if self.state().recording.as_ref().is_none_or(|now| now.phase == Phase::Finishing) {
+            return;
+        }
+        self.attempt.set(self.attempt.get() + 1);
+        self.microphone.take();
+        self.tell(Request::Finish);
+        self.update(|state| state.recording = None);
+        self.catch_up_with_other_tabs();
+    }
+
+    pub(super) fn finish_recording(&self) {
+        let Some(place) = self.state().recording.as_ref().map(|now| now.place) else { return };
+        if self.microphone.take().is_none() {
+            return;
+        }
+        self.set_phase(Phase::Finishing);
+        self.spawn(async move |app| {
+            let used = async {
+                let audio = reply!(app.ask(Request::Finish).await, Reply::Audio(audio) => audio)?;
+                if place == Place::Using {
+                    return app.recognise(audio).await;
+                }
+                let (text, replaces) = (app.state().prompt_text(), app.state().redo);
+                app.add_take(text, audio, replaces).await
+            };
+            let outcome = used.await;
+            app.update(|state| state.recording = None);
+            app.release(place, outcome);
+        });
+    }
+
+    pub(super) async fn list_microphones(&self) {
+        let inputs = microphone::inputs().await;
+        self.update(|state| state.microphones = inputs);
+    }
+
+    pub fn choose_microphone(&self, id: String) {
+        preferences::MICROPHONE.set(&id);
+        self.update(|state| state.microphone = Some(id));
+    }
+}

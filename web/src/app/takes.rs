@@ -1,0 +1,138 @@
+//! Adding, playing, inspecting and deleting takes.
+
+use super::{App, reply};
+use crate::browser::{self, player};
+use crate::state::{Place, Recorded, Take};
+use attune_messages::{Audio, Problem, Reply, Report, Request, Sound, TakeId};
+use std::rc::Rc;
+
+impl App {
+    /// Keeps the take if the engine accepts it. The one that it replaces goes only then.
+    pub(super) async fn add_take(
+        &self,
+        text: String,
+        audio: Audio,
+        replaces: Option<TakeId>,
+    ) -> Result<(), Problem> {
+        audio.unfit.map_or(Ok(()), Err)?;
+        let (sound, warnings) = (Sound::Wav(audio.wav), audio.warnings);
+        let recorded = Rc::new(Recorded { id: browser::fresh_id(), text, sound, warnings });
+        let note = self.offer(&recorded, replaces).await.map_err(|problem| {
+            recorded.warnings.iter().fold(problem, |problem, warning| problem + " " + warning)
+        })?;
+        self.update(|state| {
+            state.takes.retain(|take| Some(take.recorded.id) != replaces);
+            state.report.working = true;
+            state.takes.push(Take { recorded: recorded.clone(), verdict: Ok(note) });
+            state.redo = None;
+        });
+        self.inspect(None);
+        self.save(&[recorded], replaces).await;
+        Ok(())
+    }
+
+    async fn offer(
+        &self,
+        take: &Recorded,
+        replaces: Option<TakeId>,
+    ) -> Result<Option<String>, Problem> {
+        let (id, text, sound) = (take.id, take.text.clone(), take.sound.clone());
+        reply!(self.ask(Request::Add { id, text, sound, replaces }).await, Reply::Added(note) => note)
+    }
+
+    /// Shows these takes in place of the present ones. Any that the model cannot use stay listed.
+    pub(super) async fn replace_takes(&self, takes: Vec<Rc<Recorded>>) -> Result<(), Problem> {
+        self.stop_playing();
+        self.ask(Request::Hold(true)).await?;
+        self.ask(Request::RemoveAll).await?;
+        self.update(|state| {
+            let pending =
+                |recorded: &Rc<Recorded>| Take { recorded: recorded.clone(), verdict: Ok(None) };
+            state.takes = takes.iter().map(pending).collect();
+            state.report = Report { working: true, ..Report::default() };
+            (state.picture, state.redo, state.utterance) = (None, None, None);
+        });
+        for (index, recorded) in takes.iter().enumerate() {
+            let verdict = self.offer(recorded, None).await;
+            self.update(|state| state.takes.get_mut(index).map(|take| take.verdict = verdict));
+        }
+        self.ask(Request::Hold(false)).await?;
+        self.inspect(None);
+        Ok(())
+    }
+
+    pub fn delete_take(&self, id: TakeId) {
+        self.exclusively(Place::Reading, "Deleting…", async move |app| {
+            app.stop_playing();
+            app.ask(Request::Remove(id)).await?;
+            app.update(|state| {
+                state.takes.retain(|take| take.recorded.id != id);
+                state.report.working = true;
+                state.redo = None;
+            });
+            app.inspect(None);
+            app.save(&[], Some(id)).await;
+            Ok(())
+        });
+    }
+
+    pub fn redo_take(&self, id: Option<TakeId>) {
+        self.update(|state| state.redo = id);
+        if let Some(button) = browser::element("record") {
+            let _ = button.focus();
+        }
+    }
+
+    pub fn skip_prompt(&self) {
+        self.update(|state| state.prompt = state.upcoming_prompt().0 + 1);
+        self.redo_take(None);
+    }
+
+    /// Chooses the take to draw: by default, the newest.
+    pub fn inspect(&self, id: Option<TakeId>) {
+        if self.state().plan.inspected != id {
+            self.change_plan(|plan| plan.inspected = id);
+        }
+        let Some(take) = self.state().inspected().map(|take| take.recorded.clone()) else {
+            return self.update(|state| state.picture = None);
+        };
+        self.spawn(async move |app| {
+            let drawn = app.ask(Request::Draw { id: take.id, wav: take.wav().cloned() }).await;
+            let picture = reply!(drawn, Reply::Picture(picture) => (take.id, Rc::new(picture)));
+            app.update(|state| state.picture = picture.ok());
+        });
+    }
+
+    /// Plays a take, or the stretch of it between two times.
+    pub fn play(&self, id: TakeId, stretch: Option<(f32, f32)>) {
+        self.stop_playing();
+        if self.state().inspected().is_some_and(|take| take.recorded.id != id) {
+            self.inspect(Some(id));
+        }
+        let Some(take) = self.state().take(id).map(|take| take.recorded.clone()) else { return };
+        let Some(wav) = take.wav().filter(|_| self.state().recording.is_none()) else { return };
+        let at = |seconds: f32| {
+            browser::set_style("timeline", "--now", &seconds.to_string());
+            browser::keep_in_scroller("playhead", "scroller");
+        };
+        at(stretch.map_or(0.0, |(start, _)| start));
+        let app = self.clone();
+        let ended = move || app.spawn(async |app| app.stop_playing());
+        match player::play(wav, stretch, at, ended) {
+            Ok(playback) => {
+                self.playback.replace(Some(playback));
+                self.update(|state| state.playing = Some(id));
+            }
+            Err(_) => {
+                let problem = "The take could not be played. Check your speakers and try again.";
+                self.notify(Place::Reading, true, problem.into());
+            }
+        }
+    }
+
+    pub fn stop_playing(&self) {
+        if self.playback.take().is_some() {
+            self.update(|state| state.playing = None);
+        }
+    }
+}

@@ -1,0 +1,84 @@
+//! Thin wrappers over web APIs. They know nothing of the page's state.
+
+pub mod address;
+pub mod files;
+pub mod microphone;
+pub mod network;
+pub mod offline;
+pub mod player;
+pub mod preferences;
+pub mod store;
+pub mod worker;
+
+use js_sys::{Object, Promise, Reflect};
+use std::cell::Cell;
+use wasm_bindgen::prelude::*;
+use wasm_bindgen_futures::JsFuture;
+use web_sys::{Document, HtmlElement, Window};
+
+pub fn window() -> Window {
+    web_sys::window().expect("the page runs in a window")
+}
+
+pub fn document() -> Document {
+    window().document().expect("the window has a document")
+}
+
+pub fn element(id: &str) -> Option<HtmlElement> {
+    document().get_element_by_id(id)?.dyn_into().ok()
+}
+
+pub fn is_in_sight(id: &str) -> bool {
+    let height = window().inner_height().ok().and_then(|height| height.as_f64());
+    let bounds = element(id).map(|element| element.get_bounding_client_rect());
+    bounds.is_some_and(|bounds| bounds.bottom() > 0.0 && Some(bounds.top()) < height)
+}
+
+/// Turns the page of a sideways scroller when the element has left it.
+pub fn keep_in_scroller(id: &str, scroller: &str) {
+    if let (Some(inner), Some(scroller)) = (element(id), element(scroller))
+        && !(0..scroller.client_width()).contains(&(inner.offset_left() - scroller.scroll_left()))
+    {
+        scroller.set_scroll_left(inner.offset_left());
+    }
+}
+
+/// Changes a style outside Yew, for what moves many times a second.
+pub fn set_style(id: &str, property: &str, value: &str) {
+    if let Some(element) = element(id) {
+        let _ = element.style().set_property(property, value);
+    }
+}
+
+pub fn confirm(question: &str) -> bool {
+    window().confirm_with_message(question).unwrap_or(false)
+}
+
+/// Rises with time, and differs between tabs.
+pub fn fresh_id() -> u64 {
+    thread_local!(static LAST: Cell<u64> = const { Cell::new(0) });
+    let id = (1000.0 * (js_sys::Date::now() + js_sys::Math::random())) as u64;
+    LAST.set(id.max(LAST.get() + 1));
+    LAST.get()
+}
+
+async fn settled<T: JsCast>(promise: Promise) -> Result<T, JsValue> {
+    Ok(JsFuture::from(promise).await?.unchecked_into())
+}
+
+fn property(of: &JsValue, name: &str) -> JsValue {
+    Reflect::get(of, &name.into()).unwrap_or_default()
+}
+
+fn object(properties: &[(&str, JsValue)]) -> Object {
+    let object = Object::new();
+    for (name, value) in properties {
+        let _ = Reflect::set(&object, &(*name).into(), value);
+    }
+    object
+}
+
+/// The name of a `DOMException`, such as `NotAllowedError`.
+fn error_name(error: &JsValue) -> String {
+    property(error, "name").as_string().unwrap_or_else(|| "unknown error".into())
+}

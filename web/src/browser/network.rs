@@ -1,0 +1,41 @@
+//! Downloads from the page's own folder. Nothing is ever sent.
+
+use super::{property, settled, window};
+use attune_messages::Problem;
+use js_sys::Uint8Array;
+use serde::de::DeserializeOwned;
+use wasm_bindgen::prelude::*;
+use web_sys::{ReadableStreamDefaultReader, Response};
+
+/// `progress` hears how many bytes have come.
+pub async fn download(path: &str, progress: &dyn Fn(usize)) -> Result<Vec<u8>, Problem> {
+    let body = async {
+        let body = respond(path).await?.body().ok_or(JsValue::NULL)?;
+        let reader: ReadableStreamDefaultReader = body.get_reader().unchecked_into();
+        let mut bytes = Vec::new();
+        loop {
+            let chunk: JsValue = settled(reader.read()).await?;
+            if property(&chunk, "done").is_truthy() {
+                return Ok(bytes);
+            }
+            bytes.extend(Uint8Array::new(&property(&chunk, "value")).to_vec());
+            progress(bytes.len());
+        }
+    };
+    body.await.map_err(|_: JsValue| failed(path))
+}
+
+pub async fn json<T: DeserializeOwned>(path: &str) -> Result<T, Problem> {
+    let value = async { settled::<JsValue>(respond(path).await?.json()?).await };
+    let value = value.await.map_err(|_| failed(path))?;
+    serde_wasm_bindgen::from_value(value).map_err(|_| failed(path))
+}
+
+async fn respond(path: &str) -> Result<Response, JsValue> {
+    let response: Response = settled(window().fetch_with_str(path)).await?;
+    if response.ok() { Ok(response) } else { Err(JsValue::NULL) }
+}
+
+fn failed(path: &str) -> Problem {
+    format!("The download of {path} failed. Check your connection and try again.")
+}

@@ -1,0 +1,53 @@
+//! Plays a take, or a stretch of one.
+
+use gloo_events::EventListener;
+use gloo_timers::callback::Interval;
+use wasm_bindgen::JsValue;
+use web_sys::{AudioBufferSourceNode, AudioContext};
+
+const WAV_HEADER_BYTES: usize = 44;
+const RATE: f32 = 16_000.0;
+const TICK_MS: u32 = 20;
+
+/// Dropping it stops the sound.
+pub struct Playback {
+    context: AudioContext,
+    _source: AudioBufferSourceNode,
+    _ended: EventListener,
+    _ticks: Interval,
+}
+
+/// `at` hears the position in the take, in seconds.
+pub fn play(
+    wav: &[u8],
+    stretch: Option<(f32, f32)>,
+    at: impl Fn(f32) + 'static,
+    ended: impl Fn() + 'static,
+) -> Result<Playback, JsValue> {
+    let (pairs, _) = wav.get(WAV_HEADER_BYTES..).unwrap_or_default().as_chunks();
+    let (start, end) = stretch.unwrap_or((0.0, f32::INFINITY));
+    let pairs = pairs.iter().take((end * RATE) as usize).skip((start * RATE) as usize);
+    let samples: Vec<f32> =
+        pairs.map(|&pair| f32::from(i16::from_le_bytes(pair)) / 32_768.0).collect();
+
+    let context = AudioContext::new()?;
+    let buffer = context.create_buffer(1, samples.len() as u32, RATE)?;
+    buffer.copy_to_channel(&samples, 0)?;
+    let source = context.create_buffer_source()?;
+    source.set_buffer(Some(&buffer));
+    source.connect_with_audio_node(&context.destination())?;
+    source.start()?;
+    let (clock, began) = (context.clone(), context.current_time());
+    Ok(Playback {
+        _ended: EventListener::new(&source, "ended", move |_| ended()),
+        _ticks: Interval::new(TICK_MS, move || at(start + (clock.current_time() - began) as f32)),
+        _source: source,
+        context,
+    })
+}
+
+impl Drop for Playback {
+    fn drop(&mut self) {
+        let _ = self.context.close();
+    }
+}

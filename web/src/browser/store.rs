@@ -1,0 +1,161 @@
+//! Profiles and takes in IndexedDB.
+//!
+//! Each is one record of its own, written in one transaction, so an interrupted write or a second
+//! tab cannot harm what is already there. A record is `version u8 | CRC-32 u32 | postcard`. Nothing
+//! in it depends on the model, so profiles are simply rebuilt when the model changes.
+
+use crate::state::{Profile, ProfileId, Recorded};
+use attune_messages::{Problem, TakeId};
+use idb::builder::ObjectStoreBuilder;
+use idb::{Database, KeyRange, ObjectStore, Query, TransactionMode};
+use js_sys::Uint8Array;
+use serde::{Serialize, de::DeserializeOwned};
+use std::rc::Rc;
+use wasm_bindgen::JsValue;
+
+const DATABASE: &str = "attune";
+const DATABASE_VERSION: u32 = 1;
+const RECORD_VERSION: u8 = 1;
+const PROFILES: &str = "profiles";
+const TAKES: &str = "takes";
+
+/// Opened for each use, so that it never holds up another tab.
+async fn open() -> Result<Database, idb::Error> {
+    Database::builder(DATABASE)
+        .version(DATABASE_VERSION)
+        .add_object_store(ObjectStoreBuilder::new(PROFILES))
+        .add_object_store(ObjectStoreBuilder::new(TAKES))
+        .build()
+        .await
+}
+
+fn take_key(profile: ProfileId, take: TakeId) -> JsValue {
+    format!("{profile}/{take:020}").into()
+}
+
+fn takes_of(profile: ProfileId) -> Result<Query, idb::Error> {
+    let (first, last) = (take_key(profile, 0), take_key(profile, TakeId::MAX));
+    Ok(KeyRange::bound(&first, &last, None, None)?.into())
+}
+
+fn seal(value: &impl Serialize) -> JsValue {
+    let body = attune_messages::encode(value);
+    let record = [&[RECORD_VERSION][..], &crc32fast::hash(&body).to_le_bytes(), &body].concat();
+    Uint8Array::from(&record[..]).into()
+}
+
+/// What could be read, and why the rest could not. Those records are left as they are.
+pub struct Found<T> {
+    pub intact: Vec<T>,
+    pub problem: Option<Problem>,
+}
+
+fn unseal<T: DeserializeOwned>(records: Vec<JsValue>) -> Found<T> {
+    let mut found = Found { intact: Vec::new(), problem: None };
+    for record in records {
+        let bytes = Uint8Array::new(&record).to_vec();
+        let value = match &bytes[..] {
+            [RECORD_VERSION, a, b, c, d, body @ ..]
+                if crc32fast::hash(body).to_le_bytes() == [*a, *b, *c, *d] =>
+            {
+                attune_messages::decode(body)
+            }
+            _ => None,
+        };
+        match (value, bytes.first()) {
+            (Some(value), _) => found.intact.push(value),
+            (None, Some(&version)) if version > RECORD_VERSION => {
+                found.problem = Some(NEWER.into())
+            }
+            (None, _) => found.problem = Some(DAMAGED.into()),
+        }
+    }
+    found
+}
+
+const NEWER: &str = "Some saved data is from a newer version of Attune, and was left untouched. \
+                     Reload the page to update.";
+const DAMAGED: &str = "A saved take or profile is damaged and was skipped. The others are intact.";
+const NOT_SAVED: &str =
+    "New takes last until you close this page; export your profile to keep them.";
+
+fn explain(error: idb::Error) -> Problem {
+    match &error {
+        idb::Error::DomException(exception) if exception.name() == "VersionError" => NEWER.into(),
+        _ => format!("This browser is blocking storage, as private windows may. {NOT_SAVED}"),
+    }
+}
+
+async fn read<T: DeserializeOwned>(
+    name: &str,
+    profile: Option<ProfileId>,
+) -> Result<Found<T>, Problem> {
+    let database = open().await.map_err(explain)?;
+    let records = async {
+        let store = database.transaction(&[name], TransactionMode::ReadOnly)?.object_store(name)?;
+        store.get_all(profile.map(takes_of).transpose()?, None)?.await
+    };
+    let records = records.await;
+    database.close();
+    records.map(unseal).map_err(explain)
+}
+
+/// Makes all of the changes, to the profiles and the takes, or none.
+async fn write(
+    change: &dyn Fn(&ObjectStore, &ObjectStore) -> Result<(), idb::Error>,
+) -> Result<(), Problem> {
+    let database = open().await.map_err(explain)?;
+    let outcome = async {
+        let transaction = database.transaction(&[PROFILES, TAKES], TransactionMode::ReadWrite)?;
+        match change(&transaction.object_store(PROFILES)?, &transaction.object_store(TAKES)?) {
+            Ok(()) => transaction.await,
+            Err(_) => transaction.abort()?.await,
+        }
+    };
+    let is_saved = outcome.await.is_ok_and(|outcome| outcome.is_committed());
+    database.close();
+    is_saved.then_some(()).ok_or_else(|| {
+        format!("The browser's storage is full, so the last change was not saved. {NOT_SAVED}")
+    })
+}
+
+fn put_profile(profiles: &ObjectStore, profile: &Profile) -> Result<(), idb::Error> {
+    profiles.put(&seal(profile), Some(&profile.id.to_string().into())).map(drop)
+}
+
+pub async fn profiles() -> Result<Found<Profile>, Problem> {
+    read(PROFILES, None).await
+}
+
+pub async fn takes(profile: ProfileId) -> Result<Found<Recorded>, Problem> {
+    read(TAKES, Some(profile)).await
+}
+
+/// Stores the profile, adds takes to it and removes one.
+pub async fn save(
+    profile: &Profile,
+    added: &[Rc<Recorded>],
+    removed: Option<TakeId>,
+) -> Result<(), Problem> {
+    write(&|profiles, takes| {
+        put_profile(profiles, profile)?;
+        for take in added {
+            takes.put(&seal(&**take), Some(&take_key(profile.id, take.id)))?;
+        }
+        removed.map(|id| takes.delete(take_key(profile.id, id))).transpose().map(drop)
+    })
+    .await
+}
+
+pub async fn delete_profile(id: ProfileId) -> Result<(), Problem> {
+    write(&|profiles, takes| {
+        takes.delete(takes_of(id)?)?;
+        profiles.delete(JsValue::from(id.to_string())).map(drop)
+    })
+    .await
+}
+
+/// Removes the whole database, whichever release wrote it.
+pub async fn erase() -> Result<(), Problem> {
+    async { idb::Factory::new()?.delete(DATABASE)?.await }.await.map_err(explain)
+}

@@ -1,0 +1,145 @@
+//! A worker that is asked and answers.
+
+use attune_messages::{Event, Problem, Reply, Request, Ticket};
+use futures_channel::oneshot;
+use gloo_events::{EventListener, EventListenerOptions};
+use js_sys::{Array, ArrayBuffer, Uint8Array};
+use std::cell::RefCell;
+use std::collections::BTreeMap;
+use std::rc::Rc;
+use wasm_bindgen::JsCast;
+use web_sys::{MessageEvent, WorkerOptions};
+
+const STOPPED: &str =
+    "The recogniser could not be downloaded, or stopped before it finished. Try again.";
+
+/// Dropping it ends the worker.
+pub struct Worker {
+    link: Rc<Link>,
+    _listeners: [EventListener; 2],
+}
+
+struct Link {
+    worker: web_sys::Worker,
+    mail: RefCell<Mail>,
+}
+
+#[derive(Default)]
+struct Mail {
+    phase: Phase,
+    last_ticket: Ticket,
+    waiting: BTreeMap<Ticket, oneshot::Sender<Result<Reply, Problem>>>,
+}
+
+enum Phase {
+    /// Requests wait here, because a worker drops those that come before it has started.
+    Starting(Vec<ArrayBuffer>),
+    Running,
+    Stopped,
+}
+
+impl Default for Phase {
+    fn default() -> Self {
+        Self::Starting(Vec::new())
+    }
+}
+
+impl Worker {
+    /// `hear` gets every event that is not a reply, and `None` if the worker crashes.
+    pub fn start(name: &str, hear: impl Fn(Option<Event>) + 'static) -> Result<Self, Problem> {
+        let options = WorkerOptions::new();
+        options.set_name(name);
+        let worker = web_sys::Worker::new_with_options("./worker.js", &options)
+            .map_err(|_| "This browser would not start a worker. Try a current browser.")?;
+        let link = Rc::new(Link { worker, mail: RefCell::default() });
+        let hear = Rc::new(hear);
+        let on_message = EventListener::new(&link.worker, "message", {
+            let (link, hear) = (link.clone(), hear.clone());
+            move |message| {
+                let bytes = Uint8Array::new(&message.unchecked_ref::<MessageEvent>().data());
+                match attune_messages::decode(&bytes.to_vec()) {
+                    Some(Event::Started) => link.open(),
+                    Some(Event::Reply(ticket, reply)) => link.deliver(ticket, reply),
+                    Some(event) => hear(Some(event)),
+                    None => {
+                        link.close();
+                        hear(None);
+                    }
+                }
+            }
+        });
+        let options = EventListenerOptions::enable_prevent_default();
+        let on_error = EventListener::new_with_options(&link.worker, "error", options, {
+            let link = link.clone();
+            move |error| {
+                error.prevent_default();
+                link.close();
+                hear(None);
+            }
+        });
+        Ok(Self { link, _listeners: [on_message, on_error] })
+    }
+
+    /// Sends a request whose reply does not matter.
+    pub fn tell(&self, request: Request) {
+        self.link.send(0, request);
+    }
+
+    /// The request is sent at once, whether or not the reply is awaited.
+    pub fn ask(&self, request: Request) -> impl Future<Output = Result<Reply, Problem>> + use<> {
+        let (sender, reply) = oneshot::channel();
+        let mut mail = self.link.mail.borrow_mut();
+        mail.last_ticket += 1;
+        let ticket = mail.last_ticket;
+        if !matches!(mail.phase, Phase::Stopped) {
+            mail.waiting.insert(ticket, sender);
+        }
+        drop(mail);
+        self.link.send(ticket, request);
+        async { reply.await.unwrap_or_else(|_| Err(STOPPED.into())) }
+    }
+
+    pub fn has_stopped(&self) -> bool {
+        matches!(self.link.mail.borrow().phase, Phase::Stopped)
+    }
+}
+
+impl Link {
+    fn send(&self, ticket: Ticket, request: Request) {
+        let buffer = Uint8Array::from(&attune_messages::encode(&(ticket, request))[..]).buffer();
+        match &mut self.mail.borrow_mut().phase {
+            Phase::Starting(queue) => queue.push(buffer),
+            Phase::Running => self.post(&buffer),
+            Phase::Stopped => {}
+        }
+    }
+
+    fn post(&self, buffer: &ArrayBuffer) {
+        let _ = self.worker.post_message_with_transfer(buffer, &Array::of1(buffer));
+    }
+
+    fn open(&self) {
+        if let Phase::Starting(queue) =
+            std::mem::replace(&mut self.mail.borrow_mut().phase, Phase::Running)
+        {
+            queue.iter().for_each(|buffer| self.post(buffer));
+        }
+    }
+
+    fn deliver(&self, ticket: Ticket, reply: Result<Reply, Problem>) {
+        if let Some(sender) = self.mail.borrow_mut().waiting.remove(&ticket) {
+            let _ = sender.send(reply);
+        }
+    }
+
+    fn close(&self) {
+        self.worker.terminate();
+        *self.mail.borrow_mut() = Mail { phase: Phase::Stopped, ..Mail::default() };
+    }
+}
+
+impl Drop for Worker {
+    fn drop(&mut self) {
+        self.link.close();
+    }
+}

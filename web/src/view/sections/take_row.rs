@@ -1,0 +1,89 @@
+//! One take: its text, the words heard before and after, and what can be done with it.
+
+use crate::app::App;
+use crate::state::{State, Take};
+use crate::view::controls::{button, click};
+use crate::view::wording::{count, fixed};
+use attune_messages::{Hearing, Mark, Word};
+use yew::prelude::*;
+
+pub fn view(app: &App, state: &State, number: usize, take: &Take) -> Html {
+    let id = take.recorded.id;
+    let result = state.report.takes.iter().find(|result| result.id == id);
+    let waiting =
+        if state.takes.len() < 2 { "Needs a second sentence to learn from." } else { "…" };
+    let note = take.verdict.as_ref().ok().and_then(Option::as_ref);
+    html! {
+        <li key={id} class="take">
+            <div class="spread">
+                <p class="said"><span class="number">{ number }</span>{ &take.recorded.text }</p>
+                <div class="actions" role="group" aria-label={format!("Take {number}")}>
+                    if state.playing == Some(id) {
+                        { button("quiet", "Stop", true, click(app, App::stop_playing)) }
+                    } else if take.recorded.wav().is_some() {
+                        { button("quiet", "Play", state.recording.is_none(), click(app, move |app| app.play(id, None))) }
+                    }
+                    if state.sample.is_none() {
+                        { button("quiet", "Redo", state.is_free(), click(app, move |app| app.redo_take(Some(id)))) }
+                    }
+                    { button("quiet", "Delete", state.is_free(), click(app, move |app| app.delete_take(id))) }
+                </div>
+            </div>
+            if let Err(problem) = &take.verdict {
+                <p class="warning">{ format!("Kept, but not used with this model. {problem}") }</p>
+            } else {
+                { hearing("before", "Before", result.and_then(|result| result.before.as_ref()), "…") }
+                { hearing("after", "After", result.and_then(|result| result.after.as_ref()), waiting) }
+            }
+            for warning in note.into_iter().chain(&take.recorded.warnings) {
+                <p class="warning">{ warning }</p>
+            }
+        </li>
+    }
+}
+
+fn hearing(
+    when: &'static str,
+    label: &'static str,
+    hearing: Option<&Hearing>,
+    waiting: &'static str,
+) -> Html {
+    html! {
+        <div class={classes!("hearing", when)}>
+            <span class="when">{ label }</span>
+            if let Some(hearing) = hearing {
+                <p class="words">{ for hearing.words.iter().map(word) }</p>
+                <span class="scores">
+                    <span class="errors">{ count(hearing.errors, "mistake") }</span>
+                    <span title="Log-likelihood per frame">{ "fit " }<span class="fit">{ fixed(hearing.fit, 2) }</span></span>
+                </span>
+            } else {
+                <p class="hint">{ waiting }</p>
+            }
+        </div>
+    }
+}
+
+fn word(word: &Word) -> Html {
+    let (class, meaning) = match word.mark {
+        Mark::Right => return html!(format!("{} ", word.text)),
+        Mark::Wrong => ("wrong", "wrong"),
+        Mark::Corrected => ("corrected", "corrected"),
+        Mark::NewlyWrong => ("newly-wrong", "newly wrong"),
+    };
+    let title = if word.missed { "missed" } else { meaning };
+    html! {
+        <><mark class={classes!(class, word.missed.then_some("missed"))} {title}>{ &word.text }</mark>{ " " }</>
+    }
+}
+
+pub fn legend() -> Html {
+    html! {
+        <p class="legend">
+            <mark class="corrected">{ "corrected" }</mark>
+            <mark class="newly-wrong">{ "newly wrong" }</mark>
+            <mark class="wrong">{ "wrong" }</mark>
+            <mark class="wrong missed">{ "missed" }</mark>
+        </p>
+    }
+}

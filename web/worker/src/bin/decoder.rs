@@ -1,0 +1,3 @@
+fn main() {
+    attune_wasm::workers::run_decoder();
+}

@@ -8,6 +8,11 @@ use std::f32::consts::{LN_2, LOG2_E};
 /// Rows of parameters are padded with zeros to a multiple of this.
 pub(super) const LANES: usize = 8;
 
+/// One dimension of a block of frames, on a cache line of its own.
+#[derive(Clone, Copy, Default)]
+#[repr(align(64))]
+pub(super) struct Lanes(pub [f32; BLOCK]);
+
 /// Gaussians in the form `log density = constant − Σ (scale × x + shift)²`.
 #[derive(Clone, Copy)]
 pub(super) struct Mixture<'a> {
@@ -29,23 +34,45 @@ impl<'a> Mixture<'a> {
 
     /// The log density of the mixture at `BLOCK` frames, given one dimension after another.
     #[inline(always)]
-    pub fn score_block<S: Simd>(self, simd: S, frames: &[[f32; BLOCK]]) -> [f32; BLOCK] {
+    pub fn score_block<S: Simd>(self, simd: S, frames: &[Lanes]) -> [f32; BLOCK] {
+        // As many Gaussians at once as there are registers for their running sums.
+        if S::f32s::LEN >= 16 {
+            self.score_in_groups::<S, 4>(simd, frames)
+        } else {
+            self.score_in_groups::<S, 2>(simd, frames)
+        }
+    }
+
+    #[inline(always)]
+    fn score_in_groups<S: Simd, const GROUP: usize>(
+        self,
+        simd: S,
+        frames: &[Lanes],
+    ) -> [f32; BLOCK] {
         let mut best = f32x16::splat(simd, -1e30);
         let mut sum = f32x16::splat(simd, 0.0);
-        for (constant, (scales, shifts)) in self.gaussians() {
-            // Two running sums halve the chain of dependent additions.
-            let mut distances = [f32x16::splat(simd, 0.0); 2];
-            let parameters = scales.as_chunks::<2>().0.iter().zip(shifts.as_chunks::<2>().0);
-            for (x, (scale, shift)) in frames.as_chunks::<2>().0.iter().zip(parameters) {
-                for i in 0..2 {
-                    let z = f32x16::load_array_ref(simd, &x[i]).mul_add(scale[i], shift[i]);
-                    distances[i] = z.mul_add(z, distances[i]);
+        let width = 2 * self.padded_dim;
+        for (constants, rows) in self.constants.chunks(GROUP).zip(self.rows.chunks(GROUP * width)) {
+            // A short last group scores its last Gaussian again, and ignores the result.
+            let mut parameters: [(&[f32], &[f32]); GROUP] = [(&[], &[]); GROUP];
+            for (i, parameters) in parameters.iter_mut().enumerate() {
+                let row = &rows[i.min(constants.len() - 1) * width..];
+                *parameters = (&row[..frames.len()], &row[self.padded_dim..][..frames.len()]);
+            }
+            let mut distances = [f32x16::splat(simd, 0.0); GROUP];
+            for (d, x) in frames.iter().enumerate() {
+                let x = f32x16::load_array_ref(simd, &x.0);
+                for (distance, (scales, shifts)) in distances.iter_mut().zip(&parameters) {
+                    let z = x.mul_add(scales[d], shifts[d]);
+                    *distance = z.mul_add(z, *distance);
                 }
             }
-            let score = f32x16::splat(simd, constant) - (distances[0] + distances[1]);
-            let ratio = exp(simd, -(score - best).abs());
-            sum = score.simd_gt(best).select(sum.mul_add(ratio, 1.0), sum + ratio);
-            best = best.max(score);
+            for (&constant, distance) in constants.iter().zip(distances) {
+                let score = f32x16::splat(simd, constant) - distance;
+                let (ratio, is_best) = (exp(simd, -(score - best).abs()), score.simd_gt(best));
+                sum = is_best.select(sum.mul_add(ratio, 1.0), sum + ratio);
+                best = is_best.select(score, best);
+            }
         }
         (best + ln(simd, sum.max(1.0))).to_array()
     }

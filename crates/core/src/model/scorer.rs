@@ -1,7 +1,7 @@
 //! Likelihoods and posteriors under a [`Gmm`].
 
 use super::Gmm;
-use super::kernel::{LANES, Mixture};
+use super::kernel::{LANES, Lanes, Mixture};
 use crate::features::Frames;
 use crate::search::{BLOCK, Emissions};
 use fearless_simd::{Level, dispatch};
@@ -11,6 +11,7 @@ use std::f64::consts::PI;
 /// A [`Gmm`] rearranged for scoring. Build it once and use it for many clips.
 #[derive(Clone, Debug)]
 pub struct GmmScorer {
+    dim: usize,
     padded_dim: usize,
     starts: Vec<u32>,
     constants: Vec<f32>,
@@ -36,15 +37,22 @@ impl GmmScorer {
             let log_determinant: f64 = gmm.variance(g).chunks(8).map(|v| product(v).ln()).sum();
             constants.push(gmm.weights[g].ln() - 0.5 * log_determinant as f32);
         }
-        Self { padded_dim, starts: gmm.starts.clone(), constants, rows, level: Level::new() }
+        Self {
+            dim: gmm.dim,
+            padded_dim,
+            starts: gmm.starts.clone(),
+            constants,
+            rows,
+            level: Level::new(),
+        }
     }
 
     /// The state likelihoods of a clip, computed as a search asks for them.
     pub fn emissions(&self, features: &Frames) -> GmmEmissions<'_> {
-        let mut blocks = vec![[0.0; BLOCK]; features.len().div_ceil(BLOCK) * self.padded_dim];
+        let mut blocks = vec![Lanes::default(); features.len().div_ceil(BLOCK) * self.dim];
         for (t, frame) in features.rows().enumerate() {
-            let block = &mut blocks[t / BLOCK * self.padded_dim..][..self.padded_dim];
-            block.iter_mut().zip(frame).for_each(|(lanes, &x)| lanes[t % BLOCK] = x);
+            let block = &mut blocks[t / BLOCK * self.dim..][..self.dim];
+            block.iter_mut().zip(frame).for_each(|(lanes, &x)| lanes.0[t % BLOCK] = x);
         }
         GmmEmissions { scorer: self, blocks, frames: features.len() }
     }
@@ -130,7 +138,7 @@ impl GmmScorer {
 pub struct GmmEmissions<'a> {
     scorer: &'a GmmScorer,
     /// For each block of frames, for each dimension, the frames side by side.
-    blocks: Vec<[f32; BLOCK]>,
+    blocks: Vec<Lanes>,
     frames: usize,
 }
 
@@ -140,7 +148,7 @@ impl Emissions for GmmEmissions<'_> {
     }
 
     fn score(&mut self, state: usize, frame: usize, out: &mut [f32; BLOCK]) -> usize {
-        let dim = self.scorer.padded_dim;
+        let dim = self.scorer.dim;
         let (mixture, block) =
             (self.scorer.mixture(state), &self.blocks[frame / BLOCK * dim..][..dim]);
         *out = dispatch!(self.scorer.level, simd => mixture.score_block(simd, block));

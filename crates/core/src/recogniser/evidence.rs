@@ -9,7 +9,9 @@ use crate::search::{BLOCK, Emissions, Transcript};
 use std::ops::Range;
 use std::sync::Arc;
 
-pub(super) fn knob(name: &str, default: f32) -> f32 {
+const BACKGROUND_GAUSSIANS: usize = 3500;
+
+pub(crate) fn knob(name: &str, default: f32) -> f32 {
     std::env::var(name).ok().and_then(|v| v.parse().ok()).unwrap_or(default)
 }
 
@@ -72,7 +74,8 @@ pub(super) fn says_only(
     found >= least
 }
 
-/// One mixture with a Gaussian for each tied state, matching that state's mean and variance.
+/// One mixture made of an even sample of the model's own Gaussians. Merging each state's into one
+/// would be smoother, but fits rooms so much worse than the model that wrong texts would pass.
 pub(super) struct Background(GmmScorer);
 
 impl Background {
@@ -83,19 +86,11 @@ impl Background {
     }
 
     fn new(gmm: &Gmm) -> Self {
-        let merge = |state: usize| {
-            let average = |value: &dyn Fn(usize) -> f32| {
-                gmm.gaussians_of(state).map(|g| gmm.weights[g] * value(g)).sum::<f32>()
-            };
-            let mean: Vec<f32> = (0..gmm.dim).map(|d| average(&|g| gmm.mean(g)[d])).collect();
-            let variance = (0..gmm.dim)
-                .map(|d| average(&|g| gmm.variance(g)[d] + (gmm.mean(g)[d] - mean[d]).powi(2)))
-                .collect();
-            (1.0 / gmm.state_count() as f32, mean, variance)
-        };
-        let mut merged = Gmm::empty(gmm.dim);
-        merged.push_state((0..gmm.state_count()).map(merge));
-        Self(GmmScorer::new(&merged))
+        let sampled = (0..gmm.gaussian_count()).step_by(gmm.gaussian_count().div_ceil(BACKGROUND_GAUSSIANS));
+        let total: f32 = sampled.clone().map(|g| gmm.weights[g]).sum();
+        let mut sample = Gmm::empty(gmm.dim);
+        sample.push_state(sampled.map(|g| (gmm.weights[g] / total, gmm.mean(g), gmm.variance(g))));
+        Self(GmmScorer::new(&sample))
     }
 
     pub fn log_likelihoods(&self, features: &Frames) -> Vec<f32> {

@@ -1,7 +1,7 @@
 //! Keeps speech that does not say its text out of a profile.
 
 use super::Recogniser;
-use super::evidence::{Background, Stretch, knob, quality, stretches};
+use super::evidence::{Background, Stretch, quality, stretches};
 use crate::adapt::Sentence;
 use crate::features::Cepstra;
 use crate::model::{Fit, Parts, SILENCE, Unadapted, Voice};
@@ -9,6 +9,8 @@ use crate::search::{BLOCK, Emissions, Transcript, align_excerpt};
 use crate::{Error, ErrorKind, Result};
 use std::ops::Range;
 
+/// The least mean advantage of a take that says its text. Most reach 4, and wrong texts about -2.
+const LEAST_QUALITY: f32 = 0.7;
 /// A few words fit by chance more easily than a sentence, so an excerpt must fit this much better.
 const EXCERPT_MARGIN: f32 = 1.0;
 const LEAST_EXCERPT_WORDS: usize = 3;
@@ -32,8 +34,6 @@ pub(super) fn screen(
     cepstra: &Cepstra,
     transcript: &Transcript,
 ) -> Result<Screened> {
-    #[allow(non_snake_case)]
-    let LEAST_QUALITY = knob("WHOLE", 1.0);
     let parts = recogniser.parts();
     let background = Background::of(parts).log_likelihoods(&parts.acoustic().features(cepstra));
     let is_good = |fit: &Fit| {
@@ -47,9 +47,11 @@ pub(super) fn screen(
         let adds_nothing =
             !excerpt.interrupted && excerpt.words.len() + usize::from(whole.is_some()) >= count;
         let is_substantial = excerpt.words.len() >= LEAST_EXCERPT_WORDS.min(count)
-            && excerpt.share_of_speech.max(excerpt.words.len() as f32 / count as f32)
+            && excerpt.share_of_speech.max(excerpt.words_found as f32 / count as f32)
                 >= LEAST_EXCERPT_SHARE;
-        !adds_nothing && is_substantial && excerpt.quality >= LEAST_QUALITY + EXCERPT_MARGIN
+        !adds_nothing
+            && is_substantial
+            && excerpt.quality >= LEAST_QUALITY + EXCERPT_MARGIN
     });
     match (excerpt, whole) {
         (Some(Excerpt { words, frames, .. }), _) => {
@@ -90,6 +92,8 @@ pub(super) fn screen(
 /// The longest run of the text's words that is said without other speech in between.
 struct Excerpt {
     words: Range<usize>,
+    /// In this run and any others.
+    words_found: usize,
     frames: Range<usize>,
     quality: f32,
     share_of_speech: f32,
@@ -119,6 +123,7 @@ fn best_excerpt(
         |stretch: &&Stretch| !stretch.is_pause && (start..end).contains(&stretch.frames.start);
     Some(Excerpt {
         words: first_word..first_word + run.len(),
+        words_found: words.len(),
         frames: start.saturating_sub(EXCERPT_PAUSE)..background.len().min(end + EXCERPT_PAUSE),
         quality: quality(stretches(&fit, background).iter().filter(is_in_run)),
         share_of_speech: (end - start) as f32 / (end - start + outside[0] + outside[1]) as f32,
@@ -155,9 +160,7 @@ impl Emissions for Forgiving<'_> {
         let written = self.inner.score(state, frame, out);
         if self.is_pause[state] {
             let scores = out[frame % BLOCK..].iter_mut().zip(&self.background[frame..]);
-            scores.for_each(|(score, background)| {
-                *score = score.max(background - OTHER_SPEECH_PRICE)
-            });
+            scores.for_each(|(score, background)| *score = score.max(background - OTHER_SPEECH_PRICE));
         }
         written
     }

@@ -8,6 +8,7 @@ pub mod audio;
 mod error;
 pub mod features;
 pub mod model;
+pub mod psm;
 pub mod recogniser;
 pub mod score;
 pub mod search;

@@ -12,6 +12,7 @@ mod checkpoints;
 mod clips;
 mod gmm;
 mod progress;
+mod psm;
 mod stored_files;
 mod training;
 
@@ -20,4 +21,4 @@ pub use clips::{read_clip, read_clips};
 pub use gmm::{GmmOptions, train_gmm};
 pub use progress::{Progress, Quiet};
 pub use stored_files::{create_folder, read_model, read_profile};
-pub use training::{PartFiles, Training, train_family};
+pub use training::{FamilyOptions, PartFiles, Training, train_family};

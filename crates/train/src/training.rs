@@ -75,15 +75,30 @@ impl Training {
     }
 }
 
+/// Choices that concern one family only.
+#[derive(Clone, Copy, Debug)]
+pub struct FamilyOptions {
+    /// The order of the segment model's polynomials.
+    pub trajectory_order: usize,
+}
+
+impl Default for FamilyOptions {
+    fn default() -> Self {
+        Self { trajectory_order: 1 }
+    }
+}
+
 /// The parts that a family needs besides the acoustic model: for `gmm`, its speaker bases.
 pub fn train_family(
     family: &str,
     parts: &Parts,
     training: &Training,
+    options: FamilyOptions,
     progress: &dyn Progress,
 ) -> Result<PartFiles> {
     match family {
         "gmm" => crate::bases::learn(parts, training, progress),
+        "psm" => crate::psm::train(parts, training, options.trajectory_order, progress),
         _ => Err(Error::new(
             ErrorKind::InvalidOption,
             format!("there is no trainer for \"{family}\""),

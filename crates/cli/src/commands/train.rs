@@ -5,7 +5,10 @@ use attune_core::model::Parts;
 use attune_core::store::Stored;
 use attune_core::text::{self, Language, LanguageModel, Lexicon};
 use attune_train::data::{Utterance, read_arpa, read_dir, read_lexicon, write_atomically};
-use attune_train::{Checkpoints, GmmOptions, PartFiles, Training, read_model, train_gmm};
+use attune_train::{
+    Checkpoints, FamilyOptions, GmmOptions, PartFiles, Training, read_model, train_gmm,
+};
+use clap::builder::RangedU64ValueParser;
 use std::collections::BTreeSet;
 use std::path::PathBuf;
 
@@ -41,6 +44,9 @@ pub struct Args {
     /// Model cepstra, deltas and accelerations as they are, without LDA and MLLT
     #[arg(long)]
     plain_deltas: bool,
+    /// Order of the psm family's trajectories, from 0 to 3
+    #[arg(long, value_name = "N", default_value_t = FamilyOptions::default().trajectory_order, value_parser = RangedU64ValueParser::<usize>::new().range(0..=3))]
+    trajectory_order: usize,
     /// Do not add copies of the speakers at other speeds and in simulated rooms
     #[arg(long)]
     no_augment: bool,
@@ -83,8 +89,9 @@ pub fn run(args: &Args) -> Result<()> {
             Parts::new(&files[0].1)?
         }
     };
+    let options = FamilyOptions { trajectory_order: args.trajectory_order };
     for family in families {
-        files.extend(attune_train::train_family(family, &parts, &training, &progress)?);
+        files.extend(attune_train::train_family(family, &parts, &training, options, &progress)?);
     }
     if given_language.is_some() || !(args.keep_language || args.keep_acoustic) {
         let model = given_language.map_or_else(|| word_loop(&utterances, &lexicon), Ok)?;

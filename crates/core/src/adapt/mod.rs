@@ -13,6 +13,7 @@ pub use method::{Adapted, Family, Knob, Method, Report, Sentence, Settings};
 pub mod learning {
     pub use super::gmm::auto::*;
     pub use super::gmm::methods::map::refinements;
+    pub use super::gmm::methods::mllr::Shape;
     pub use super::gmm::methods::mllr_tree::{CLASSES, TreeTransforms};
     pub use super::gmm::{Space, Speech, Statistics, Sums, Target, TransformPrior};
     pub use super::regression_tree::RegressionTree;
@@ -26,7 +27,7 @@ use crate::model::Unadapted;
 use std::sync::Arc;
 
 /// Every model family and, through it, every method. The page and the command both read this.
-pub static FAMILIES: &[&Family] = &[&GMM];
+pub static FAMILIES: &[&Family] = &[&GMM, &crate::psm::FAMILY];
 
 static GMM: Family = Family {
     name: "gmm",

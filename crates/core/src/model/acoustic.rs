@@ -56,15 +56,13 @@ impl AcousticModel {
         let mut gmm = Gmm {
             dim: file.projection.dim(),
             starts,
-            weights: exponentials(&file.log_weights),
+            weights: Vec::new(),
             means: scaled.iter().zip(file.deviations.iter().cycle()).map(|(m, s)| m * s).collect(),
             variances: exponentials(&file.log_variances),
         };
-        for state in 0..gmm.state_count() {
-            let gaussians = gmm.gaussians_of(state);
-            let total: f32 = gmm.weights[gaussians.clone()].iter().sum();
-            gmm.weights[gaussians].iter_mut().for_each(|weight| *weight /= total);
-        }
+        let mut weights: Vec<f32> = exponentials(&file.log_weights);
+        gmm.normalise(&mut weights);
+        gmm.weights = weights;
         Ok(Self { hmm: file.hmm, projection: file.projection, gmm })
     }
 }

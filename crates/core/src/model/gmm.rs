@@ -53,6 +53,15 @@ impl Gmm {
         &self.variances[gaussian * self.dim..][..self.dim]
     }
 
+    /// Scales one weight for each Gaussian so that each state's sum to 1.
+    pub(crate) fn normalise(&self, weights: &mut [f32]) {
+        for state in 0..self.state_count() {
+            let weights = &mut weights[self.gaussians_of(state)];
+            let total: f32 = weights.iter().sum();
+            weights.iter_mut().for_each(|weight| *weight /= total);
+        }
+    }
+
     /// The geometric mean over all Gaussians of each dimension's standard deviation.
     pub fn typical_deviations(&self) -> Vec<f32> {
         let deviation = |d: usize| {

@@ -51,14 +51,12 @@ pub(super) fn says_only(
     let Ok(fit) = voice.fit(parts, transcript, cepstra) else { return false };
     let mut emissions = voice.emissions(parts, cepstra);
     let mut best = vec![f32::MIN; emissions.frames()];
-    let mut scores = [0.0; BLOCK];
-    for (first, block) in (0..).step_by(BLOCK).zip(best.chunks_mut(BLOCK)) {
+    for (number, block) in best.chunks_mut(BLOCK).enumerate() {
         for state in 0..parts.acoustic().hmm.state_count() {
-            let mut known = 0;
-            while known < block.len() {
-                known += emissions.score(state, first + known, &mut scores);
-            }
-            block.iter_mut().zip(scores).for_each(|(best, score)| *best = best.max(score));
+            block
+                .iter_mut()
+                .zip(emissions.whole_block(state, number))
+                .for_each(|(best, score)| *best = best.max(score));
         }
     }
     let least = knob("PHRASE", -5.0);
@@ -86,7 +84,8 @@ impl Background {
     }
 
     fn new(gmm: &Gmm) -> Self {
-        let sampled = (0..gmm.gaussian_count()).step_by(gmm.gaussian_count().div_ceil(BACKGROUND_GAUSSIANS));
+        let sampled =
+            (0..gmm.gaussian_count()).step_by(gmm.gaussian_count().div_ceil(BACKGROUND_GAUSSIANS));
         let total: f32 = sampled.clone().map(|g| gmm.weights[g]).sum();
         let mut sample = Gmm::empty(gmm.dim);
         sample.push_state(sampled.map(|g| (gmm.weights[g] / total, gmm.mean(g), gmm.variance(g))));
@@ -95,11 +94,7 @@ impl Background {
 
     pub fn log_likelihoods(&self, features: &Frames) -> Vec<f32> {
         let mut emissions = self.0.emissions(features);
-        let block = |frame| {
-            let mut scores = [0.0; BLOCK];
-            emissions.score(0, frame, &mut scores);
-            scores
-        };
-        (0..features.len()).step_by(BLOCK).flat_map(block).take(features.len()).collect()
+        let blocks = 0..features.len().div_ceil(BLOCK);
+        blocks.flat_map(|block| emissions.whole_block(0, block)).take(features.len()).collect()
     }
 }

@@ -49,9 +49,7 @@ pub(super) fn screen(
         let is_substantial = excerpt.words.len() >= LEAST_EXCERPT_WORDS.min(count)
             && excerpt.share_of_speech.max(excerpt.words_found as f32 / count as f32)
                 >= LEAST_EXCERPT_SHARE;
-        !adds_nothing
-            && is_substantial
-            && excerpt.quality >= LEAST_QUALITY + EXCERPT_MARGIN
+        !adds_nothing && is_substantial && excerpt.quality >= LEAST_QUALITY + EXCERPT_MARGIN
     });
     match (excerpt, whole) {
         (Some(Excerpt { words, frames, .. }), _) => {
@@ -160,7 +158,9 @@ impl Emissions for Forgiving<'_> {
         let written = self.inner.score(state, frame, out);
         if self.is_pause[state] {
             let scores = out[frame % BLOCK..].iter_mut().zip(&self.background[frame..]);
-            scores.for_each(|(score, background)| *score = score.max(background - OTHER_SPEECH_PRICE));
+            scores.for_each(|(score, background)| {
+                *score = score.max(background - OTHER_SPEECH_PRICE)
+            });
         }
         written
     }

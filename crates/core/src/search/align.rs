@@ -45,6 +45,12 @@ pub struct Alignment {
 }
 
 impl Alignment {
+    /// The score without its pause penalties.
+    pub(crate) fn log_likelihood(&self) -> f64 {
+        let pauses = self.phones().filter(|(phone, _)| *phone == SILENCE).count();
+        self.score + pauses as f64 * f64::from(WEIGHTS.pause_penalty)
+    }
+
     /// The tied state of each frame.
     pub fn states(&self) -> impl Iterator<Item = u16> + '_ {
         self.segments.iter().flat_map(|segment| segment.frames().map(|_| segment.state))

@@ -56,7 +56,7 @@ impl DecodeOptions {
     }
 }
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct Hypothesis {
     pub words: Vec<String>,
     /// Acoustic log-likelihood plus the weighted language model, less penalties.
@@ -116,7 +116,7 @@ impl Decoder {
     pub fn decode(&mut self, emissions: &mut dyn Emissions) -> Hypothesis {
         let Some(outcome) = search(&mut self.network, emissions, self.pruning, Detail::Words)
         else {
-            return Hypothesis { words: Vec::new(), score: 0.0, complete: false };
+            return Hypothesis::default();
         };
         self.hypothesis(
             outcome.trace.path(outcome.end).iter().filter_map(Event::word),

@@ -10,6 +10,16 @@ pub trait Emissions {
     /// Writes the score at `frame` to `out[frame % BLOCK]`, and as many later ones as come cheaply
     /// to the places after it. Returns how many it wrote from `frame` on, at least one.
     fn score(&mut self, state: usize, frame: usize, out: &mut [f32; BLOCK]) -> usize;
+
+    /// The scores of all the frames of one block.
+    fn whole_block(&mut self, state: usize, block: usize) -> [f32; BLOCK] {
+        let (mut frame, mut scores) = (block * BLOCK, [0.0; BLOCK]);
+        let end = self.frames().min(frame + BLOCK);
+        while frame < end {
+            frame += self.score(state, frame, &mut scores);
+        }
+        scores
+    }
 }
 
 /// Asks for each score once, given that frames are visited in order.

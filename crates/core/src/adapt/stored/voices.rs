@@ -26,9 +26,9 @@ impl VoiceTransforms {
 }
 
 pub struct Voices {
-    classes: Vec<u8>,
+    pub(crate) classes: Vec<u8>,
     /// For each class, one voice in each column.
-    transforms: Vec<DMatrix<f32>>,
+    pub(crate) transforms: Vec<DMatrix<f32>>,
     pub variances: Vec<f32>,
     pub total_variance: f32,
 }
@@ -65,19 +65,16 @@ impl Voices {
         })
     }
 
-    /// The first `count` voices, with `change` applied to each class's matrix of them.
-    pub(crate) fn first(
-        &self,
-        count: usize,
-        change: impl Fn(DMatrix<f32>) -> DMatrix<f32>,
-    ) -> Self {
+    /// The unadapted model's own means as a voice, and then the first `count` voices.
+    pub(crate) fn with_unadapted(&self, space: &Space, count: usize) -> Self {
+        let extend = |offsets: &DMatrix<f32>| {
+            let mut voices = offsets.columns(0, count).into_owned().insert_column(0, 0.0);
+            voices.column_mut(0).copy_from_slice(space.identity.as_slice());
+            voices
+        };
         Self {
             classes: self.classes.clone(),
-            transforms: self
-                .transforms
-                .iter()
-                .map(|t| change(t.columns(0, count).into()))
-                .collect(),
+            transforms: self.transforms.iter().map(extend).collect(),
             variances: Vec::new(),
             total_variance: self.total_variance,
         }

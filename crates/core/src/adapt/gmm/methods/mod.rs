@@ -7,7 +7,7 @@ mod eigenvoice;
 mod fmllr;
 pub(in crate::adapt) mod map;
 mod maplr;
-mod mllr;
+pub mod mllr;
 mod mllr_block;
 pub(in crate::adapt) mod mllr_tree;
 mod ppca;

@@ -26,11 +26,7 @@ pub(super) const METHOD: Method = Method {
             let mut estimate = Estimate::default();
             let count =
                 estimate.rank(settings.rank, REFERENCES, stored.count(), "reference speakers");
-            let voices = stored.first(count, |offsets| {
-                let mut voices = offsets.insert_column(0, 0.0);
-                voices.column_mut(0).copy_from_slice(space.identity.as_slice());
-                voices
-            });
+            let voices = stored.with_unadapted(space, count);
             likeliest_blend(estimate, space, statistics, &voices, count + 1, "weights")
         })
     },

@@ -1,0 +1,6 @@
+//! The `attune` command, run as its users run it.
+
+mod profiles;
+mod real_speech;
+mod support;
+mod toy_language;

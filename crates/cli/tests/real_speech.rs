@@ -1,0 +1,129 @@
+//! Checks on the speech sets, which `ATTUNE_SPEECH` points to.
+
+use crate::support::{Scratch, checkout};
+use attune_core::audio::Clip;
+use attune_core::score::WordErrors;
+use std::fs;
+use std::path::PathBuf;
+use std::process::Command;
+
+fn speech() -> PathBuf {
+    std::env::var_os("ATTUNE_SPEECH")
+        .map_or_else(|| checkout().join("../shared/speech"), PathBuf::from)
+}
+
+fn rows(set: &str) -> Vec<[String; 4]> {
+    let table = |name| fs::read_to_string(speech().join(set).join(name)).unwrap();
+    let (speakers, texts) = (table("utt2spk"), table("text"));
+    let row = |line: &str| {
+        let (id, text) = line.split_once(' ').unwrap();
+        let speaker =
+            speakers.lines().find_map(|line| line.strip_prefix(id)?.strip_prefix(' ')).unwrap();
+        let audio = speech().join(set).join(speaker).join(format!("{id}.opus"));
+        [id.into(), speaker.into(), audio.display().to_string(), text.into()]
+    };
+    texts.lines().map(row).collect()
+}
+
+/// A scratch folder with the sets as data directories, and one language model as `lm` and `dict`.
+fn with_sets(sets: &[&str], language: &str) -> Scratch {
+    let scratch = Scratch::new();
+    sets.iter().for_each(|set| scratch.data_dir(set, &rows(set)));
+    for (name, extension) in [("lm", "arpa"), ("dict", "dict")] {
+        scratch.write(name, fs::read(speech().join(format!("lm/{language}.{extension}"))).unwrap());
+    }
+    scratch
+}
+
+#[test]
+#[ignore = "needs the speech sets"]
+fn a_model_trained_on_an4_alone_beats_kaldis_monophones() {
+    let scratch = with_sets(&["an4-train", "an4-test"], "an4");
+    scratch.succeeds("train --data an4-train --dict dict --out model");
+    let table = scratch
+        .succeeds(
+            "evaluate --model model --test an4-test --lm lm --dict dict --methods si --out out",
+        )
+        .out;
+    assert!(scratch.figures("out", "word_error_percent")[0] <= 10.6, "{table}");
+}
+
+#[test]
+#[ignore = "needs the speech sets"]
+fn the_shipped_model_beats_pocketsphinx_and_one_sentence_improves_it() {
+    let scratch = with_sets(&["read-adapt", "read-test"], "5k");
+    let table = scratch.succeeds("evaluate --adapt read-adapt --test read-test --lm lm --dict dict --methods si,two-mode,auto --sentences 1 --out out").out;
+    let (errors, likelihoods) = (
+        scratch.figures("out", "word_error_percent"),
+        scratch.figures("out", "log_likelihood_per_frame"),
+    );
+    assert!(errors[0] < 53.0 && errors[1] < errors[0] && errors[2] < errors[0], "{table}");
+    assert!(likelihoods[1] > likelihoods[0] && likelihoods[2] > likelihoods[0], "{table}");
+}
+
+#[test]
+#[ignore = "needs the speech sets"]
+fn accents_pass_screening_and_wrong_sentences_do_not() {
+    let scratch = with_sets(&["accent-adapt"], "5k");
+    let table = scratch.succeeds("measure screening --data accent-adapt").out;
+    let turned_away = |kind: &str| -> f64 {
+        table
+            .lines()
+            .find(|line| line.contains(kind))
+            .unwrap()
+            .rsplit('|')
+            .nth(1)
+            .unwrap()
+            .trim()
+            .parse()
+            .unwrap()
+    };
+    assert!(turned_away("genuine") <= 3.0 && turned_away("another sentence") >= 95.0, "{table}");
+}
+
+#[test]
+#[ignore = "needs the speech sets"]
+fn audio_as_people_bring_it_gives_the_same_words_or_a_reason() {
+    let scratch = Scratch::new();
+    let [_, _, audio, _] = &rows("read-adapt")[0];
+    scratch.write("original.wav", Clip::decode(&fs::read(audio).unwrap()).unwrap().to_wav());
+    let made = Command::new(speech().join("../inputs/make"))
+        .arg(scratch.path("original.wav"))
+        .arg(scratch.path(""))
+        .status();
+    assert!(made.unwrap().success());
+    let files = |folder: &str| {
+        fs::read_dir(scratch.path(folder))
+            .unwrap()
+            .map(|file| file.unwrap().path())
+            .collect::<Vec<_>>()
+    };
+    let words = |line: &str| {
+        line.split_once('\t').unwrap().1.split_whitespace().map(String::from).collect::<Vec<_>>()
+    };
+
+    let original = words(&scratch.succeeds("recognize original.wav").out);
+    let same = scratch.run_with("recognize", &files("same"));
+    assert!(same.ok && same.err.is_empty() && same.out.lines().count() == 25, "{}", same.err);
+    for line in same.out.lines() {
+        assert!(
+            WordErrors::between(&original, &words(line)).errors() <= original.len().div_ceil(10),
+            "{line}\n{original:?}"
+        );
+    }
+    let warned = scratch.run_with("recognize", &files("warn"));
+    assert!(warned.ok && warned.out.lines().all(|line| !words(line).is_empty()));
+    assert_eq!(
+        (warned.out.lines().count(), warned.err.matches("warning:").count()),
+        (4, 4),
+        "{}",
+        warned.err
+    );
+    let refused = scratch.run_with("recognize", &files("refuse"));
+    assert_eq!(
+        (refused.ok, &*refused.out, refused.err.matches("error:").count()),
+        (false, "", 5),
+        "{}",
+        refused.err
+    );
+}

@@ -1,0 +1,119 @@
+//! Training from nothing, on a language whose phones are chords.
+
+use crate::support::Scratch;
+use attune_core::audio::Clip;
+use std::f32::consts::TAU;
+use std::io::{BufRead, BufReader};
+use std::process::Stdio;
+
+const PHONES: [(char, [f32; 2]); 5] = [
+    ('α', [400.0, 1500.0]),
+    ('β', [700.0, 2600.0]),
+    ('γ', [1000.0, 4200.0]),
+    ('δ', [300.0, 3300.0]),
+    ('ε', [1900.0, 5600.0]),
+];
+const WORDS: [&str; 7] = ["αβ", "γδε", "βγα", "δα", "εβδ", "γε", "αδγ"];
+
+fn say(words: &[&str], scale: f32, random: &mut impl FnMut() -> f32) -> Vec<u8> {
+    let mut samples = vec![0.0; 4000];
+    for word in words {
+        for letter in word.chars() {
+            let chord = PHONES.iter().find(|phone| phone.0 == letter).unwrap().1;
+            let (length, pitch) =
+                (1100 + (900.0 * random()) as usize, scale * (0.97 + 0.06 * random()));
+            samples.extend((0..length).map(|i| {
+                chord
+                    .iter()
+                    .map(|hertz| 0.2 * (TAU * hertz * pitch * i as f32 / 16_000.0).sin())
+                    .sum::<f32>()
+            }));
+        }
+        samples.extend(vec![0.0; if random() < 0.4 { 2400 } else { 0 }]);
+    }
+    samples.extend([0.0; 4000]);
+    Clip {
+        samples: samples.iter().map(|s| s + 0.004 * (random() - 0.5)).collect(),
+        warnings: Vec::new(),
+    }
+    .to_wav()
+}
+
+/// Sets `train`, `adapt` and `test`, and a `lexicon` that lacks the last word.
+fn corpus() -> Scratch {
+    let scratch = Scratch::new();
+    let mut state = 1u32;
+    let mut random = || {
+        state = state.wrapping_mul(1_664_525).wrapping_add(1_013_904_223);
+        (state >> 8) as f32 / (1 << 24) as f32
+    };
+    for (set, scales, count) in
+        [("train", &[0.94, 0.98, 1.02, 1.06][..], 20), ("adapt", &[1.04], 3), ("test", &[1.04], 8)]
+    {
+        let mut rows = Vec::new();
+        for (scale, n) in scales.iter().flat_map(|&scale| (0..count).map(move |n| (scale, n))) {
+            let words: Vec<&str> = (0..4).map(|_| WORDS[(random() * 7.0) as usize]).collect();
+            let id = format!("{set}-{scale}-{n}");
+            scratch.write(&format!("wav/{id}.wav"), say(&words, scale, &mut random));
+            rows.push([id.clone(), format!("s{scale}"), format!("wav/{id}.wav"), words.join(" ")]);
+        }
+        scratch.data_dir(set, &rows);
+    }
+    let entry = |word: &&str| {
+        format!("{word} {}\n", Vec::from_iter(word.chars().map(String::from)).join(" "))
+    };
+    scratch.write("lexicon", WORDS[..6].iter().map(entry).collect::<String>());
+    scratch
+}
+
+const TRAIN: &str = "train --data train --dict lexicon --no-augment --out";
+
+#[test]
+fn a_model_of_any_phone_set_recognises_adapts_and_keeps_its_own_profiles() {
+    let scratch = corpus();
+    assert!(
+        scratch
+            .succeeds(&format!("{TRAIN} model"))
+            .err
+            .contains("1 words missing from the lexicon")
+    );
+    let table = scratch.succeeds("evaluate --model model --adapt adapt --test test --methods auto,two-mode --sentences 3 --out out").out;
+    assert!(
+        scratch.figures("out", "word_error_percent").iter().all(|&error| error < 10.0),
+        "{table}"
+    );
+
+    scratch.succeeds("adapt --model model --data adapt --out me");
+    scratch.succeeds(&format!("{TRAIN} other --plain-deltas"));
+    scratch.fails(
+        "recognize --model other --profile me wav/test-1.04-0.wav",
+        "made for another model",
+    );
+    scratch.succeeds("adapt --model other --rebuild me --out rebuilt");
+    let heard =
+        scratch.succeeds("recognize --model other --profile rebuilt wav/test-1.04-0.wav").out;
+    let text = String::from_utf8(scratch.read("test/text")).unwrap();
+    assert_eq!(
+        heard.trim().split_once('\t').unwrap().1,
+        text.lines().next().unwrap().split_once(' ').unwrap().1.to_uppercase()
+    );
+}
+
+#[test]
+fn an_interrupted_run_resumes_to_the_same_model_on_any_number_of_cores() {
+    let scratch = corpus();
+    scratch.succeeds(&format!("{TRAIN} whole --threads 1"));
+    let mut child = scratch
+        .command(&format!("{TRAIN} resumed"), &[])
+        .stderr(Stdio::piped())
+        .stdout(Stdio::null())
+        .spawn()
+        .unwrap();
+    let mut lines = BufReader::new(child.stderr.take().unwrap()).lines();
+    assert!(lines.any(|line| line.unwrap().contains("first triphones")));
+    child.kill().unwrap();
+    child.wait().unwrap();
+    assert!(!scratch.succeeds(&format!("{TRAIN} resumed")).err.contains("Monophones"));
+    assert_eq!(scratch.read("whole/acoustic.attune"), scratch.read("resumed/acoustic.attune"));
+    assert!(!scratch.path("resumed/.checkpoints").exists());
+}

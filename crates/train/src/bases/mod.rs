@@ -31,25 +31,17 @@ pub fn learn(parts: &Parts, training: &Training, progress: &dyn Progress) -> Res
         aligned.chunk_by(|a, b| a.take.speaker == b.take.speaker).map(speaker).collect();
     let (space, chosen) = (Space::of(parts)?, choose(&speakers));
     let checkpoints = training.checkpoints.depending_on(parts.id());
-    let only = std::env::var("ONLY").unwrap_or_default();
-    let checkpoints = checkpoints.depending_on(std::env::var("SALT").unwrap_or_default());
 
-    let mut files = Vec::new();
-    if only != "papers" {
-        let canonical = canonical::learn(parts, &space, &speakers, &checkpoints, progress)?;
-        files.push((CanonicalFile::PART, canonical.into_file(parts)));
-    }
-    if only == "auto" {
-        return Ok(files);
-    }
+    let canonical = checkpoints.step("canonical-part", || {
+        Ok(canonical::learn(parts, &space, &speakers, progress).into_file(parts))
+    })?;
     let fmllr = checkpoints.step("fmllr", || {
         Ok(priors::feature_transforms(parts, &space, &chosen, progress).into_file(parts))
     })?;
-    files.push((TransformPrior::PART, fmllr));
     let bases =
         checkpoints.step("bases", || Ok(from_speaker_models(parts, &space, &chosen, progress)))?;
-    files.extend(FROM_SPEAKER_MODELS.into_iter().zip(bases));
-    Ok(files)
+    let own = [(CanonicalFile::PART, canonical), (TransformPrior::PART, fmllr)];
+    Ok(own.into_iter().chain(FROM_SPEAKER_MODELS.into_iter().zip(bases)).collect())
 }
 
 const FROM_SPEAKER_MODELS: [&str; 7] = [

@@ -86,6 +86,14 @@ pub(super) fn no_speech() -> Adapted {
     unadapted(0, "there is no speech to adapt on")
 }
 
+pub(super) fn is_plausible(offsets: &DMatrix<f32>) -> bool {
+    offsets.iter().all(|offset| offset.abs() < WILDEST_OFFSET)
+}
+
+pub(super) fn implausible(frames: usize) -> Adapted {
+    unadapted(frames, "the estimate is far beyond any real speaker")
+}
+
 /// Pauses have no weight, and their Gaussians stay where they are.
 pub(super) fn adapt_means(
     parts: &Parts,
@@ -102,13 +110,12 @@ pub(super) fn adapt_means(
         }
         let scorer = voice.map_or(parts.scorer(), |voice| &voice.0);
         let mut estimate = estimate(&space, &Statistics::gather(gmm, &space, &speech, scorer));
-        let is_sane = |offsets: &DMatrix<f32>| offsets.iter().all(|o| o.abs() < WILDEST_OFFSET);
         match estimate.offsets.take() {
-            Some(offsets) if is_sane(&offsets) => {
+            Some(offsets) if is_plausible(&offsets) => {
                 best = Some((MovedMeans::new(gmm, &space, offsets), estimate.report(speech.len())));
             }
             _ if best.is_some() => break,
-            Some(_) => return Ok(unadapted(speech.len(), "the estimate is not plausible")),
+            Some(_) => return Ok(implausible(speech.len())),
             None => {
                 let report = estimate.report(speech.len());
                 return Ok(Adapted { voice: Arc::new(Unadapted), report });

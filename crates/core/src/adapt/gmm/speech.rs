@@ -81,7 +81,7 @@ impl Speech {
             let best = scores.iter().copied().fold(f32::MIN, f32::max);
             let (mut sum, mut kept) = (0.0, 0.0);
             for score in scores.iter_mut() {
-                let ratio = if *score > best - 8.0 { (*score - best).exp() } else { 0.0 };
+                let ratio = if *score - best > -8.0 { (*score - best).exp() } else { 0.0 };
                 *score = if ratio > LEAST_POSTERIOR { ratio } else { 0.0 };
                 (sum, kept) = (sum + ratio, kept + *score);
             }

@@ -11,23 +11,12 @@ pub(super) struct Moments {
     counts: Vec<f32>,
     sums: Vec<f32>,
     squares: Vec<f32>,
-    pub total: f64,
-    pub frames: f64,
 }
 
 impl Moments {
     pub fn new(gmm: &Gmm) -> Self {
         let zeros = vec![0.0; gmm.means.len()];
-        Self {
-            counts: vec![0.0; gmm.gaussian_count()],
-            sums: zeros.clone(),
-            squares: zeros,
-            total: 0.0,
-            frames: 0.0,
-        }
-    }
-    pub fn log_likelihood(&self) -> f64 {
-        self.total / self.frames
+        Self { counts: vec![0.0; gmm.gaussian_count()], sums: zeros.clone(), squares: zeros }
     }
 
     pub fn add(&mut self, gmm: &Gmm, gaussian: usize, frame: &[f32], share: f32) {
@@ -46,8 +35,6 @@ impl Moments {
         add(&mut self.counts, &other.counts);
         add(&mut self.sums, &other.sums);
         add(&mut self.squares, &other.squares);
-        self.total += other.total;
-        self.frames += other.frames;
     }
 
     pub fn update(&self, gmm: &mut Gmm, unadapted: &Gmm) {

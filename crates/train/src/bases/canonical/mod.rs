@@ -10,11 +10,10 @@ mod weights;
 
 use super::linear::in_batches;
 use super::{Speaker, priors};
-use crate::{Checkpoints, Progress};
-use attune_core::Result;
+use crate::Progress;
 use attune_core::adapt::learning::{
     Blend, CanonicalFile, Channel, ChannelSpread, Exact, Hierarchy, LEVELS, Rounded, Space, Speech,
-    Statistics, StoredPrior, Sums, Target, WEIGHT_FACTORS, WeightBasis, frame_worth, knob,
+    Statistics, StoredPrior, Sums, Target, WEIGHT_FACTORS, WeightBasis, frame_worth,
 };
 use attune_core::features::Frames;
 use attune_core::model::{Gmm, GmmScorer, Parts};
@@ -66,21 +65,10 @@ pub(super) fn learn(
     parts: &Parts,
     space: &Space,
     speakers: &[Speaker],
-    checkpoints: &Checkpoints,
-    progress: &dyn Progress,
-) -> Result<CanonicalFile> {
-    checkpoints.step("canonical", || Ok(train(parts, space, speakers, progress)))
-}
-
-fn train(
-    parts: &Parts,
-    space: &Space,
-    speakers: &[Speaker],
     progress: &dyn Progress,
 ) -> CanonicalFile {
     let (unadapted, dim) = (&parts.acoustic().gmm, space.dim());
     let channel = channel::spread(speakers);
-    progress.note(&format!("{channel:?}"));
     let stride = speakers.iter().map(Speaker::frames).sum::<usize>().div_ceil(ENOUGH_FRAMES).max(1);
     let learner = |speaker| Learner {
         speech: sample(parts, space, &channel, speaker, stride),
@@ -101,8 +89,6 @@ fn train(
         let stage = format!("Speaker-adaptive training, round {round} of {}", PASSES.len());
         progress.begin(&stage, learners.len());
         let (moments, heard) = model.listen(space, &learners, passes, progress);
-        progress.note(&format!("ll {:.3}", moments.log_likelihood()));
-        progress.begin("update", 1);
         let frames: Vec<_> = heard.iter().map(|heard| heard.frames).collect();
         let transforms = people.iter().copied().zip(heard.iter().map(|heard| &heard.transform));
         model.transform =
@@ -122,7 +108,6 @@ fn train(
         if round > 2 {
             update_step_variances(&mut model.hierarchy, space, &states, &statistics);
         }
-        progress.note(&format!("steps {:?}", model.hierarchy.variances.row_mean().as_slice()));
         model.states = Some(states);
     }
 
@@ -185,19 +170,17 @@ impl Model {
         let hear = |at: usize, moments: &mut Moments| {
             let Learner { speech, transform } = &learners[at];
             let boosts = self.weights.boosts(gmm, &self.blends[at]);
-            let offsets =
-                self.states.as_ref().map(|states| states.offsets(at) * knob("INLOOP", 1.0));
+            let offsets = self.states.as_ref().map(|states| states.offsets(at));
             let target = Target { space, gmm, scorer, boosts: &boosts, offsets: offsets.as_ref() };
             let few = thinned(speech, FRAMES_PER_TRANSFORM);
             let better = target.fit(&few, (&prior, 1.0), transform, passes);
             let transform = better.unwrap_or_else(|| transform.clone());
 
             let (frames, mut sums) = (target.normalise(speech, &transform), Sums::new(gmm));
-            moments.total += speech.posteriors(&frames, scorer, &boosts, |t, g, share| {
+            speech.posteriors(&frames, scorer, &boosts, |t, g, share| {
                 moments.add(gmm, g, frames.row(t), share / speech.weights[t]);
                 sums.add(&frames, t, g, share);
             });
-            moments.frames += speech.weights.iter().sum::<f32>() as f64;
             let mut statistics = sums.finish(gmm, space);
             if let Some(offsets) = &offsets {
                 let states = statistics.gaussians.iter().map(|&g| usize::from(space.states[g]));

@@ -2,7 +2,7 @@
 //! the Gaussians (as for the weight projections of Povey and others, 2011).
 
 use crate::bases::linear::noise;
-use attune_core::adapt::learning::{Blend, WEIGHT_FACTORS, WeightBasis, knob};
+use attune_core::adapt::learning::{Blend, WEIGHT_FACTORS, WeightBasis};
 use attune_core::model::Gmm;
 use nalgebra::{SMatrix, SVector};
 use rayon::prelude::*;
@@ -88,7 +88,7 @@ fn improve_state(
     blends.iter().zip(counts).for_each(|(blend, counts)| add(blend, &counts[gaussians.clone()]));
     add(&Blend::zeros(), &vec![EXTRA_COUNT; gaussians.len()]);
 
-    let precision: Extended = Blend::repeat(knob("LP", LOADING_PRECISION)).push(0.0);
+    let precision: Extended = Blend::repeat(LOADING_PRECISION).push(0.0);
     let step = |(g, (slope, curvature)): (usize, (Extended, SMatrix<f32, _, _>))| {
         let slope = slope - precision.component_mul(&basis.loadings[g].push(0.0));
         let curvature = (curvature + SMatrix::from_diagonal(&precision)).cholesky();

@@ -101,7 +101,7 @@ impl Learnt for CanonicalFile {
         let loadings = self.weight_loadings.with_shape(WEIGHT_FACTORS, gmm.gaussian_count())?;
         let loadings = loadings.as_slice().chunks(WEIGHT_FACTORS).map(Blend::from_column_slice);
         let regressors = self.state_regressors.with_columns(gmm.state_count())?;
-        let variances = self.step_variances.with_shape(gmm.dim, LEVELS)? * super::knob("HV", 1.0);
+        let variances = self.step_variances.with_shape(gmm.dim, LEVELS)?;
         (self.channel.is_sound() && variances.min() >= 0.0).then_some(Canonical {
             channel: self.channel,
             transform: self.transform.affine(gmm.dim)?,

@@ -57,7 +57,7 @@ impl Channel {
         let variance = |c: usize, frames: f32| spread.words[c] / frames + spread.sessions[c];
         let surprise = |c| gap(c).powi(2) / (variance(c, length) + variance(c, self.frames));
         let distance = (1..CEPSTRA).map(surprise).sum::<f32>() / (CEPSTRA - 1) as f32;
-        let trust = (FAMILIAR_DISTANCE / distance).min(1.0) * super::knob("CHAN", 1.0);
+        let trust = (FAMILIAR_DISTANCE / distance).min(1.0);
         let shift: [f32; CEPSTRA] = std::array::from_fn(|c| match c {
             0 => 0.0,
             _ => trust * gap(c) * spread.words[c] / length / variance(c, length),

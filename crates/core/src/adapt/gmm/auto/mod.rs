@@ -12,20 +12,6 @@ pub use hierarchy::{Hierarchy, LEVELS, Refinement};
 pub use mixture_weights::{Blend, WEIGHT_FACTORS, WeightBasis};
 pub use state_basis::StateBasis;
 
-static KNOBS: std::sync::Mutex<Vec<(String, f32)>> = std::sync::Mutex::new(Vec::new());
-pub fn set_knob(name: &str, value: f32) {
-    KNOBS.lock().unwrap().push((name.into(), value));
-}
-pub fn clear_knobs() {
-    KNOBS.lock().unwrap().clear();
-}
-pub fn knob(name: &str, default: f32) -> f32 {
-    if let Some(known) = KNOBS.lock().unwrap().iter().find(|k| k.0 == name) {
-        return known.1;
-    }
-    std::env::var(name).ok().and_then(|v| v.parse().ok()).unwrap_or(default)
-}
-
 /// The correlation between two frames of one visit to a state, about the speaker's mean.
 const FRAME_CORRELATION: f32 = 0.5;
 

@@ -7,8 +7,10 @@ use nalgebra::DMatrix;
 
 /// The ranks that compete, as divisors of the stored rank.
 const RANK_DIVISORS: [usize; 3] = [1, 2, 4];
-/// What the winning rank's prior weight may be instead of one.
-const OTHER_WEIGHTS: [f64; 2] = [0.5, 2.0];
+/// The prior weight at which they compete, and what the winner's may be instead. None is below one,
+/// because the marginal likelihood takes a sentence's own manner for the speaker's.
+const USUAL_WEIGHT: f64 = 2.0;
+const OTHER_WEIGHTS: [f64; 2] = [1.0, 4.0];
 
 pub struct StateBasis {
     /// A column for each tied state.
@@ -20,7 +22,7 @@ pub struct StateBasis {
 pub(in crate::adapt) struct StateFit {
     pub offsets: DMatrix<f32>,
     pub rank: usize,
-    pub prior_weight: f64,
+    prior_weight: f64,
 }
 
 impl StateBasis {
@@ -31,8 +33,12 @@ impl StateBasis {
         Some(Self { regressors, priors })
     }
 
-    pub fn rank(&self) -> usize {
-        self.regressors.nrows()
+    pub(in crate::adapt) fn describe(&self, fit: &StateFit) -> String {
+        let (StateFit { rank, prior_weight, .. }, stored) = (fit, self.regressors.nrows());
+        format!(
+            "The two-mode estimate at rank {rank} of {stored} and prior weight {prior_weight}, \
+             chosen by marginal likelihood"
+        )
     }
 
     /// Nothing, if the speech is likelier without this stage.
@@ -44,11 +50,12 @@ impl StateBasis {
         let judge = |at: usize, weight: f64| {
             let prior = &self.priors[at];
             let systems = systems.truncated(prior.mean.nrows());
-            let posterior = prior.given(&systems.grams, weight * super::knob("SW", 1.0) as f64)?;
+            let posterior = prior.given(&systems.grams, weight)?;
             Some((posterior.evidence(&systems.cross), at, weight, posterior.solve(&systems.cross)))
         };
         let by_evidence = |a: &(f64, _, _, _), b: &(f64, _, _, _)| a.0.total_cmp(&b.0);
-        let best = (0..self.priors.len()).filter_map(|at| judge(at, 1.0)).max_by(by_evidence)?;
+        let best =
+            (0..self.priors.len()).filter_map(|at| judge(at, USUAL_WEIGHT)).max_by(by_evidence)?;
         let others = OTHER_WEIGHTS.map(|weight| judge(best.1, weight));
         let (evidence, _, prior_weight, weights) =
             others.into_iter().flatten().chain([best]).max_by(by_evidence)?;

@@ -4,9 +4,9 @@
 
 use crate::Result;
 use crate::adapt::gmm::auto::{
-    Blend, Canonical, CanonicalFile, Channel, Refinement, WEIGHT_FACTORS, frame_worth, knob,
+    Blend, Canonical, CanonicalFile, Channel, Refinement, WEIGHT_FACTORS, frame_worth,
 };
-use crate::adapt::gmm::means::{no_speech, unadapted};
+use crate::adapt::gmm::means::{implausible, is_plausible, no_speech, unadapted};
 use crate::adapt::gmm::transform::Transform;
 use crate::adapt::gmm::{Space, Speech, Statistics, Sums, Target};
 use crate::adapt::stored::Learnt;
@@ -19,6 +19,15 @@ use std::sync::Arc;
 
 /// The speaker-neutral model fits nobody until it has been adapted on about this many frames.
 const LEAST_FRAMES: usize = 30;
+/// Passes over the frames for the transform, before and after re-alignment.
+const PASSES: [usize; 2] = [2, 3];
+/// A sentence has a manner of its own, so it says less about its speaker than its frames suggest.
+const TRANSFORM_PRIOR_WEIGHT: f64 = 3.0;
+/// Variances are widened for what is still unknown about the speaker: always by the first share,
+/// and by the second at first, which halves after that many frames.
+const LASTING_DOUBT: f32 = 0.05;
+const EARLY_DOUBT: f32 = 0.2;
+const DOUBT_HALVING_FRAMES: f32 = 400.0;
 
 pub(super) const METHOD: Method = Method {
     name: "auto",
@@ -54,51 +63,43 @@ fn adapt(parts: &Parts, sentences: &[&Sentence], _: &Settings) -> Result<Adapted
         _ => {}
     }
     let mut speaker = Speaker::new(&space, &canonical);
-    speaker.normalise(&speech, knob("P1", 2.0) as usize);
+    speaker.normalise(&speech, PASSES[0]);
     let transform = Transform::new(&space, &speaker.transform);
-    if knob("REALIGN", 1.0) > 0.0 {
-        for ((alignment, sentence), features) in alignments.iter_mut().zip(sentences).zip(&features)
-        {
-            let mut emissions = transform.emissions(&canonical.scorer, features);
-            if let Ok(better) = align(&model.hmm, &sentence.transcript, &mut *emissions) {
-                *alignment = better;
-            }
+    for ((alignment, sentence), features) in alignments.iter_mut().zip(sentences).zip(&features) {
+        let mut emissions = transform.emissions(&canonical.scorer, features);
+        if let Ok(better) = align(&model.hmm, &sentence.transcript, &mut *emissions) {
+            *alignment = better;
         }
     }
     let speech = gather(&alignments);
-    let mut heard = speaker.normalise(&speech, knob("P2", 3.0) as usize);
-    let by_state = canonical.hierarchy.shared_by_states(&space, &heard);
-    let mut two_mode = canonical.states.fit(&by_state);
-    for _ in 0..knob("JOINT", 0.0) as usize {
-        speaker.offsets = two_mode.map(|fit| fit.offsets);
-        heard = speaker.normalise(&speech, 2);
-        two_mode = canonical.states.fit(&canonical.hierarchy.shared_by_states(&space, &heard));
-    }
+    let heard = speaker.normalise(&speech, PASSES[1]);
+    let two_mode = canonical.states.fit(&canonical.hierarchy.shared_by_states(&space, &heard));
     let still = DMatrix::zeros(space.dim(), canonical.gmm.state_count());
     let offsets = two_mode.as_ref().map_or(&still, |fit| &fit.offsets);
     let refinement = canonical.hierarchy.refine(&space, &heard, offsets);
 
+    let frames = spoken(&speech);
+    if !is_plausible(&refinement.states) || !is_plausible(&refinement.gaussians) {
+        return Ok(implausible(frames));
+    }
+
     let decided = refinement.decided.sum().round() as usize;
-    let rank = two_mode.as_ref().map_or(0, |fit| fit.rank);
+    let (rank, two_mode) = match two_mode {
+        Some(fit) => (fit.rank, canonical.states.describe(&fit)),
+        None => (0, "No two-mode estimate, because the speech is likelier without it".into()),
+    };
     let report = Report {
-        frames: spoken(&speech),
+        frames,
         free_parameters: speaker.transform.len() + WEIGHT_FACTORS + rank * space.dim() + decided,
         choices: vec![
             "A feature transform and mixture weights for the speaker-neutral model".into(),
-            two_mode.map_or("No two-mode estimate: the speech is likelier without it".into(), |fit| {
-                format!(
-                    "The two-mode estimate at rank {} of {} and prior weight {}, chosen by marginal likelihood",
-                    fit.rank,
-                    canonical.states.rank(),
-                    fit.prior_weight
-                )
-            }),
+            two_mode,
             format!("MAP from phones down to Gaussians, worth {decided} free parameters"),
         ],
         fallback: None,
     };
     let voice = Personal {
-        scorer: GmmScorer::new(&speaker.gaussians(&heard, &refinement)),
+        scorer: GmmScorer::new(&speaker.gaussians(&heard, &refinement, frames)),
         transform: Transform::new(&space, &speaker.transform),
         channel,
         canonical: canonical.clone(),
@@ -113,45 +114,34 @@ struct Speaker<'a> {
     transform: DMatrix<f64>,
     blend: Blend,
     boosts: Vec<f32>,
-    offsets: Option<DMatrix<f32>>,
 }
 
 impl<'a> Speaker<'a> {
     fn new(space: &'a Space, canonical: &'a Canonical) -> Self {
         let transform = canonical.transform.mean.clone();
-        Self {
-            space,
-            canonical,
-            transform,
-            blend: Blend::zeros(),
-            boosts: Vec::new(),
-            offsets: None,
-        }
+        Self { space, canonical, transform, blend: Blend::zeros(), boosts: Vec::new() }
     }
 
     /// Improves the transform and then the weights, and gives the transformed frames' statistics.
     fn normalise(&mut self, speech: &Speech, passes: usize) -> Statistics {
         let Canonical { gmm, scorer, transform: prior, weights, .. } = self.canonical;
-        let (space, offsets) = (self.space, self.offsets.as_ref());
-        let target = Target { space, gmm, scorer, boosts: &self.boosts, offsets };
-        if let Some(better) =
-            target.fit(speech, (prior, knob("TW", 1.0).into()), &self.transform, passes)
-        {
+        let space = self.space;
+        let target = Target { space, gmm, scorer, boosts: &self.boosts, offsets: None };
+        let prior = (prior, TRANSFORM_PRIOR_WEIGHT);
+        if let Some(better) = target.fit(speech, prior, &self.transform, passes) {
             self.transform = better;
         }
-        let mut sums = Sums::new(gmm);
-        let frames = Target { offsets: None, ..target }.normalise(speech, &self.transform);
-        let centred = target.normalise(speech, &self.transform);
-        speech.posteriors(&centred, scorer, &self.boosts, |t, g, share| {
-            sums.add(&frames, t, g, share)
+        let (frames, mut sums) = (target.normalise(speech, &self.transform), Sums::new(gmm));
+        speech.posteriors(&frames, scorer, &self.boosts, |t, g, share| {
+            sums.add(&frames, t, g, share);
         });
         let heard = sums.finish(gmm, space);
         self.blend = weights.fit(gmm, &heard, self.blend);
-        self.boosts = weights.boosts(gmm, &(self.blend * knob("WB", 1.0)));
+        self.boosts = weights.boosts(gmm, &self.blend);
         heard
     }
 
-    fn gaussians(&self, heard: &Statistics, refinement: &Refinement) -> Gmm {
+    fn gaussians(&self, heard: &Statistics, refinement: &Refinement, frames: usize) -> Gmm {
         let mut gmm = self.canonical.gmm.clone();
         let mut shift = |g: usize, offsets: &DMatrix<f32>, column: usize| {
             let offset = &offsets.as_slice()[column * gmm.dim..];
@@ -168,8 +158,8 @@ impl<'a> Speaker<'a> {
             shift(g, &refinement.gaussians, at);
         }
         gmm.weights.iter_mut().zip(&self.boosts).for_each(|(weight, boost)| *weight *= boost.exp());
-        let scale = knob("VS", 1.0);
-        gmm.variances.iter_mut().for_each(|v| *v *= scale);
+        let doubt = LASTING_DOUBT + EARLY_DOUBT / (1.0 + frames as f32 / DOUBT_HALVING_FRAMES);
+        gmm.variances.iter_mut().for_each(|variance| *variance *= 1.0 + doubt);
         gmm
     }
 }

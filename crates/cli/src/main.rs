@@ -9,7 +9,9 @@ mod options;
 mod output;
 
 use clap::{Parser, Subcommand};
-use commands::{adapt, evaluate, measure, methods, prepare, recognize, reproduce, train};
+use commands::{
+    adapt, cross_lingual, evaluate, measure, methods, prepare, recognize, reproduce, train,
+};
 use std::num::NonZeroUsize;
 use std::process::ExitCode;
 
@@ -39,6 +41,8 @@ enum Command {
     Train(train::Args),
     /// Run the papers' experiments and test their claims
     Reproduce(reproduce::Args),
+    /// Build an SGMM for a language with little speech from another language's, and compare
+    CrossLingual(cross_lingual::Args),
     /// Measure phrase lists, the screening of takes, or a language model
     #[command(subcommand)]
     Measure(measure::Command),
@@ -61,6 +65,7 @@ fn main() -> ExitCode {
         Command::Methods => methods::run(),
         Command::Train(args) => train::run(&args),
         Command::Reproduce(args) => reproduce::run(&args),
+        Command::CrossLingual(args) => cross_lingual::run(&args),
         Command::Measure(command) => measure::run(&command),
         Command::MakeRoom(args) => prepare::room(&args),
         Command::BuildLanguage(args) => prepare::language(&args),

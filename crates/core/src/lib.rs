@@ -12,6 +12,9 @@ pub mod psm;
 pub mod recogniser;
 pub mod score;
 pub mod search;
+/// What `attune-train` needs to learn an SGMM. It may change in any release.
+#[doc(hidden)]
+pub mod sgmm;
 pub mod store;
 pub mod text;
 

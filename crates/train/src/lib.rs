@@ -6,6 +6,7 @@ pub mod corpus;
 pub mod data;
 pub mod language;
 pub mod room;
+pub mod sgmm;
 pub mod spelling;
 
 mod checkpoints;

@@ -99,6 +99,7 @@ pub fn train_family(
     match family {
         "gmm" => crate::bases::learn(parts, training, progress),
         "psm" => crate::psm::train(parts, training, options.trajectory_order, progress),
+        "sgmm" => crate::sgmm::train(parts, training, Default::default(), progress),
         _ => Err(Error::new(
             ErrorKind::InvalidOption,
             format!("there is no trainer for \"{family}\""),

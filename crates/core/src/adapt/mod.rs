@@ -27,7 +27,7 @@ use crate::model::Unadapted;
 use std::sync::Arc;
 
 /// Every model family and, through it, every method. The page and the command both read this.
-pub static FAMILIES: &[&Family] = &[&GMM, &crate::psm::FAMILY];
+pub static FAMILIES: &[&Family] = &[&GMM, &crate::sgmm::FAMILY, &crate::psm::FAMILY];
 
 static GMM: Family = Family {
     name: "gmm",

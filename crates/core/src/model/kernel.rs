@@ -96,7 +96,7 @@ impl<'a> Mixture<'a> {
 
 /// `e^x` for `x ≤ 0`, to a relative 1e-4: a power of two by its bits, times a cubic.
 #[inline(always)]
-fn exp<S: Simd>(simd: S, x: f32x16<S>) -> f32x16<S> {
+pub(crate) fn exp<S: Simd>(simd: S, x: f32x16<S>) -> f32x16<S> {
     // Adding 1.5 × 2²³ leaves the nearest integer in the low bits.
     const ROUNDER: f32 = 12_582_912.0;
     let power = x.max(-60.0) * LOG2_E;

@@ -3,7 +3,7 @@
 mod acoustic;
 mod gmm;
 mod hmm;
-mod kernel;
+pub(crate) mod kernel;
 mod parts;
 mod scorer;
 mod tree;

@@ -1,0 +1,116 @@
+//! Training frames sorted by tied state. The frames of a state use the same few Gaussians, which
+//! keeps a pass over them in cache and its statistics compact.
+
+use crate::Progress;
+use crate::corpus::Aligned;
+use attune_core::features::{Frames, Projection};
+use attune_core::model::{Hmm, STATES_PER_PHONE};
+use attune_core::sgmm::{Background, Observations, Scorer, Selector, Sgmm, Statistics};
+use rayon::prelude::*;
+
+/// About a gigabyte. Beyond it the commonest states are thinned, which costs them little.
+const MOST_FRAMES: f64 = 5e6;
+/// Whatever the total, states this many times as common as the average are thinned: the pauses.
+const COMMON: f64 = 12.0;
+const TAKES_AT_ONCE: usize = 128;
+/// A fixed number, so that rounding is the same on any machine.
+const SHARDS: usize = 8;
+
+pub(super) struct Pool<T = Frames> {
+    pub of_states: Vec<T>,
+    /// Each state's frames before thinning.
+    pub counts: Vec<f64>,
+    /// States with the same number are one part of one phone in different contexts.
+    pub groups: Vec<usize>,
+}
+
+impl Pool {
+    pub fn gather(aligned: &[Aligned], hmm: &Hmm, projection: &Projection) -> Self {
+        let mut counts = vec![0.0; hmm.state_count()];
+        for segment in aligned.iter().flat_map(|take| &take.alignment.segments) {
+            counts[usize::from(segment.state)] += segment.frames().len() as f64;
+        }
+        let kept = thinned(&counts);
+        let mut values: Vec<Vec<f32>> =
+            kept.iter().map(|&n| Vec::with_capacity((n as usize + 1) * projection.dim())).collect();
+        let mut credits = vec![0.0; counts.len()];
+        for takes in aligned.chunks(TAKES_AT_ONCE) {
+            let features: Vec<Frames> =
+                takes.par_iter().map(|a| projection.apply(&a.take.cepstra.frames)).collect();
+            for (take, features) in takes.iter().zip(&features) {
+                for (state, frame) in take.alignment.states().map(usize::from).zip(features.rows())
+                {
+                    credits[state] += kept[state] / counts[state];
+                    if credits[state] >= 1.0 {
+                        credits[state] -= 1.0;
+                        values[state].extend(frame);
+                    }
+                }
+            }
+        }
+        let group =
+            |(phone, position): (u8, usize)| usize::from(phone) * STATES_PER_PHONE + position;
+        Self {
+            of_states: values.into_iter().map(|v| Frames::new(projection.dim(), v)).collect(),
+            counts,
+            groups: hmm.phones_of_states().into_iter().map(group).collect(),
+        }
+    }
+
+    pub fn observe(self, background: &Background, progress: &dyn Progress) -> Pool<Observations> {
+        progress.begin("Selecting Gaussians", self.of_states.len());
+        let selector = Selector::new(background);
+        let observe = |frames| {
+            progress.advance();
+            selector.observe(frames)
+        };
+        let of_states = self.of_states.into_par_iter().map(observe).collect();
+        Pool { of_states, counts: self.counts, groups: self.groups }
+    }
+}
+
+/// How many frames each state keeps: all, or a multiple of the square root of their number.
+fn thinned(counts: &[f64]) -> Vec<f64> {
+    let mut multiple = (COMMON * counts.iter().sum::<f64>() / counts.len() as f64).sqrt();
+    loop {
+        let kept: Vec<f64> = counts.iter().map(|n| n.min(multiple * n.sqrt())).collect();
+        if kept.iter().sum::<f64>() <= MOST_FRAMES {
+            return kept;
+        }
+        multiple *= 0.98;
+    }
+}
+
+impl Pool<Observations> {
+    pub fn frames_of(&self, state: usize) -> usize {
+        self.of_states[state].frames().len()
+    }
+
+    pub fn frames(&self) -> usize {
+        (0..self.of_states.len()).map(|state| self.frames_of(state)).sum()
+    }
+
+    /// The statistics of every `stride`-th frame; each `turn` starts from another.
+    pub fn statistics(
+        &self,
+        model: &Sgmm,
+        stride: usize,
+        turn: usize,
+        scatters: bool,
+    ) -> Statistics {
+        let (scorer, states) = (Scorer::new(model), self.of_states.len());
+        let shard = |first: usize| {
+            let mut statistics = Statistics::new(model, scatters);
+            for state in (first..states).step_by(SHARDS) {
+                let frames = (turn % stride..self.frames_of(state)).step_by(stride);
+                let visits = frames.map(|t| (t, state));
+                scorer.accumulate(&self.of_states[state], visits, None, &mut statistics);
+            }
+            statistics
+        };
+        let shards: Vec<Statistics> = (0..SHARDS).into_par_iter().map(shard).collect();
+        let mut total = Statistics::new(model, scatters);
+        shards.into_iter().for_each(|shard| total.append(shard));
+        total
+    }
+}

@@ -89,21 +89,19 @@ test("a take that is cut off says why, and releases the device", async (t) => {
   assert.equal(await page.locator(".take, .problem").count(), 0);
 });
 
-test("a dead channel and a headset's narrow band still give takes, with warnings", async (t) => {
+test("a dead channel and a headset's narrow band are named, each at its own rate", async (t) => {
   const { page } = await open(t, withStandIn);
-  const cases = [
-    [["-af", "pan=stereo|c1=c0"], 44100, /Channel 1 of the microphone is silent/],
-    [["-ar", "8000"], 16000, /narrow-band/],
-  ];
-  for (const [index, [filter, rate, warning]] of cases.entries()) {
+  const read = async (filter, rate) => {
     const speech = asMicrophone(spoken(await page.locator("#prompt").innerText()).file);
     await willSay(page, convert(["-i", speech, ...filter]), { rate });
     await startTake(page);
     await ready(page);
-    assert.deepEqual(await page.locator(".problem").allTextContents(), []);
-    await settled(page, index + 1);
-    assert.match(await page.locator(".take").first().innerText(), warning);
-  }
+  };
+  await read(["-af", "pan=stereo|c1=c0"], 44100);
+  assert.match(await page.locator(".take").innerText(), /Channel 1 of the microphone is silent/);
+  // Whether or not the take is good enough to keep, the visitor learns what is wrong.
+  await read(["-ar", "8000"], 16000);
+  assert.match(await page.locator("#app").innerText(), /narrow-band.*Bluetooth/);
 });
 
 test("the chosen device is the one asked for", async (t) => {

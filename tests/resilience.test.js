@@ -84,8 +84,10 @@ test("a full store keeps what it had, and takes the rest once there is room", as
     const { put } = IDBObjectStore.prototype;
     window.isFull = true;
     IDBObjectStore.prototype.put = function (...args) {
-      if (window.isFull && this.name === "takes") throw new DOMException("", "QuotaExceededError");
-      return put.apply(this, args);
+      const request = put.apply(this, args);
+      // Browsers find out that there is no room only later, and then abort.
+      if (window.isFull && this.name === "takes") queueMicrotask(() => this.transaction.abort());
+      return request;
     };
   });
   await choose(page, "Your audio files", uploads(takes.slice(1, 2)));

@@ -24,9 +24,8 @@ const REAL = [
 ];
 
 const SYNTHETIC = [
-  { label: "A synthetic man", voice: "en-us" },
-  { label: "A synthetic woman", voice: "en-us+f3" },
-  { label: "A synthetic Scot", voice: "en-gb-scotland" },
+  { label: "A synthetic woman", voice: "en-us+f2" },
+  { label: "A synthetic man", voice: "en-us+klatt2" },
 ];
 const SENTENCES = 8;
 const MOST_OWN_SPEAKERS = 4;

@@ -53,8 +53,8 @@ export function canSynthesise() {
 /**
  * @param {string} text
  * @param {string} file
- * @param {string} voice An eSpeak NG voice.
+ * @param {string} voice An eSpeak NG voice. Its plain ones are too unlike people for the model.
  */
-export function synthesise(text, file, voice = "en-us") {
-  execFileSync("espeak-ng", ["-v", voice, "-s", "150", "-w", file, "--stdin"], { input: text });
+export function synthesise(text, file, voice = "en-us+f2") {
+  execFileSync("espeak-ng", ["-v", voice, "-s", "160", "-w", file, "--stdin"], { input: text });
 }

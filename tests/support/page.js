@@ -13,7 +13,7 @@ export const DIST = join(ROOT, "dist");
 assert.ok(existsSync(join(DIST, "index.html")), "Build the site first: scripts/build-site");
 
 /** Only a hang should reach it, however slow the machine. */
-export const PATIENCE = 240_000;
+export const PATIENCE = Number(process.env.ATTUNE_PATIENCE ?? 240) * 1000;
 
 /**
  * Starts Chromium for a test file, and returns the function that opens the page for one test.

@@ -6,6 +6,7 @@
 
 use crate::state::{Profile, ProfileId, Recorded};
 use attune_messages::{Problem, TakeId};
+use futures_channel::mpsc;
 use idb::builder::ObjectStoreBuilder;
 use idb::{Database, KeyRange, ObjectStore, Query, TransactionMode};
 use js_sys::Uint8Array;
@@ -105,14 +106,22 @@ async fn write(
     change: &dyn Fn(&ObjectStore, &ObjectStore) -> Result<(), idb::Error>,
 ) -> Result<(), Problem> {
     let database = open().await.map_err(explain)?;
-    let outcome = async {
-        let transaction = database.transaction(&[PROFILES, TAKES], TransactionMode::ReadWrite)?;
-        match change(&transaction.object_store(PROFILES)?, &transaction.object_store(TAKES)?) {
-            Ok(()) => transaction.await,
-            Err(_) => transaction.abort()?.await,
+    let committed = async {
+        let mut transaction =
+            database.transaction(&[PROFILES, TAKES], TransactionMode::ReadWrite)?;
+        if let Err(error) =
+            change(&transaction.object_store(PROFILES)?, &transaction.object_store(TAKES)?)
+        {
+            return transaction.abort().and(Err(error));
         }
+        // Awaiting the transaction would end at its first error, before the abort that follows.
+        let (sender, mut outcomes) = mpsc::unbounded();
+        let on_abort = sender.clone();
+        transaction.on_abort(move |_| drop(on_abort.unbounded_send(false)));
+        transaction.on_complete(move |_| drop(sender.unbounded_send(true)));
+        Ok::<_, idb::Error>(outcomes.recv().await.unwrap_or(false))
     };
-    let is_saved = outcome.await.is_ok_and(|outcome| outcome.is_committed());
+    let is_saved = committed.await.unwrap_or(false);
     database.close();
     is_saved.then_some(()).ok_or_else(|| {
         format!("The browser's storage is full, so the last change was not saved. {NOT_SAVED}")

@@ -16,7 +16,8 @@ test("in Firefox, two takes give a gain that survives a reload", async (t) => {
     browser: "firefox",
     executablePath: findProgram("FIREFOX", ["firefox", "firefox-esr"]),
     timeout: PATIENCE,
-    extraPrefsFirefox: { "media.autoplay.default": 0 },
+    // Without a sound card Firefox never starts its audio, so it is given its own imitation of one.
+    extraPrefsFirefox: { "media.autoplay.default": 0, "media.cubeb.force_mock_context": true },
   });
   t.after(() => browser.close());
   const page = await browser.newPage();

@@ -64,7 +64,7 @@ test("named profiles survive a reload, and one button erases them all", async (t
 });
 
 test("profiles and data directories pass between the page and the command", async (t) => {
-  const { page } = await open(t, { query: "?method=two-mode" });
+  const { page } = await open(t, { query: "?method=mllr-block" });
   const [fresh, ...takes] = sentences(3);
   await addTakes(page, takes);
   const measured = await summary(page);
@@ -73,7 +73,7 @@ test("profiles and data directories pass between the page and the command", asyn
   assert.equal(utterances(data).length, 2);
 
   const made = scratch("command.profile");
-  attune("adapt", "--data", data, "--method", "two-mode", "--out", made);
+  attune("adapt", "--data", data, "--method", "mllr-block", "--out", made);
   const heard = (profile) => attune("recognize", "--profile", profile, fresh.file);
   assert.equal(heard(exported.path), heard(made));
 

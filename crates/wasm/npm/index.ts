@@ -1,15 +1,8 @@
 /** A small speech recogniser that learns a voice from a few sentences, on the device. */
 
 import init, { Engine, Lesson, type Voice } from "./attune_wasm.js";
-import {
-  bytesOf,
-  failure,
-  folderUrl,
-  isAttuneError,
-  read,
-  readIfPresent,
-  withAudio,
-} from "./input.js";
+import { failure, isAttuneError } from "./errors.js";
+import { bytesOf, folderUrl, read, readIfPresent, withAudio } from "./input.js";
 import type {
   AdaptOptions,
   Alignment,

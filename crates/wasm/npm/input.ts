@@ -1,15 +1,8 @@
 /** Files and audio on their way in, in Node and in browsers alike. */
 
 import { Audio } from "./attune_wasm.js";
-import type { AttuneError, AudioInput, ErrorKind } from "./types.js";
-
-export function failure(kind: ErrorKind, message: string): AttuneError {
-  return Object.assign(new Error(message), { name: "AttuneError" as const, kind });
-}
-
-export function isAttuneError(error: unknown): error is AttuneError {
-  return error instanceof Error && error.name === "AttuneError";
-}
+import { failure } from "./errors.js";
+import type { AudioInput } from "./types.js";
 
 /** Through a variable, so that bundlers leave Node's modules alone. */
 function fromNode(name: string) {

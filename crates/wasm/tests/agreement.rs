@@ -8,8 +8,8 @@ macro_rules! parts {
         [$(($name, include_bytes!(concat!("../../../static/model/", $name, ".attune")))),*]
     };
 }
-const PARTS: &[(&str, &[u8])] = &parts!["acoustic", "language", "spelling"];
-const METHOD: &str = "mllr";
+const PARTS: &[(&str, &[u8])] = &parts!["acoustic", "language", "spelling", "canonical"];
+const METHOD: &str = "auto";
 
 /// Synthesised by eSpeak NG. The first two are adapted on, and the last is tested.
 const SPEECH: [(&[u8], &str); 3] = [

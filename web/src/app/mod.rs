@@ -89,7 +89,12 @@ impl App {
         task: impl AsyncFnOnce(&App) -> Result<(), Problem> + 'static,
     ) {
         if !self.state().is_free() {
-            return;
+            self.update(|state| state.notices.remove(&place));
+            return self.notify(
+                place,
+                false,
+                "Attune was busy. Try that again in a moment.".into(),
+            );
         }
         self.update(|state| {
             state.busy = Some(doing.into());

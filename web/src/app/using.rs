@@ -62,6 +62,7 @@ impl App {
             let Some(audio) = app.state().utterance.as_ref().map(|(audio, _)| audio.clone()) else {
                 return Ok(());
             };
+            app.leave_sample().await?;
             app.add_take(text, audio, None).await?;
             let count = app.update(|state| {
                 state.utterance = None;

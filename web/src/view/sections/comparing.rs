@@ -5,7 +5,6 @@ use crate::app::App;
 use crate::state::State;
 use crate::view::controls::{button, click, on, section};
 use crate::view::notices;
-use crate::view::wording::count;
 use attune_messages::{Comparison, Family, MethodId};
 use yew::prelude::*;
 
@@ -73,9 +72,9 @@ fn finding(state: &State) -> String {
             )
         }
         tied => format!(
-            "{so_far}{} methods tie at {}",
+            "{so_far}{} methods tie for the fewest mistakes: {}",
             tied.len(),
-            count(fewest.unwrap_or(0), "mistake")
+            fewest.unwrap_or(0)
         ),
     }
 }

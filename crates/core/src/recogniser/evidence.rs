@@ -10,10 +10,8 @@ use std::ops::Range;
 use std::sync::Arc;
 
 const BACKGROUND_GAUSSIANS: usize = 3500;
-
-pub(crate) fn knob(name: &str, default: f32) -> f32 {
-    std::env::var(name).ok().and_then(|v| v.parse().ok()).unwrap_or(default)
-}
+/// How far a phrase may trail the best state. The right one trails by about 4, a wrong one by 9 or more.
+const LEAST_PHRASE_QUALITY: f32 = -6.5;
 
 /// A phone or a pause, with the mean advantage of its frames.
 pub(super) struct Stretch {
@@ -59,17 +57,13 @@ pub(super) fn says_only(
                 .for_each(|(best, score)| *best = best.max(score));
         }
     }
-    let least = knob("PHRASE", -5.0);
     // A pause counts only when it fits so badly that it must hide other words.
     let found = quality(
         stretches(&fit, &best)
             .iter()
-            .filter(|stretch| !stretch.is_pause || stretch.advantage < least),
+            .filter(|stretch| !stretch.is_pause || stretch.advantage < LEAST_PHRASE_QUALITY),
     );
-    if knob("DUMP", 0.0) > 0.0 {
-        println!("Q {found}");
-    }
-    found >= least
+    found >= LEAST_PHRASE_QUALITY
 }
 
 /// One mixture made of an even sample of the model's own Gaussians. Merging each state's into one

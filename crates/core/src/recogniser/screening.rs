@@ -10,9 +10,9 @@ use crate::{Error, ErrorKind, Result};
 use std::ops::Range;
 
 /// The least mean advantage of a take that says its text. Most reach 4, and wrong texts about -2.
-const LEAST_QUALITY: f32 = 0.7;
+const LEAST_QUALITY: f32 = 0.3;
 /// A few words fit by chance more easily than a sentence, so an excerpt must fit this much better.
-const EXCERPT_MARGIN: f32 = 1.0;
+const EXCERPT_MARGIN: f32 = 1.4;
 const LEAST_EXCERPT_WORDS: usize = 3;
 /// An excerpt must be this share of the text, or of the speech.
 const LEAST_EXCERPT_SHARE: f32 = 0.7;

@@ -66,6 +66,7 @@ impl Trace {
     }
 
     /// The record of a path that goes on from `best` and remembers `other`, if their words differ.
+    /// If they do not, `other`'s own alternatives are lost, which keeps the lattice small.
     pub fn merge(&mut self, best: u32, other: u32, loss: f32) -> u32 {
         if self.records[best as usize].words == self.records[other as usize].words {
             return best;

@@ -91,7 +91,7 @@ fn reestimate(background: Background, frames: &[&[f32]]) -> Option<Background> {
 
 /// The first column of each subspace is the Gaussian's mean, and the rest are shared: the
 /// directions in which those means differ most. Directions beyond the D that exist start at random.
-fn around(background: Background, size: usize, states: usize) -> Option<Sgmm> {
+pub(super) fn around(background: Background, size: usize, states: usize) -> Option<Sgmm> {
     let (dim, count) = background.means.shape();
     let within: DMatrix<f64> = background.whiteners.iter().map(Whitener::covariance).sum();
     let within = Whitener::of(within / count as f64)?;

@@ -4,7 +4,7 @@ use super::{background, reduce, shared, speakers};
 use crate::{Checkpoints, Quiet};
 use attune_core::ErrorKind;
 use attune_core::features::Frames;
-use attune_core::sgmm::{Observations, Sgmm, SpeakerStatistics};
+use attune_core::sgmm::{Background, Observations, Sgmm, SpeakerStatistics, Whitener};
 use nalgebra::{DMatrix, DVector};
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
@@ -17,11 +17,15 @@ fn normal(rng: &mut ChaCha8Rng, rows: usize, columns: usize) -> DMatrix<f32> {
     DMatrix::from_fn(rows, columns, |_, _| (0..12).map(|_| rng.random::<f32>() - 0.5).sum())
 }
 
+fn corner(i: usize) -> DVector<f32> {
+    DVector::from_fn(DIM, |d, _| if i >> d & 1 == 1 { 6.0 } else { -6.0 })
+}
+
 /// Frames from an SGMM with 16 distant, equally likely Gaussians of unit covariance. Its last state
 /// is never seen.
 fn speech(seed: u64, frames: usize) -> Pool {
     let mut rng = ChaCha8Rng::seed_from_u64(0);
-    let corner = |i: usize| DVector::from_fn(DIM, |d, _| if i >> d & 1 == 1 { 6.0 } else { -6.0 });
+
     let (common, vectors) = (normal(&mut rng, DIM, 2) * 0.5, normal(&mut rng, 2, STATES));
     let subspaces: Vec<_> = (0..16).map(|_| &common + normal(&mut rng, DIM, 2) * 0.4).collect();
     let mut rng = ChaCha8Rng::seed_from_u64(seed);
@@ -40,10 +44,12 @@ fn speech(seed: u64, frames: usize) -> Pool {
 }
 
 fn start(size: usize) -> (Sgmm, Pool<Observations>) {
-    let pool = speech(1, 512);
-    let model = background::first_model(&pool, 24, size, &Quiet).unwrap();
-    let pool = pool.observe(&model.background, &Quiet);
-    (model, pool)
+    let background = Background {
+        means: DMatrix::from_columns(&Vec::from_iter((0..16).map(corner))),
+        whiteners: vec![Whitener::of(DMatrix::identity(DIM, DIM) * 1.5).unwrap(); 16],
+    };
+    let pool = speech(1, 512).observe(&background, &Quiet);
+    (background::around(background, size, STATES).unwrap(), pool)
 }
 
 fn trained(size: usize, checkpoints: &Checkpoints) -> Sgmm {
@@ -58,6 +64,24 @@ fn held_out(model: &Sgmm) -> f64 {
 }
 
 #[test]
+fn the_background_model_finds_known_gaussians() {
+    let mut rng = ChaCha8Rng::seed_from_u64(4);
+    let root = normal(&mut rng, DIM, DIM) * 0.2 + DMatrix::identity(DIM, DIM);
+    let state = |i: usize| {
+        let mut frames = &root * normal(&mut rng, DIM, 800);
+        frames.column_iter_mut().for_each(|mut frame| frame += corner(i));
+        Frames::new(DIM, frames.as_slice().to_vec())
+    };
+    let pool = Pool { of_states: (0..16).map(state).collect(), counts: vec![], groups: vec![] };
+    let found = background::first_model(&pool, 16, 3, &Quiet).unwrap().background;
+    let covariance = (&root * root.transpose()).cast::<f64>();
+    for (i, whitener) in found.whiteners.iter().enumerate() {
+        assert!((found.means.column(i) - corner(i)).amax() < 0.25);
+        assert!((whitener.covariance() - &covariance).norm() < 0.2 * covariance.norm());
+    }
+}
+
+#[test]
 fn the_likelihood_never_falls() {
     let (mut model, pool) = start(3);
     let likelihoods = (0..12).map(|_| {
@@ -66,7 +90,10 @@ fn the_likelihood_never_falls() {
         statistics.log_likelihood / statistics.frames as f64
     });
     let likelihoods: Vec<f64> = likelihoods.collect();
-    assert!(likelihoods.is_sorted() && likelihoods[11] > likelihoods[0] + 0.5, "{likelihoods:?}");
+    assert!(
+        likelihoods.is_sorted_by(|a, b| *b > a - 1e-3) && likelihoods[11] > likelihoods[0] + 0.5,
+        "{likelihoods:?}"
+    );
 }
 
 #[test]

@@ -15,6 +15,8 @@ use std::collections::BTreeSet;
 pub(super) const TRANSFORM_FACTORS: usize = 48;
 /// With fewer people than this for each factor, the factors would only describe those people.
 const PEOPLE_PER_FACTOR: usize = 4;
+/// Fewer people say too little about how strangers differ, so `auto` and `fmllr` keep vague priors.
+const LEAST_PEOPLE: usize = 8;
 const FOLDS: usize = 5;
 /// The variance of a transform's weights before anything is known of them.
 const VAGUE_VARIANCE: f64 = 0.005;
@@ -83,7 +85,14 @@ pub(super) fn of_transforms<'a>(
     let grams = vec![DMatrix::identity(rank, rank) * 2.0 * typical; dim];
     let uncertainties = prior.given(&grams, 1.0).map(|p| p.uncertainties()).unwrap_or_default();
     let samples: Vec<_> = transforms.map(|(person, w)| (person, w.clone().cast())).collect();
+    if !are_enough(samples.iter().map(|(person, _)| person)) {
+        return vague(dim);
+    }
     learn(&samples, &uncertainties, TRANSFORM_FACTORS)
+}
+
+pub(super) fn are_enough<'a>(people: impl IntoIterator<Item = &'a usize>) -> bool {
+    BTreeSet::from_iter(people).len() >= LEAST_PEOPLE
 }
 
 /// The prior of `(person, weights)` samples that are uncertain by a covariance in each dimension.

@@ -35,6 +35,15 @@ fn training(world: &World, people: &[Gmm], sentences: usize, checkpoints: Checkp
     Training { corpus, spelling_file: Vec::new(), checkpoints }
 }
 
+/// Shifts people so that the unadapted model is their average, as it is when trained on them.
+fn centred(world: &World, mut people: Vec<Gmm>) -> Vec<Gmm> {
+    for (at, unadapted) in world.gmm().means.iter().enumerate() {
+        let average = people.iter().map(|p| p.means[at]).sum::<f32>() / people.len() as f32;
+        people.iter_mut().for_each(|person| person.means[at] += unadapted - average);
+    }
+    people
+}
+
 fn install(world: &mut World, files: PartFiles) {
     files.into_iter().for_each(|(name, file)| world.parts.insert(name, file).unwrap());
 }
@@ -77,7 +86,7 @@ fn the_smallest_corpora_give_usable_parts() {
     for (people, sentences) in [(1, 1), (3, 2), (5, 1)] {
         let mut world = World::with_spread(4.0);
         let someone = population(&world);
-        let people = Vec::from_iter((0..people).map(|_| someone(&world)));
+        let people = centred(&world, (0..people).map(|_| someone(&world)).collect());
         let training = training(&world, &people, sentences, Checkpoints::none());
         let files = bases::learn(&world.parts, &training, &Quiet).unwrap();
         install(&mut world, files);

@@ -105,7 +105,7 @@ pub(super) fn learn(
         }
         let states = StateFactors::fit(residuals, model.states.take());
         // Before this, the means still had far to move, which would pass for speakers' own steps.
-        if round > 2 {
+        if round > 2 && priors::are_enough(&people) {
             update_step_variances(&mut model.hierarchy, space, &states, &statistics);
         }
         model.states = Some(states);

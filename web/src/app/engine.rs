@@ -125,6 +125,11 @@ impl App {
                         "Your model has no {name}.attune, so the methods that need it are left out."
                     ));
                 }
+                if app.state().site.parts.iter().all(|(shipped, _)| *shipped != name) {
+                    return Err(format!(
+                        "This site was built without {name}.attune. Choose another method."
+                    ));
+                }
                 let file = app.download_part(&name).await?;
                 app.ask(Request::AddPart(name.clone(), file)).await
             };

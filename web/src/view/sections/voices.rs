@@ -40,7 +40,8 @@ pub fn view(app: &App, state: &State) -> Html {
             }
             { jargon("How these are drawn", &[
                 "The map shows the two directions in which the training speakers' models differ most. \
-                 The path is the visitor's estimated place in that plane after each number of sentences.",
+                 The path is the visitor's estimated place in that plane after each number of sentences. \
+                 A new voice tends to land further out than these, which the model was fitted to.",
                 "Each vowel is the mean of its middle state's Gaussians. The plane is the projection of \
                  feature space that comes closest to the phoneticians' vowel chart, so it is a likeness, \
                  not a measurement of formants.",

@@ -34,20 +34,23 @@ const seconds = ({ file }) =>
   );
 
 /**
- * Runs in the page: the seconds from the end of the next take until both its results show.
- * @returns {Promise<number>}
+ * Runs in the page: the seconds from the end of the next take until its first words show, and until both
+ * its results do.
+ * @returns {Promise<number[]>}
  */
 function waitForWords() {
   const rows = () => [...document.querySelectorAll(".take")];
   const earlier = rows();
-  let end = 0;
+  let [end, first] = [0, 0];
   return new Promise((resolve) => {
     new MutationObserver(() => {
       if (document.querySelector(".listening")) end = -1;
       else if (end < 0) end = performance.now();
       const row = rows().find((row) => !earlier.includes(row));
-      if (row?.querySelector(".after .words")) resolve((performance.now() - end) / 1000);
-      if (document.querySelector(".problem")) resolve(Number.NaN);
+      const waited = (performance.now() - end) / 1000;
+      if (row?.querySelector(".words")) first ||= waited;
+      if (row?.querySelector(".after .words")) resolve([first, waited]);
+      if (document.querySelector(".problem")) resolve([Number.NaN, Number.NaN]);
     }).observe(document.body, { subtree: true, childList: true, attributes: true });
   });
 }
@@ -106,6 +109,11 @@ async function visit(takes, device, query) {
       .map((path) => gzipSync(readFileSync(join(DIST, path))));
     return {
       wait,
+      heap: Number(
+        await page
+          .workers()[0]
+          .evaluate("wasm_bindgen().then((wasm) => wasm.memory.buffer.byteLength)"),
+      ),
       memory: await megabytesInUse(browser),
       download: Buffer.concat(zipped).length / 1e6,
     };
@@ -140,13 +148,15 @@ export async function measurePage(speech, methods, print) {
       device,
     ]);
     for (const [family, method] of methods) {
-      const { wait, memory, download } = await visit(takes, device, `?method=${family}.${method}`);
-      print(
-        `${family}: before and after on screen, after a ${seconds(takes[0]).toFixed(1)} s take`,
-        wait,
-        2,
-        "s",
+      const { wait, heap, memory, download } = await visit(
+        takes,
+        device,
+        `?method=${family}.${method}`,
       );
+      const take = `a ${seconds(takes[0]).toFixed(1)} s take`;
+      print(`${family}: words on screen after ${take}`, wait[0], 2, "s");
+      print(`${family}: both results on screen after ${take}`, wait[1], 2, "s");
+      print(`${family}: WebAssembly memory of the engine`, heap / 1e6, 0, "MB");
       print(`${family}: memory of the tab with ${takes.length} takes`, memory, 0, "MB");
       print(`${family}: download to load, recognise and adapt`, download, 2, "MB gzipped");
     }

@@ -13,7 +13,7 @@ use std::sync::Arc as Shared;
 pub(super) const NO_WORD: u32 = u32::MAX;
 const UNEXPANDED: u32 = u32::MAX;
 /// Past this many nodes and arcs the network is dropped and regrown, which bounds its memory.
-const MAX_SIZE: usize = if cfg!(target_arch = "wasm32") { 1_500_000 } else { 5_000_000 };
+const MAX_SIZE: usize = if cfg!(target_arch = "wasm32") { 800_000 } else { 5_000_000 };
 
 #[derive(Clone, Copy)]
 pub(super) struct Arc {
@@ -78,6 +78,11 @@ impl Network {
 
     /// The arcs into the first frame: a pause, or a word at once.
     pub fn start_arcs(&mut self) -> Vec<Arc> {
+        // Places cannot be renumbered under live tokens, so they are dropped only between clips.
+        if self.prefixes.size() > MAX_SIZE / 2 {
+            self.prefixes.clear();
+            self.clear();
+        }
         let first = self.arcs.len();
         let place = self.prefixes.boundary(self.prefixes.grammar.start());
         for branch in self.prefixes.place(place).branches.clone() {
@@ -115,13 +120,17 @@ impl Network {
             return;
         }
         let live: Vec<_> = live.map(|node| (self.identities[*node as usize], node)).collect();
+        self.clear();
+        for (identity, node) in live {
+            *node = self.node(identity.place, identity.context).expect("it was a node before");
+        }
+    }
+
+    fn clear(&mut self) {
         self.nodes.clear();
         self.arcs.clear();
         self.identities.clear();
         self.ids.clear();
-        for (identity, node) in live {
-            *node = self.node(identity.place, identity.context).expect("it was a node before");
-        }
     }
 
     #[cold]

@@ -114,6 +114,19 @@ impl Prefixes {
         }
     }
 
+    pub fn size(&self) -> usize {
+        self.branches.len()
+    }
+
+    /// Forgets every place.
+    pub fn clear(&mut self) {
+        self.entries.clear();
+        self.branches.clear();
+        self.places.clear();
+        self.boundaries.clear();
+        self.children.clear();
+    }
+
     pub fn place(&self, id: u32) -> &Place {
         &self.places[id as usize]
     }

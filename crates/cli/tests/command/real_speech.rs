@@ -106,10 +106,13 @@ fn audio_as_people_bring_it_gives_the_same_words_or_a_reason() {
     let same = scratch.run_with("recognize", &files("same"));
     assert!(same.ok && same.err.is_empty() && same.out.lines().count() == 25, "{}", same.err);
     // A lossy codec can tip a close choice, which changes several words at once, so those are pooled.
-    let is_lossy = |line: &&str| ["mp3", ".m4a", ".ogg", ".opus", ".webm"].iter().any(|form| line.contains(form));
+    let is_lossy = |line: &&str| {
+        ["mp3", ".m4a", ".ogg", ".opus", ".webm"].iter().any(|form| line.contains(form))
+    };
     let (lossy, lossless): (Vec<&str>, Vec<&str>) = same.out.lines().partition(is_lossy);
     for lines in lossless.chunks(1).chain([&lossy[..]]) {
-        let changed: WordErrors = lines.iter().map(|line| WordErrors::between(&original, &words(line))).sum();
+        let changed: WordErrors =
+            lines.iter().map(|line| WordErrors::between(&original, &words(line))).sum();
         assert!(changed.percent() <= 10.0, "{lines:?}\n{original:?}");
     }
     let warned = scratch.run_with("recognize", &files("warn"));

@@ -52,9 +52,10 @@ fn start(size: usize) -> (Sgmm, Pool<Observations>) {
     (background::around(background, size, STATES).unwrap(), pool)
 }
 
+/// The states are equally common, so they can only all get the same number of sub-states.
 fn trained(size: usize, checkpoints: &Checkpoints) -> Sgmm {
     let (model, pool) = start(size);
-    grow(model, &pool, 30, Learn::Everything, checkpoints, &Quiet).unwrap()
+    grow(model, &pool, 2 * STATES, Learn::Everything, checkpoints, &Quiet).unwrap()
 }
 
 fn held_out(model: &Sgmm) -> f64 {

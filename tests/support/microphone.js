@@ -8,29 +8,33 @@ export function installMicrophone() {
   const microphone = { streams: [], requests: [], wav: "" };
   window.microphone = microphone;
   if (!navigator.mediaDevices) return;
+  const sampleRate = () => microphone.rate ?? 48000;
+  let speech;
   navigator.mediaDevices.getUserMedia = async (constraints) => {
     microphone.requests.push(constraints);
     if (microphone.refusal) throw new DOMException("", microphone.refusal);
-    const context = new Context({ sampleRate: 48000 });
+    const context = new Context({ sampleRate: sampleRate() });
     const bytes = Uint8Array.from(atob(microphone.wav), (letter) => letter.charCodeAt(0));
-    const source = new AudioBufferSourceNode(context, {
-      buffer: await context.decodeAudioData(bytes.buffer),
-    });
-    const sink = context.createMediaStreamDestination();
-    source.connect(sink);
-    microphone.start = () => source.start();
-    microphone.streams.push(sink.stream);
-    return sink.stream;
+    speech = await context.decodeAudioData(bytes.buffer);
+    const silence = new ConstantSourceNode(context, { offset: 0 });
+    const { stream } = silence.connect(context.createMediaStreamDestination());
+    silence.start();
+    microphone.streams.push(stream);
+    return stream;
   };
   window.AudioContext = class extends Context {
     constructor() {
-      super({ sampleRate: microphone.rate ?? 48000 });
+      super({ sampleRate: sampleRate() });
       microphone.pageContext = this;
     }
-    // The speech waits for the page, so a slow machine loses none of it.
+    // The stream is silent, and the speech joins it on the page's own clock. Between two
+    // contexts a busy machine drops samples, and the clicks fill a narrow band's empty top.
     createMediaStreamSource(stream) {
-      microphone.start();
-      return super.createMediaStreamSource(stream);
+      const mix = super.createMediaStreamSource(stream).connect(new GainNode(this));
+      const voice = new AudioBufferSourceNode(this, { buffer: speech });
+      voice.connect(mix);
+      voice.start();
+      return mix;
     }
   };
 }

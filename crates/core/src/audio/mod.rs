@@ -48,7 +48,7 @@ impl Clip {
         if wav::is_wav(bytes) {
             return Self::mixed_down(&Wav::parse(bytes)?);
         }
-        // The net under the codecs only exists natively: in WebAssembly a panic aborts.
+        // In WebAssembly a panic traps instead, which the page and the package each catch.
         std::panic::catch_unwind(|| Self::mixed_down(&Compressed::open(bytes)?))
             .unwrap_or_else(|_| Err(source::damaged("its decoder could not go on")))
     }

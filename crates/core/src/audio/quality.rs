@@ -91,14 +91,7 @@ fn audible_frames(samples: &[f32]) -> Vec<Bands> {
 /// How far the loudest syllable stands above the quiet passages, in the band where it is most.
 fn swing_db(frames: &[Bands]) -> f32 {
     let swing_in = |band: usize| {
-        let mut levels: Vec<f32> = frames
-            .windows(SYLLABLE_FRAMES)
-            .map(|run| {
-                let mut powers: [f32; SYLLABLE_FRAMES] = std::array::from_fn(|n| run[n][band]);
-                powers.sort_unstable_by(f32::total_cmp);
-                powers[SYLLABLE_FRAMES / 2]
-            })
-            .collect();
+        let mut levels: Vec<f32> = sustained(frames, band).collect();
         let loudest = levels.iter().copied().fold(0.0, f32::max);
         let tenth = levels.len() / 10;
         let quiet = *levels.select_nth_unstable_by(tenth, f32::total_cmp).1;
@@ -107,12 +100,20 @@ fn swing_db(frames: &[Bands]) -> f32 {
     (0..SPEECH_BANDS.len()).map(swing_in).fold(0.0, f32::max)
 }
 
-/// How far the long-term spectrum falls across the top edge of the telephone band.
+/// How far the long-term spectrum falls across the top edge of the telephone band. The clicks of a
+/// headset's dropouts fill every band, so only sustained sound counts.
 fn treble_drop_db(frames: &[Bands]) -> f32 {
-    let (below, above) = frames
-        .iter()
-        .fold((0.0, 0.0), |(below, above), &[.., top, treble]| (below + top, above + treble));
-    decibels(below, above)
+    let total = |band: usize| sustained(frames, band).sum();
+    decibels(total(SPEECH_BANDS.len() - 1), total(SPEECH_BANDS.len()))
+}
+
+/// The running median of a band's power.
+fn sustained(frames: &[Bands], band: usize) -> impl Iterator<Item = f32> {
+    frames.windows(SYLLABLE_FRAMES).map(move |run| {
+        let mut powers: [f32; SYLLABLE_FRAMES] = std::array::from_fn(|n| run[n][band]);
+        powers.sort_unstable_by(f32::total_cmp);
+        powers[SYLLABLE_FRAMES / 2]
+    })
 }
 
 fn decibels(power: f32, reference: f32) -> f32 {

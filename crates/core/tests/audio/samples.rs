@@ -80,6 +80,25 @@ fn clipping_is_found_even_after_a_cut_in_gain() {
 }
 
 #[test]
+fn a_headsets_narrow_band_is_found_through_its_dropouts() {
+    let telephone = resample(&voice(), SAMPLE_RATE, 8000).unwrap();
+    let mut samples = resample(&telephone, 8000, SAMPLE_RATE).unwrap();
+    samples.chunks_mut(2500).skip(1).for_each(|stretch| stretch[..128].fill(0.0));
+    assert_eq!(mono(&samples).unwrap().warnings, [Warning::NarrowBand]);
+}
+
+#[test]
+fn heavy_clipping_is_unfit_to_adapt_on_and_light_clipping_is_not() {
+    let cut_at = |level: f32| {
+        let clip = mono(&Vec::from_iter(voice().iter().map(|x| x.clamp(-level, level)))).unwrap();
+        assert!(matches!(clip.warnings[..], [Warning::Clipped { .. }]), "{level}");
+        clip.check_fit_to_adapt_on()
+    };
+    assert!(cut_at(0.03).unwrap_err().cause.contains("clipped"));
+    assert_eq!(cut_at(0.22), Ok(()));
+}
+
+#[test]
 fn quiet_noisy_and_short_speech_is_accepted() {
     let voice = voice();
     let noisy: Vec<f32> = voice.iter().zip(noise(voice.len(), 0.1)).map(|(x, n)| x + n).collect();

@@ -9,7 +9,7 @@ import { pathToFileURL } from "node:url";
 import { ROOT } from "../scripts/site/speech.js";
 import { launchChromium } from "./support/browser.js";
 import { serve } from "./support/server.js";
-import { scratch, sentences } from "./support/speech.js";
+import { convert, scratch, sentences } from "./support/speech.js";
 
 assert.ok(existsSync(join(ROOT, "pkg")), "Build the package first: scripts/build-package");
 const project = scratch("project");
@@ -101,6 +101,29 @@ test("bad input is named, and leaves the recogniser working", async () => {
   await fails("malformed", () => attune.restore(profile.save().subarray(0, 99)));
   profile.free();
   await fails("mismatch", () => attune.recognise(first, { profile }));
+});
+
+test("a file that crashes its codec is called damaged, however often it comes", async () => {
+  const attune = await Attune.load();
+  const first = await read("0.audio");
+  const before = attune.recognise(first);
+  const intact = await readFile(
+    convert(["-f", "lavfi", "-i", "sine=r=8000:d=0.2", "-c:a", "libvorbis"], "webm"),
+  );
+  const crashes = (file) => {
+    try {
+      return !attune.recognise(file);
+    } catch (error) {
+      assert.equal(error.name, "AttuneError", error);
+      return error.kind === "malformed" && /could not go on/.test(error.message);
+    }
+  };
+  // A wrong bit near the end of the set-up header makes the Vorbis decoder divide by zero.
+  const flipped = (at) => intact.with(at, intact[at] ^ 2);
+  const file = flipped(intact.findLastIndex((_, at) => crashes(flipped(at))));
+  // More often than the stack could bear if each left its frames behind.
+  for (let time = 0; time < 1000; time++) assert.ok(crashes(file));
+  assert.deepEqual(attune.recognise(first), before);
 });
 
 test("its types accept right use and refuse wrong use", () => {

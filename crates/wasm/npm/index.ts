@@ -1,8 +1,9 @@
 /** A small speech recogniser that learns a voice from a few sentences, on the device. */
 
-import init, { Engine, Lesson, type Voice } from "./attune_wasm.js";
+import { Engine, Lesson, type Voice } from "./attune_wasm.js";
 import { failure, isAttuneError } from "./errors.js";
 import { bytesOf, folderUrl, read, readIfPresent, withAudio } from "./input.js";
+import { start } from "./instance.js";
 import type {
   AdaptOptions,
   Alignment,
@@ -27,18 +28,6 @@ export interface Profile {
   save(): Uint8Array;
   /** Frees its few megabytes now, without waiting for the garbage collector. */
   free(): void;
-}
-
-let started: Promise<unknown> | undefined;
-
-function start(): Promise<unknown> {
-  started ??= read(new URL("./attune_wasm_bg.wasm", import.meta.url))
-    .then((bytes) => init({ module_or_path: bytes }))
-    .catch((error) => {
-      started = undefined;
-      throw error;
-    });
-  return started;
 }
 
 type Locate = (part: string) => URL;
@@ -72,7 +61,7 @@ export class Attune {
       read(locate("acoustic")),
       readIfPresent(locate("language")),
       readIfPresent(locate("spelling")),
-      start(),
+      start(read),
     ]);
     const [lexicon, arpa] = [options.lexicon, options.languageModel].map((file) =>
       typeof file === "string" ? new TextEncoder().encode(file) : file,

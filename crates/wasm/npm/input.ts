@@ -2,6 +2,7 @@
 
 import { Audio } from "./attune_wasm.js";
 import { failure } from "./errors.js";
+import { unlessItTraps } from "./instance.js";
 import type { AudioInput } from "./types.js";
 
 /** Through a variable, so that bundlers leave Node's modules alone. */
@@ -46,11 +47,20 @@ export function bytesOf(file: Uint8Array | ArrayBuffer): Uint8Array {
   throw failure("invalid-option", "A file was expected. Pass a Uint8Array or an ArrayBuffer.");
 }
 
-function analyse(input: AudioInput): Audio {
-  if (input instanceof Uint8Array || input instanceof ArrayBuffer) {
-    if (input.byteLength <= Audio.maxFileBytes()) return Audio.fromFile(bytesOf(input));
+function analyseFile(file: Uint8Array): Audio {
+  if (file.length > Audio.maxFileBytes()) {
     const limit = Audio.maxFileBytes() / 2 ** 20;
     throw failure("over-limit", `The file is larger than the limit of ${limit} MiB. Split it.`);
+  }
+  const audio = unlessItTraps(() => Audio.fromFile(file));
+  if (audio) return audio;
+  const cause = "The audio file is damaged or cut short (its decoder could not go on)";
+  throw failure("malformed", `${cause}. Copy or export it again.`);
+}
+
+function analyse(input: AudioInput): Audio {
+  if (input instanceof Uint8Array || input instanceof ArrayBuffer) {
+    return analyseFile(bytesOf(input));
   }
   if (Number.isFinite(input?.sampleRate)) {
     const rate = Math.round(input.sampleRate);

@@ -28,7 +28,7 @@ impl Default for DecodeOptions {
     fn default() -> Self {
         Self {
             language_weight: 12.0,
-            word_penalty: 15.0,
+            word_penalty: 28.0,
             pause_penalty: 5.0,
             beam: 150.0,
             max_active: 1500,

@@ -5,7 +5,7 @@
 //! prefix allows (language-model look-ahead: Ortmanns, Ney and Eiden, 1996), by the summed
 //! probability of the words still possible, which prunes more evenly than their best.
 
-use crate::model::SILENCE;
+use crate::model::{PhoneSet, SILENCE};
 use crate::text::{LanguageModel, Successor};
 use rustc_hash::FxHashMap;
 use std::ops::Range;
@@ -63,6 +63,13 @@ pub(super) struct Branch {
     end: u32,
 }
 
+impl Branch {
+    /// Whether a word of the place's own history takes it, and not only a pause or a back-off.
+    pub fn is_own(&self) -> bool {
+        self.first < self.end
+    }
+}
+
 /// A prefix that the words of a history share. The empty prefix is the boundary between words.
 #[derive(Clone)]
 pub(super) struct Place {
@@ -115,7 +122,7 @@ impl Prefixes {
     }
 
     pub fn size(&self) -> usize {
-        self.branches.len()
+        self.branches.len() + self.entries.len()
     }
 
     /// Forgets every place.
@@ -139,16 +146,19 @@ impl Prefixes {
         self.branches[id as usize]
     }
 
-    pub fn branches(&self, place: u32) -> &[Branch] {
+    fn branches(&self, place: u32) -> &[Branch] {
         let range = &self.place(place).branches;
         &self.branches[range.start as usize..range.end as usize]
     }
 
-    /// The number of the branch of `place` for `phone`, if a word of its own history takes it.
-    pub fn own_branch(&self, place: u32, phone: u8) -> Option<u32> {
-        let at = self.branches(place).binary_search_by_key(&phone, |branch| branch.phone).ok()?;
-        let id = self.place(place).branches.start + at as u32;
-        (self.branch(id).first < self.branch(id).end).then_some(id)
+    /// The weighted score of the words that go on from `place` with one of `phones`, if any do.
+    pub fn look_ahead(&self, place: u32, phones: &PhoneSet) -> Option<f32> {
+        // A product, since a branch on each phone would often be mispredicted.
+        let share = |branch: &Branch| branch.mass * f32::from(phones.contains(branch.phone));
+        let mass =
+            Some(self.branches(place).iter().map(share).sum::<f32>()).filter(|&m| m > 0.0)?;
+        Some(self.weights.language * mass.ln() - self.weights.word_penalty)
+            .filter(|s| s.is_finite())
     }
 
     /// The place between words after `history`. Its branches include backing off, and a pause.

@@ -1,8 +1,9 @@
 //! Time-synchronous token passing with a beam and a cap on the number of tokens.
 
 use super::emissions::{Emissions, ScoreCache};
-use super::network::{Arc, NO_WORD, Network};
+use super::network::{Arc, FAN, NO_WORD, Network};
 use super::trace::{Event, START, Trace};
+use std::ops::Range;
 
 /// What the trace records, besides the words of the best path.
 #[derive(Clone, Copy, PartialEq)]
@@ -58,9 +59,9 @@ pub(super) fn search(
         best: f32::MIN,
         beam: pruning.beam,
     };
-    for arc in search.network.start_arcs() {
-        search.follow(arc, 0.0, START);
-    }
+    search.network.step += 1;
+    let arcs = search.network.start_arcs();
+    search.leave(arcs, 0.0, START, f32::MIN);
     let mut active = Vec::new();
     let mut offset = 0.0;
     for frame in 1..frames {
@@ -69,6 +70,7 @@ pub(super) fn search(
         search.network.shrink(active.iter_mut().map(|token| &mut token.node));
         search.trace.sweep(active.iter_mut().map(|token| &mut token.trace));
         (search.frame, search.best) = (frame, f32::MIN);
+        search.network.step += 1;
         // When the cap has narrowed the beam, most tokens beyond it would be made in vain.
         search.beam = pruning.beam.min(beam * 1.03);
         active.iter().for_each(|&token| search.advance(token, -beam));
@@ -129,19 +131,53 @@ impl Search<'_> {
         if score >= self.best - self.beam {
             self.offer(Token { score, ..token }, |_| token.trace);
         }
-        for arc in self.network.arcs_from(token.node) {
-            let arc = self.network.arcs[arc];
-            if token.score + arc.weight < threshold {
+        let arcs = self.network.arcs_from(token.node);
+        self.leave(arcs, token.score, token.trace, threshold);
+    }
+
+    #[inline(always)]
+    fn leave(&mut self, arcs: Range<usize>, score: f32, trace: u32, threshold: f32) {
+        for at in arcs {
+            let arc = self.network.arcs[at];
+            if arc.state == FAN {
+                self.fan_out(arc.to, score + arc.weight, trace, threshold);
+            } else if score + arc.weight >= threshold {
+                self.follow(at, arc, score, trace);
+            } else {
                 break;
             }
-            self.follow(arc, token.score, token.trace);
+        }
+    }
+
+    /// Follows the arcs of a fan, and of those that it backs off to.
+    fn fan_out(&mut self, mut id: u32, mut score: f32, trace: u32, threshold: f32) {
+        loop {
+            let (step, fan) = (self.network.step, &mut self.network.fans[id as usize]);
+            // A better token has been this way in this frame, so only an alternative could matter.
+            let margin = if let Detail::Alternatives(beam) = self.detail { beam } else { 0.0 };
+            if fan.visit.0 != step || score > fan.visit.1 {
+                fan.visit = (step, score);
+            } else if score + margin <= fan.visit.1 {
+                return;
+            }
+            let backoff = fan.backoff;
+            for at in fan.arcs.clone() {
+                let arc = self.network.arcs[at];
+                if score + arc.weight < threshold {
+                    break;
+                }
+                self.follow(at, arc, score, trace);
+            }
+            let Some((shorter, weight)) = backoff else { return };
+            (id, score) = (shorter, score + weight);
         }
     }
 
     #[inline(always)]
-    fn follow(&mut self, arc: Arc, from: f32, trace: u32) {
+    fn follow(&mut self, at: usize, mut arc: Arc, from: f32, trace: u32) {
         let score = from + arc.weight + self.scores.get(arc.state, self.frame);
         if score >= self.best - self.beam {
+            arc.to = self.network.target(at);
             self.offer(Token { node: arc.to, score, trace, state: arc.state }, |search| {
                 search.record(arc, trace)
             });

@@ -55,6 +55,7 @@ function watch() {
     const level = document.querySelector("#meter")?.style.getPropertyValue("--level");
     window.seen.level = Math.max(window.seen.level, Number(level ?? 0));
     window.seen.words ||= document.querySelector(".transport:has(.listening) .live")?.textContent;
+    window.seen.kept ||= document.querySelector(".take .live")?.textContent;
   }).observe(document, { subtree: true, childList: true, attributes: true, characterData: true });
 }
 
@@ -85,6 +86,8 @@ test("reading prompts shows a held-out gain from the second take on", async (t) 
   assert.deepEqual([echoCancellation, noiseSuppression, autoGainControl], [false, false, false]);
   assert.ok(seen.level > 0.3, "the meter moves");
   assert.ok(seen.words, "words appear during the take");
+  assert.ok(seen.kept, "and stay until its results replace them");
+  assert.equal(await page.locator(".live").count(), 0);
 });
 
 test(

@@ -103,6 +103,8 @@ pub struct Take {
     pub recorded: Rc<Recorded>,
     /// What was left out of the take or, as an error, why all of it is.
     pub verdict: Result<Option<String>, Problem>,
+    /// The words heard while it was spoken, which stay on screen until its results arrive.
+    pub heard_live: Option<String>,
 }
 
 impl Recorded {

@@ -243,8 +243,11 @@ impl Loaded {
         }
         let profile = study::profile_recipe(&self.lab, &self.plan);
         if let Next::Measure((recipe, task)) = &self.next {
+            // The profile from before the newest take hears that take, and is then superseded.
             let mut previous = profile.clone();
-            previous.takes.pop();
+            if self.lab.ready_voice(&profile).is_none() {
+                previous.takes.pop();
+            }
             let unadapted = Recipe::unadapted(&self.plan.method.family);
             self.lab.keep_voices(&[recipe, &profile, &previous, &unadapted]);
             self.lab.advance(recipe, *task);

@@ -1,7 +1,7 @@
 //! The audio of utterances.
 
 use crate::data::Utterance;
-use crate::stored_files::read_bytes;
+use crate::data::read_bytes;
 use attune_core::audio::Clip;
 use attune_core::{Error, ErrorKind, Result, SAMPLE_RATE};
 use std::path::Path;

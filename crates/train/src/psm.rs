@@ -82,8 +82,7 @@ fn gather(
 
     progress.begin("Gathering segments", aligned.len());
     let (mut pools, mut credit) = (vec![Vec::new(); counts.len()], vec![0; counts.len()]);
-    for Aligned { take, alignment } in aligned {
-        let features = model.features(&take.cepstra);
+    for Aligned { alignment, features, .. } in aligned {
         for segment in alignment.segments.iter().filter(|segment| segment.phone != SILENCE) {
             let state = usize::from(segment.state);
             credit[state] += counts[state]

@@ -1,16 +1,12 @@
 //! Model folders and profiles on disk.
 
-use crate::data::unreadable;
+use crate::data::{read_bytes, unreadable};
 use attune_core::model::Parts;
 use attune_core::recogniser::Profile;
 use attune_core::store::Stored;
 use attune_core::{Error, ErrorKind, Result};
 use std::fs;
-use std::io::Read;
 use std::path::Path;
-
-/// No model part, profile or accepted recording is larger.
-const MAX_BYTES: u64 = attune_core::audio::MAX_FILE_BYTES as u64;
 
 /// Every part in a model folder.
 pub fn read_model(folder: &Path) -> Result<Parts> {
@@ -42,22 +38,6 @@ pub fn read_model(folder: &Path) -> Result<Parts> {
 
 pub fn read_profile(path: &Path) -> Result<Profile> {
     Profile::from_bytes(&read_bytes(path)?).map_err(|error| error.at(path.display()))
-}
-
-pub(crate) fn read_bytes(path: &Path) -> Result<Vec<u8>> {
-    let too_large = || {
-        let cause = format!("the file is larger than the limit of {} MiB", MAX_BYTES >> 20);
-        Error::new(ErrorKind::OverLimit, cause, "Check that it is the right file, or split it")
-            .at(path.display())
-    };
-    let file = fs::File::open(path).map_err(|why| unreadable(path, &why))?;
-    if file.metadata().is_ok_and(|metadata| metadata.len() > MAX_BYTES) {
-        return Err(too_large());
-    }
-    // A pipe has no length, so the read is bounded as well.
-    let mut bytes = Vec::new();
-    file.take(MAX_BYTES + 1).read_to_end(&mut bytes).map_err(|why| unreadable(path, &why))?;
-    if bytes.len() as u64 > MAX_BYTES { Err(too_large()) } else { Ok(bytes) }
 }
 
 pub fn create_folder(path: &Path) -> Result<()> {

@@ -1,6 +1,6 @@
 //! What every kind of training starts from.
 
-use crate::corpus::{Aligned, Corpus, align_takes};
+use crate::corpus::{Aligned, Corpus, Take, align_takes};
 use crate::data::Utterance;
 use crate::{Checkpoints, Progress};
 use attune_core::model::Parts;
@@ -8,6 +8,7 @@ use attune_core::search::Alignment;
 use attune_core::store::Stored;
 use attune_core::text::{Lexicon, Spelling};
 use attune_core::{Error, ErrorKind, Result};
+use rayon::prelude::*;
 
 /// The files that a trainer made, by part name.
 pub type PartFiles = Vec<(&'static str, Vec<u8>)>;
@@ -48,30 +49,27 @@ impl Training {
 
     /// The whole corpus, in speaker order, as the stored acoustic model aligns it.
     pub fn align(&self, parts: &Parts, progress: &dyn Progress) -> Result<Vec<Aligned<'_>>> {
-        let takes = &self.corpus.takes;
+        let (takes, model) = (&self.corpus.takes, parts.acoustic());
+        let mut fresh = None;
         let alignments: Vec<(usize, Alignment)> =
             self.checkpoints.depending_on(parts.id()).step("alignments", || {
-                let aligned = align_takes(
-                    parts.acoustic(),
-                    &Vec::from_iter(takes),
-                    "Aligning with the finished model",
-                    progress,
-                )?;
+                let stage = "Aligning with the finished model";
+                let all = Vec::from_iter(takes);
+                let aligned =
+                    fresh.insert(align_takes(model, &all, Take::as_heard, stage, progress)?);
                 let mut numbered = takes.iter().enumerate();
-                Ok(aligned
-                    .into_iter()
-                    .filter_map(|a| {
-                        Some((
-                            numbered.find(|(_, take)| std::ptr::eq(*take, a.take))?.0,
-                            a.alignment,
-                        ))
-                    })
-                    .collect())
+                let numbered = aligned.iter().filter_map(|a| {
+                    let (at, _) = numbered.find(|(_, take)| std::ptr::eq(*take, a.take))?;
+                    Some((at, a.alignment.clone()))
+                });
+                Ok(numbered.collect())
             })?;
-        Ok(alignments
-            .into_iter()
-            .map(|(at, alignment)| Aligned { take: &takes[at], alignment })
-            .collect())
+        let restore = |(at, alignment): (usize, Alignment)| Aligned {
+            take: &takes[at],
+            alignment,
+            features: model.features(&takes[at].cepstra),
+        };
+        Ok(fresh.unwrap_or_else(|| alignments.into_par_iter().map(restore).collect()))
     }
 }
 

@@ -23,7 +23,8 @@ impl App {
         self.update(|state| {
             state.takes.retain(|take| Some(take.recorded.id) != replaces);
             state.report.working = true;
-            state.takes.push(Take { recorded: recorded.clone(), verdict: Ok(note) });
+            let heard_live = state.recording.as_mut().map(|now| std::mem::take(&mut now.heard));
+            state.takes.push(Take { recorded: recorded.clone(), verdict: Ok(note), heard_live });
             state.redo = None;
         });
         self.inspect(None);
@@ -46,8 +47,11 @@ impl App {
         self.ask(Request::Hold(true)).await?;
         self.ask(Request::RemoveAll).await?;
         self.update(|state| {
-            let pending =
-                |recorded: &Rc<Recorded>| Take { recorded: recorded.clone(), verdict: Ok(None) };
+            let pending = |recorded: &Rc<Recorded>| Take {
+                recorded: recorded.clone(),
+                verdict: Ok(None),
+                heard_live: None,
+            };
             state.takes = takes.iter().map(pending).collect();
             state.report = Report { working: true, ..Report::default() };
             (state.picture, state.redo, state.utterance) = (None, None, None);

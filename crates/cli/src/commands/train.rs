@@ -41,7 +41,7 @@ pub struct Args {
     /// Gaussians in all [default: from the amount of speech]
     #[arg(long, value_name = "N")]
     gaussians: Option<usize>,
-    /// Model cepstra, deltas and accelerations as they are, without LDA and MLLT
+    /// Model cepstra, deltas and accelerations as they are, without LDA, MLLT or the network
     #[arg(long)]
     plain_deltas: bool,
     /// Order of the psm family's trajectories, from 0 to 3

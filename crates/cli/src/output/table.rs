@@ -1,6 +1,6 @@
 use attune_core::Result;
+use attune_core::text::inert_cell;
 use attune_train::data::write_atomically;
-use std::borrow::Cow;
 use std::fmt;
 use std::path::Path;
 
@@ -28,18 +28,11 @@ impl Table {
         let mut writer = csv::Writer::from_writer(Vec::new());
         for row in &self.rows {
             writer
-                .write_record(row.iter().map(|cell| inert(cell).into_owned()))
+                .write_record(row.iter().map(|cell| inert_cell(cell).into_owned()))
                 .expect("rows are equally long");
         }
         writer.into_inner().expect("memory can be written")
     }
-}
-
-/// A spreadsheet would run a cell that starts like a formula; an apostrophe keeps it text.
-fn inert(cell: &str) -> Cow<'_, str> {
-    let is_formula =
-        cell.starts_with(['=', '+', '-', '@', '\t', '\r']) && cell.parse::<f64>().is_err();
-    if is_formula { format!("'{cell}").into() } else { cell.into() }
 }
 
 impl fmt::Display for Table {

@@ -83,6 +83,16 @@ fn accents_pass_screening_and_wrong_sentences_do_not() {
 
 #[test]
 #[ignore = "needs the speech sets"]
+fn a_ten_minute_clip_is_heard_to_its_end() {
+    let scratch = with_sets(&["read-adapt"], "5k");
+    let table = scratch.succeeds("measure length --data read-adapt --lm lm --dict dict").out;
+    let words: Vec<f64> =
+        table.lines().filter_map(|line| line.split('|').nth(2)?.trim().parse().ok()).collect();
+    assert!(words[0] > 100.0 && (9.5..10.5).contains(&(words[1] / words[0])), "{table}");
+}
+
+#[test]
+#[ignore = "needs the speech sets"]
 fn audio_as_people_bring_it_gives_the_same_words_or_a_reason() {
     let scratch = Scratch::new();
     let [_, _, audio, _] = &rows("read-adapt")[0];

@@ -117,3 +117,28 @@ fn an_interrupted_run_resumes_to_the_same_model_on_any_number_of_cores() {
     assert_eq!(scratch.read("whole/acoustic.attune"), scratch.read("resumed/acoustic.attune"));
     assert!(!scratch.path("resumed/.checkpoints").exists());
 }
+
+#[test]
+fn the_other_families_train_and_one_lends_its_shared_parameters() {
+    let scratch = corpus();
+    scratch.succeeds(&format!("{TRAIN} model --family sgmm,psm"));
+    for family in ["sgmm", "psm"] {
+        let table = scratch.succeeds(&format!("evaluate --model model --family {family} --adapt adapt --test test --methods all --sentences 3 --out {family}")).out;
+        let errors = scratch.figures(family, "word_error_percent");
+        assert!(errors.len() == 3 && errors.iter().all(|&error| error < 15.0), "{table}");
+    }
+
+    let unigrams: String = WORDS[..6].iter().map(|word| format!("-0.8 {word}\n")).collect();
+    scratch.write("lm", format!("\\data\\\nngram 1=6\n\\1-grams:\n{unigrams}\\end\\\n"));
+    scratch.succeeds("cross-lingual --model model --train train --test train --dict lexicon --lm lm --no-augment --subspace-sizes 10 --taus 100 --out lent");
+    let report: serde_json::Value =
+        serde_json::from_slice(&scratch.read("lent/report.json")).unwrap();
+    let rows = report["rows"].as_array().unwrap();
+    // Two monolingual systems, the borrowed one, its ML update and four priors.
+    assert_eq!(rows.len(), 8);
+    for errors in rows.iter().map(|row| &row["errors"]) {
+        // The one word in seven that the language model lacks cannot be heard.
+        let count = |kind: &str| errors[kind].as_f64().unwrap();
+        assert!(count("substitutions") + count("deletions") < 0.25 * count("words"), "{errors}");
+    }
+}

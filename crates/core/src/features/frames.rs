@@ -39,6 +39,10 @@ impl Frames {
         &self.values
     }
 
+    pub fn values_mut(&mut self) -> &mut [f32] {
+        &mut self.values
+    }
+
     pub fn row(&self, frame: usize) -> &[f32] {
         &self.values[frame * self.dim..][..self.dim]
     }

@@ -5,6 +5,9 @@
 mod endpoint;
 mod frames;
 mod mel;
+/// What `attune-train` needs to learn the network. It may change in any release.
+#[doc(hidden)]
+pub mod network;
 mod normalise;
 mod projection;
 

@@ -84,3 +84,36 @@ proptest! {
         prop_assert_eq!(Projection::deltas().apply(&cepstra.frames).len(), cepstra.frames.len());
     }
 }
+
+#[test]
+fn a_corrected_projection_matches_the_sums_written_out() {
+    use super::network::{Layer, Network};
+    use nalgebra::{DMatrix, DVector};
+    let wave = |at: usize| (at as f32 * 0.7).sin();
+    let cepstra = Frames::new(CEPSTRA, (0..700 * CEPSTRA).map(wave).collect());
+    let layer = |taps: Vec<i8>, below: usize| {
+        let weights = DMatrix::from_fn(2, taps.len() * below + 1, |r, c| wave(r + 5 * c));
+        Layer { taps, weights }
+    };
+    let layers = [layer(vec![-1, 0, 2], CEPSTRA), layer(vec![-3, 0], 2)];
+    let network = Network::new([0.1; CEPSTRA], &layers);
+    let readout = DMatrix::from_fn(39, 2, |r, c| wave(r + 40 * c));
+    let corrected = Projection::deltas().corrected_by(network.clone(), &readout);
+    let (plain, features) = (Projection::deltas().apply(&cepstra), corrected.apply(&cepstra));
+
+    let layers = network.layers();
+    let units = |layer: &Layer, t: isize, below: &dyn Fn(isize) -> Vec<f32>| {
+        let heard = layer.taps.iter().flat_map(|&tap| below(t + isize::from(tap))).chain([1.0]);
+        (&layer.weights * DVector::from_vec(heard.collect())).map(|sum| sum.max(0.0))
+    };
+    let scaled = |t: isize| cepstra.row(t.clamp(0, 699) as usize).iter().map(|x| 0.1 * x).collect();
+    let first = |t: isize| units(&layers[0], t, &scaled);
+    for t in [0, 1, 599, 600, 699] {
+        let last = first(t) + units(&layers[1], t, &|t| first(t).as_slice().into());
+        let expected = DVector::from_row_slice(plain.row(t as usize)) + &readout * last;
+        assert!((DVector::from_row_slice(features.row(t as usize)) - expected).amax() < 1e-4);
+    }
+    let turn = DMatrix::from_fn(39, 39, |r, c| wave(r * c));
+    let turned = corrected.followed_by(&turn).apply(&cepstra);
+    assert!((turned.columns() - features.transformed(&turn).columns()).amax() < 1e-3);
+}

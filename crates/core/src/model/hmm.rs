@@ -63,6 +63,7 @@ impl Hmm {
             self.stay.iter().all(|&p| p > 0.0 && p < 1.0),
             "a transition is not a probability",
         )?;
+        require(self.state_count() < u16::MAX.into(), "it has too many states")?;
         require(self.roots().is_some(), "its decision tree does not match its states")
     }
 }

@@ -99,7 +99,9 @@ impl<'a> Mixture<'a> {
 pub(crate) fn exp<S: Simd>(simd: S, x: f32x16<S>) -> f32x16<S> {
     // Adding 1.5 × 2²³ leaves the nearest integer in the low bits.
     const ROUNDER: f32 = 12_582_912.0;
-    let power = x.max(-60.0) * LOG2_E;
+    // Not `max`, which WebAssembly makes several instructions because of how it treats NaN.
+    let least = f32x16::splat(simd, -60.0);
+    let power = x.simd_gt(least).select(x, least) * LOG2_E;
     let rounded = power + ROUNDER;
     let fraction = power - (rounded - ROUNDER);
     let whole: f32x16<S> = ((rounded.bitcast::<i32x16<S>>() + 127) << 23).bitcast();

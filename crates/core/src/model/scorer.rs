@@ -21,21 +21,34 @@ pub struct GmmScorer {
 
 impl GmmScorer {
     pub fn new(gmm: &Gmm) -> Self {
+        Self::changed(gmm, |_, _, _, _| {})
+    }
+
+    /// For `gmm` with `change(gaussian, weight, mean, variance)` applied, which saves copying it.
+    pub(crate) fn changed(
+        gmm: &Gmm,
+        mut change: impl FnMut(usize, &mut f32, &mut [f32], &mut [f32]),
+    ) -> Self {
         let padded_dim = gmm.dim.next_multiple_of(LANES);
         let mut rows = vec![0.0; gmm.gaussian_count() * 2 * padded_dim];
         let mut constants = Vec::with_capacity(gmm.gaussian_count());
         for (g, row) in rows.chunks_exact_mut(2 * padded_dim).enumerate() {
-            let (scales, shifts) = row.split_at_mut(padded_dim);
-            scales.iter_mut().zip(gmm.variance(g)).for_each(|(scale, v)| *scale = (0.5 / v).sqrt());
-            shifts
-                .iter_mut()
-                .zip(scales.iter().zip(gmm.mean(g)))
-                .for_each(|(shift, (s, m))| *shift = -s * m);
+            // The variances turn into the scales where they lie, and the means into the shifts.
+            let (variance, mean) = row.split_at_mut(padded_dim);
+            let (variance, mean) = (&mut variance[..gmm.dim], &mut mean[..gmm.dim]);
+            let mut weight = gmm.weights[g];
+            variance.copy_from_slice(gmm.variance(g));
+            mean.copy_from_slice(gmm.mean(g));
+            change(g, &mut weight, mean, variance);
             // A logarithm per eight variances: far cheaper than one each, and no f64 overflows.
             let product =
                 |variances: &[f32]| variances.iter().map(|v| f64::from(TAU * v)).product::<f64>();
-            let log_determinant: f64 = gmm.variance(g).chunks(8).map(|v| product(v).ln()).sum();
-            constants.push(gmm.weights[g].ln() - 0.5 * log_determinant as f32);
+            let log_determinant: f64 = variance.chunks(8).map(|v| product(v).ln()).sum();
+            constants.push(weight.ln() - 0.5 * log_determinant as f32);
+            for (variance, mean) in variance.iter_mut().zip(mean) {
+                *variance = (0.5 / *variance).sqrt();
+                *mean *= -*variance;
+            }
         }
         Self {
             dim: gmm.dim,
@@ -184,9 +197,12 @@ mod tests {
                 f64::from(gmm.weights[g]) * factors.product::<f64>()
             };
             let total: f64 = gmm.gaussians_of(state).map(density).sum();
-            let mut block = [0.0; BLOCK];
-            scorer.emissions(&features).score(state, t, &mut block);
-            assert!((f64::from(block[t % BLOCK]) - total.ln()).abs() < 1e-3);
+            // The baseline has vectors as narrow as WebAssembly's.
+            for level in [Level::new(), Level::baseline()] {
+                let (scorer, mut block) = (GmmScorer { level, ..scorer.clone() }, [0.0; BLOCK]);
+                scorer.emissions(&features).score(state, t, &mut block);
+                assert!((f64::from(block[t % BLOCK]) - total.ln()).abs() < 1e-3);
+            }
             let exact = scorer.posteriors(
                 &features.slice(t..t + 1),
                 [state as u16],

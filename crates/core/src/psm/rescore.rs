@@ -11,7 +11,7 @@ const HYPOTHESES: usize = 20;
 /// How far, in frames, a boundary may move from where the HMM puts it.
 const REACH: usize = 4;
 /// The segment model's share of the acoustic score; the HMM keeps the rest.
-const SHARE: f64 = 0.3;
+const SHARE: f64 = 0.1;
 
 pub(super) struct Rescorer {
     pub psm: Arc<Psm>,

@@ -84,11 +84,6 @@ impl Recogniser {
         ))
     }
 
-    /// The words that free recognition can give.
-    pub fn vocabulary(&self) -> &[String] {
-        self.language.as_ref().map_or(&[], |language| language.words())
-    }
-
     /// Text as people write it, as the upper-case words that they would say.
     pub fn words(&self, text: &str) -> Vec<String> {
         text::normalise_for(text, &self.lexicon)

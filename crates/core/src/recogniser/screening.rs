@@ -4,8 +4,8 @@ use super::Recogniser;
 use super::evidence::{Background, Stretch, quality, stretches};
 use crate::adapt::Sentence;
 use crate::features::Cepstra;
-use crate::model::{Fit, Parts, SILENCE, Unadapted, Voice};
-use crate::search::{BLOCK, Emissions, Transcript, align_excerpt};
+use crate::model::{Fit, GmmEmissions, Parts, SILENCE};
+use crate::search::{BLOCK, Emissions, Transcript, align, align_excerpt};
 use crate::{Error, ErrorKind, Result};
 use std::ops::Range;
 
@@ -19,7 +19,7 @@ const LEAST_EXCERPT_SHARE: f32 = 0.7;
 /// What a frame of other speech in a pause scores below the background.
 const OTHER_SPEECH_PRICE: f32 = 2.5;
 /// Less other speech than this, in frames, may be a breath or a cough.
-const LEAST_INTERRUPTION: usize = 50;
+const LEAST_INTERRUPTION: usize = 30;
 /// Frames of pause kept around an excerpt.
 const EXCERPT_PAUSE: usize = 8;
 
@@ -35,14 +35,17 @@ pub(super) fn screen(
     transcript: &Transcript,
 ) -> Result<Screened> {
     let parts = recogniser.parts();
-    let background = Background::of(parts).log_likelihoods(&parts.acoustic().features(cepstra));
+    let features = parts.acoustic().features(cepstra);
+    let background = Background::of(parts).log_likelihoods(&features);
     let is_good = |fit: &Fit| {
         quality(stretches(fit, &background).iter().filter(|stretch| !stretch.is_pause))
             >= LEAST_QUALITY
     };
-    let whole = Unadapted.fit(parts, transcript, cepstra).ok().filter(is_good);
+    let mut emissions = parts.scorer().emissions(&features);
+    let whole = align(&parts.acoustic().hmm, transcript, &mut emissions).ok();
+    let whole = whole.map(|alignment| Fit::along(alignment, &mut emissions)).filter(is_good);
     let count = transcript.words.len();
-    let excerpt = best_excerpt(parts, cepstra, transcript, &background).filter(|excerpt| {
+    let excerpt = best_excerpt(parts, emissions, transcript, &background).filter(|excerpt| {
         // One word dropped at an end is more often mispronounced than unsaid.
         let adds_nothing =
             !excerpt.interrupted && excerpt.words.len() + usize::from(whole.is_some()) >= count;
@@ -101,13 +104,13 @@ struct Excerpt {
 
 fn best_excerpt(
     parts: &Parts,
-    cepstra: &Cepstra,
+    emissions: GmmEmissions,
     transcript: &Transcript,
     background: &[f32],
 ) -> Option<Excerpt> {
-    let mut emissions = Forgiving::new(parts, cepstra, background);
+    let mut emissions = Forgiving::new(parts, emissions, background);
     let (words, alignment) = align_excerpt(&parts.acoustic().hmm, transcript, &mut emissions)?;
-    let fit = Fit::along(alignment, &mut *emissions.inner);
+    let fit = Fit::along(alignment, &mut emissions.inner);
     let other_speech = |frames: Range<usize>| {
         frames.filter(|&t| fit.log_likelihoods[t] < background[t] - OTHER_SPEECH_PRICE).count()
     };
@@ -131,13 +134,13 @@ fn best_excerpt(
 
 /// The unadapted model, except that a pause may also hold any other speech, at a price.
 struct Forgiving<'a> {
-    inner: Box<dyn Emissions + 'a>,
+    inner: GmmEmissions<'a>,
     is_pause: Vec<bool>,
     background: &'a [f32],
 }
 
 impl<'a> Forgiving<'a> {
-    fn new(parts: &'a Parts, cepstra: &Cepstra, background: &'a [f32]) -> Self {
+    fn new(parts: &Parts, inner: GmmEmissions<'a>, background: &'a [f32]) -> Self {
         let is_pause = parts
             .acoustic()
             .hmm
@@ -145,7 +148,7 @@ impl<'a> Forgiving<'a> {
             .iter()
             .map(|&(phone, _)| phone == SILENCE)
             .collect();
-        Self { inner: Unadapted.emissions(parts, cepstra), is_pause, background }
+        Self { inner, is_pause, background }
     }
 }
 

@@ -12,6 +12,7 @@ mod numbers;
 mod packed_model;
 mod phrase_list;
 mod spelling;
+mod spreadsheet;
 #[cfg(test)]
 mod tests;
 
@@ -23,6 +24,7 @@ pub use ngrams::NGrams;
 pub use normalise::{normalise, normalise_for};
 pub use phrase_list::phrase_list;
 pub use spelling::Spelling;
+pub use spreadsheet::inert_cell;
 
 use crate::{Error, ErrorKind, Result};
 

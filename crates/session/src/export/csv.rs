@@ -1,6 +1,7 @@
 //! Every result on the page as one table.
 
 use crate::lab::Lab;
+use attune_core::text::inert_cell;
 use attune_messages::{Comparison, Hearing, MethodId, Plan, Report};
 
 const HEADER: &str = "kind,family,method,supervised,take,sentences,words,errors_before,errors_after,\
@@ -79,10 +80,8 @@ fn number(value: f32) -> String {
     format!("{value:.4}")
 }
 
-/// Quoted, and with an apostrophe before anything that a spreadsheet would run as a formula.
 fn text(text: &str) -> String {
-    let guard = if text.trim_start().starts_with(['=', '+', '-', '@']) { "'" } else { "" };
-    format!("\"{guard}{}\"", text.replace('"', "\"\""))
+    format!("\"{}\"", inert_cell(text).replace('"', "\"\""))
 }
 
 #[cfg(test)]

@@ -43,7 +43,7 @@ pub(super) fn feature_transforms(
         .begin("Learning the prior on feature transforms", TRANSFORM_PASSES.len() * speakers.len());
     let target = Target::unadapted(parts, space);
     let speech: Vec<_> =
-        speakers.par_iter().map(|s| sample(parts, space, s, FRAMES_PER_TRANSFORM)).collect();
+        speakers.par_iter().map(|s| sample(space, s, FRAMES_PER_TRANSFORM)).collect();
     let frames: Vec<_> =
         speech.iter().map(|s| s.len() as f64 * TransformPrior::FRAME_WORTH).collect();
     let mut stored = vague(space.dim());

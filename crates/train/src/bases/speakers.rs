@@ -15,10 +15,9 @@ const TAU: f32 = 15.0;
 const LEAST_COUNT: f32 = 0.5;
 
 /// At most about `most` of a speaker's frames, evenly spread, without pauses.
-pub(super) fn sample(parts: &Parts, space: &Space, speaker: &Speaker, most: usize) -> Speech {
+pub(super) fn sample(space: &Space, speaker: &Speaker, most: usize) -> Speech {
     let stride = speaker.frames().div_ceil(most).max(1);
-    let clips =
-        speaker.takes.iter().map(|a| (parts.acoustic().features(&a.take.cepstra), &a.alignment));
+    let clips = speaker.takes.iter().map(|a| (a.features.clone(), &a.alignment));
     Speech::gather(space.dim(), clips, |t, state, _| {
         f32::from(t % stride == 0 && !space.is_silent_state[usize::from(state)])
     })
@@ -58,7 +57,7 @@ impl<'a> SpeakerModels<'a> {
         let classes = groups.into_iter().map(class).collect();
         let mut all = Self { space, tree, models: Vec::new(), classes };
         let model = |speaker: &Speaker| {
-            let speech = sample(parts, space, speaker, MOST_FRAMES);
+            let speech = sample(space, speaker, MOST_FRAMES);
             let heard = Statistics::gather(&parts.acoustic().gmm, space, &speech, parts.scorer());
             let transforms = TreeTransforms::new(space, &heard, tree);
             let steps = refinements(&heard, &all.transformed(&transforms), TAU);

@@ -5,7 +5,7 @@ use crate::augment::{augment, change_speed};
 use crate::data::Utterance;
 use crate::read_clips;
 use attune_core::SAMPLE_RATE;
-use attune_core::features::Cepstra;
+use attune_core::features::{CEPSTRA, Cepstra, FRAMES_PER_SECOND, Frames};
 use serde::{Deserialize, Serialize};
 
 /// A person with less speech than this gets more copies, so that a few talkative people do not
@@ -17,8 +17,8 @@ const SPEEDS: [f32; 3] = [0.9, 1.0, 1.1];
 pub(super) struct Copy {
     pub speed: f32,
     pub in_room: bool,
-    /// By index into the person's utterances.
-    pub cepstra: Vec<(usize, Cepstra)>,
+    /// An index into the person's utterances, the cepstra, and those from before any room.
+    pub cepstra: Vec<(usize, Cepstra, Option<Frames>)>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -50,11 +50,47 @@ pub(super) fn analyse(utterances: &[&Utterance], with_copies: bool) -> Analysis 
         let room = seed << 8 | number;
         let analyse = |(at, samples): &(usize, Vec<f32>)| {
             let played = if speed == 1.0 { samples.clone() } else { change_speed(samples, speed) };
-            let heard =
-                if in_room { augment(&played, room, room << 20 | *at as u64) } else { played };
-            (*at, Cepstra::new(&heard))
+            let dry = Cepstra::new(&played);
+            if !in_room || dry.frames.is_empty() {
+                return (*at, dry, None);
+            }
+            let heard = Cepstra::new(&augment(&played, room, room << 20 | *at as u64));
+            let before_room = on_frames_of(&heard, &dry);
+            (*at, heard, Some(before_room))
         };
         Copy { speed, in_room, cepstra: clips.iter().map(analyse).collect() }
     };
     Analysis { copies: (0..).zip(plan).map(copy).collect(), errors }
+}
+
+/// The cepstra of `source` at the times of the frames of `grid`, since each clip finds its own
+/// endpoints.
+fn on_frames_of(grid: &Cepstra, source: &Cepstra) -> Frames {
+    let lag = (grid.time_of(0) - source.time_of(0)) * FRAMES_PER_SECOND as f32;
+    let last = source.frames.len() - 1;
+    let interpolated = |t: usize| {
+        let at = (t as f32 + lag).clamp(0.0, last as f32);
+        let [earlier, later] = [0, 1].map(|step| source.frames.row((at as usize + step).min(last)));
+        earlier.iter().zip(later).map(move |(a, b)| a + at.fract() * (b - a))
+    };
+    Frames::new(CEPSTRA, (0..grid.frames.len()).flat_map(interpolated).collect())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn cepstra_are_read_at_another_clips_times() {
+        let ramp = |first_sample, frames: usize| Cepstra {
+            frames: Frames::new(CEPSTRA, (0..frames).flat_map(|t| [t as f32; CEPSTRA]).collect()),
+            first_sample,
+            channel: [0.0; CEPSTRA],
+        };
+        // The grid starts a frame and a half before the source, and outlasts it.
+        let moved = on_frames_of(&ramp(760, 6), &ramp(1000, 4));
+        for (frame, expected) in moved.rows().zip([0.0, 0.0, 0.5, 1.5, 2.5, 3.0]) {
+            assert!((frame[0] - expected).abs() < 1e-4, "{frame:?}");
+        }
+    }
 }

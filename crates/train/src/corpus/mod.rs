@@ -3,12 +3,12 @@
 mod aligned;
 mod copies;
 
-pub use aligned::{Aligned, align_takes};
+pub use aligned::{Aligned, align_takes, reproject};
 
 use crate::checkpoints::fingerprint;
 use crate::data::Utterance;
 use crate::{Checkpoints, Progress};
-use attune_core::features::{Cepstra, FRAMES_PER_SECOND};
+use attune_core::features::{Cepstra, FRAMES_PER_SECOND, Frames};
 use attune_core::search::{Pronouncer, Transcript};
 use attune_core::text::{self, Lexicon, Spelling};
 use attune_core::{Error, ErrorKind, Result};
@@ -24,7 +24,20 @@ pub struct Take {
     /// An index into [`Corpus::speakers`].
     pub speaker: usize,
     pub cepstra: Cepstra,
+    /// For a take in a simulated room, the same frames without the room.
+    pub before_room: Option<Frames>,
     pub transcript: Transcript,
+}
+
+impl Take {
+    pub fn as_heard(&self) -> &Frames {
+        &self.cepstra.frames
+    }
+
+    /// The cepstra without any simulated room.
+    pub fn dry(&self) -> &Frames {
+        self.before_room.as_ref().unwrap_or(&self.cepstra.frames)
+    }
 }
 
 /// A person as recorded, or a simulated copy of them.
@@ -80,7 +93,7 @@ impl Corpus {
             ));
             let copies = checkpoints
                 .depending_on(audio)
-                .step("features", || Ok(copies::analyse(&utterances, augment)));
+                .step("cepstra", || Ok(copies::analyse(&utterances, augment)));
             progress.advance();
             Ok((audio, copies?))
         };
@@ -106,12 +119,13 @@ impl Corpus {
                     speed: copy.speed,
                     in_room: copy.in_room,
                 });
-                corpus.takes.extend(copy.cepstra.into_iter().map(|(at, cepstra)| {
+                corpus.takes.extend(copy.cepstra.into_iter().map(|(at, cepstra, before_room)| {
                     let (utterance, transcript) = &said[at];
                     Take {
                         id: utterance.id.clone(),
                         speaker,
                         cepstra,
+                        before_room,
                         transcript: transcript.clone(),
                     }
                 }));

@@ -9,18 +9,28 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 /// Reads a text file in any encoding that [`decode`] accepts.
 pub fn read_text(path: &Path) -> Result<String> {
+    decode(&read_at_most(path, MAX_TEXT_BYTES)?).map_err(|error| error.at(path.display()))
+}
+
+/// No model part, profile or accepted recording is larger than the limit for audio.
+pub(crate) fn read_bytes(path: &Path) -> Result<Vec<u8>> {
+    read_at_most(path, attune_core::audio::MAX_FILE_BYTES)
+}
+
+fn read_at_most(path: &Path, limit: usize) -> Result<Vec<u8>> {
+    let too_large = || {
+        let cause = format!("the file is larger than the limit of {} MiB", limit >> 20);
+        Error::new(ErrorKind::OverLimit, cause, "Check that it is the right file, or split it")
+            .at(path.display())
+    };
     let file = File::open(path).map_err(|why| unreadable(path, &why))?;
-    let limit = MAX_TEXT_BYTES as u64;
-    if file.metadata().is_ok_and(|metadata| metadata.len() > limit) {
-        let cause = format!("there are more than {} MB of text", limit >> 20);
-        return Err(
-            Error::new(ErrorKind::OverLimit, cause, "Use a smaller file").at(path.display())
-        );
+    if file.metadata().is_ok_and(|metadata| metadata.len() > limit as u64) {
+        return Err(too_large());
     }
     // A pipe has no length, so the read is bounded as well.
     let mut bytes = Vec::new();
-    file.take(limit + 1).read_to_end(&mut bytes).map_err(|why| unreadable(path, &why))?;
-    decode(&bytes).map_err(|error| error.at(path.display()))
+    file.take(limit as u64 + 1).read_to_end(&mut bytes).map_err(|why| unreadable(path, &why))?;
+    if bytes.len() > limit { Err(too_large()) } else { Ok(bytes) }
 }
 
 pub fn read_lexicon(path: &Path) -> Result<Lexicon> {

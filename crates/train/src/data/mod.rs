@@ -7,8 +7,8 @@ mod table;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use files::unreadable;
 pub use files::{read_arpa, read_lexicon, read_text, write_atomically};
+pub(crate) use files::{read_bytes, unreadable};
 
 use attune_core::{Error, ErrorKind, Result};
 use std::path::{Path, PathBuf};

@@ -8,7 +8,9 @@ use attune_core::search::{Alignment, Segment};
 use attune_core::{Error, ErrorKind, Result};
 
 pub(super) fn model(phones: Vec<String>, takes: &[&Take]) -> Result<AcousticModel> {
-    let aligned: Vec<Aligned> = takes.iter().filter_map(|take| divide_evenly(take)).collect();
+    let projection = Projection::deltas();
+    let aligned: Vec<Aligned> =
+        takes.iter().filter_map(|take| divide_evenly(take, &projection)).collect();
     if aligned.is_empty() {
         let cause = "every utterance is too short to hold its text";
         return Err(Error::new(
@@ -18,12 +20,11 @@ pub(super) fn model(phones: Vec<String>, takes: &[&Take]) -> Result<AcousticMode
         ));
     }
     let (tree, states) = (Tree::monophones(phones.len()), phones.len() * STATES_PER_PHONE);
-    let projection = Projection::deltas();
-    let gmm = mixtures::fit(&Pools::gather(&aligned, &projection, states, states), None, states, 1);
+    let gmm = mixtures::fit(&Pools::gather(&aligned, states, states), None, states, 1);
     Ok(AcousticModel { hmm: super::hmm(phones, tree, states, &aligned), projection, gmm })
 }
 
-fn divide_evenly(take: &Take) -> Option<Aligned<'_>> {
+fn divide_evenly<'a>(take: &'a Take, projection: &Projection) -> Option<Aligned<'a>> {
     let spoken =
         take.transcript.pronunciations.iter().flat_map(|variants| variants[0].iter().copied());
     // Endpointing leaves about two phones' worth of silence at each end.
@@ -41,5 +42,9 @@ fn divide_evenly(take: &Take) -> Option<Aligned<'_>> {
     };
     let alignment =
         Alignment { segments: (0..states).map(segment).collect(), words: Vec::new(), score: 0.0 };
-    (frames >= states).then_some(Aligned { take, alignment })
+    (frames >= states).then(|| Aligned {
+        take,
+        alignment,
+        features: projection.apply(take.as_heard()),
+    })
 }

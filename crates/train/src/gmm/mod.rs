@@ -1,6 +1,7 @@
 //! The GMM-HMM recipe: flat start, monophones, then three generations of tied triphones, each
 //! grown from the alignments of the one before.
 
+mod correction;
 mod flat_start;
 mod mixtures;
 mod moments;
@@ -9,7 +10,7 @@ mod questions;
 mod transforms;
 mod tying;
 
-use crate::corpus::{Aligned, Corpus, Take, align_takes};
+use crate::corpus::{Aligned, Corpus, Take, align_takes, reproject};
 use crate::{Checkpoints, Progress};
 use attune_core::features::Projection;
 use attune_core::model::{AcousticModel, Hmm, STATES_PER_PHONE, Tree};
@@ -40,6 +41,8 @@ struct Generation {
     states: f64,
     gaussians: f64,
     learn_projection: bool,
+    /// Whether it starts by learning the network that corrects the features.
+    corrects: bool,
     realignments: usize,
 }
 
@@ -50,6 +53,7 @@ const GENERATIONS: [Generation; 3] = [
         states: 0.4,
         gaussians: 0.2,
         learn_projection: false,
+        corrects: false,
         realignments: 1,
     },
     Generation {
@@ -58,6 +62,7 @@ const GENERATIONS: [Generation; 3] = [
         states: 0.7,
         gaussians: 0.4,
         learn_projection: true,
+        corrects: false,
         realignments: 0,
     },
     Generation {
@@ -66,6 +71,7 @@ const GENERATIONS: [Generation; 3] = [
         states: 1.0,
         gaussians: 1.0,
         learn_projection: true,
+        corrects: true,
         realignments: 1,
     },
 ];
@@ -89,6 +95,7 @@ pub fn train_gmm(
     let checkpoints = checkpoints.depending_on(corpus.fingerprint);
     let mut model = checkpoints.step("monophones", || monophones(corpus, progress))?;
     let checkpoints = checkpoints.depending_on(options);
+    let corrects = !options.plain_deltas && hours >= correction::LEAST_HOURS;
     for generation in GENERATIONS {
         let takes = corpus.subset(generation.hours, |_| true);
         let share = |total: usize, share: f64| (total as f64 * share) as usize;
@@ -96,24 +103,28 @@ pub fn train_gmm(
             (share(states, generation.states), share(gaussians, generation.gaussians));
         let learn_projection = generation.learn_projection && !options.plain_deltas;
         for round in 0..=generation.realignments {
-            model = checkpoints.step(
-                &format!("{}-{round}", generation.name.replace(' ', "-")),
-                || {
-                    let aligned = align_takes(
-                        &model,
-                        &takes,
-                        &format!("Aligning for the {}", generation.name),
-                        progress,
-                    )?;
-                    progress.begin(&format!("Estimating the {}", generation.name), 1);
-                    let next = match round {
-                        0 => regrow(&model, aligned, states, gaussians, learn_projection),
-                        _ => reestimate(&model, &aligned, gaussians, 4),
-                    };
-                    progress.advance();
-                    Ok(next)
-                },
-            )?;
+            let name = format!("{}-{round}", generation.name.replace(' ', "-"));
+            model = checkpoints.step(&name, || {
+                let stage = format!("Aligning for the {}", generation.name);
+                // Speech aligns better without its room, until the model has been fitted to it.
+                let cepstra = if round == 0 { Take::dry } else { Take::as_heard };
+                let aligned = align_takes(&model, &takes, cepstra, &stage, progress)?;
+                let projection = if round == 0 && generation.corrects && corrects {
+                    checkpoints
+                        .step("network", || Ok(correction::learn(&model, &aligned, progress)))?
+                } else {
+                    model.projection.clone()
+                };
+                progress.begin(&format!("Estimating the {}", generation.name), 1);
+                let next = match round {
+                    0 => {
+                        regrow(&model.hmm, projection, aligned, states, gaussians, learn_projection)
+                    }
+                    _ => reestimate(&model, &aligned, gaussians, 4),
+                };
+                progress.advance();
+                Ok(next)
+            })?;
         }
     }
     progress.note(&format!(
@@ -137,6 +148,7 @@ fn monophones(corpus: &Corpus, progress: &dyn Progress) -> Result<AcousticModel>
         let aligned = align_takes(
             &model,
             &takes,
+            Take::as_heard,
             &format!("Monophones, round {round} of {MONOPHONE_ROUNDS}"),
             progress,
         )?;
@@ -147,31 +159,32 @@ fn monophones(corpus: &Corpus, progress: &dyn Progress) -> Result<AcousticModel>
     Ok(model)
 }
 
-/// A new projection, tree and mixtures, keeping only the alignments of `previous`.
+/// A new tree and mixtures, keeping only the alignments of `previous`.
 fn regrow(
-    previous: &AcousticModel,
+    previous: &Hmm,
+    mut projection: Projection,
     mut aligned: Vec<Aligned>,
     states: usize,
     gaussians: usize,
     learn_projection: bool,
 ) -> AcousticModel {
-    let phones = previous.hmm.phones().to_vec();
-    let mut projection = previous.projection.clone();
+    let phones = previous.phones().to_vec();
     // A learnt projection is refined from then on; only deltas are replaced outright.
     if learn_projection && projection == Projection::deltas() {
         projection =
-            transforms::discriminant(&aligned, previous.hmm.state_count()).unwrap_or(projection);
+            transforms::discriminant(&aligned, previous.state_count()).unwrap_or(projection);
     }
-    let (tree, states) = tying::grow(&aligned, &projection, phones.len(), states);
+    reproject(&mut aligned, &projection);
+    let (tree, states) = tying::grow(&aligned, phones.len(), states);
     tying::relabel(&mut aligned, &tree);
-    let mut pools = Pools::gather(&aligned, &projection, states, gaussians);
+    let mut pools = Pools::gather(&aligned, states, gaussians);
     let mut gmm =
         mixtures::fit(&pools, None, if learn_projection { gaussians / 2 } else { gaussians }, 2);
     if learn_projection {
         for _ in 0..SEMI_TIED_ROUNDS {
             let Some(rotation) = transforms::semi_tied(&pools, &mut gmm) else { break };
             pools.transform(&rotation);
-            projection = Projection::from_matrix(&(rotation * projection.matrix()));
+            projection = projection.followed_by(&rotation);
             gmm = mixtures::fit(&pools, Some(&gmm), 0, 1);
         }
         gmm = mixtures::fit(&pools, Some(&gmm), gaussians, 2);
@@ -186,7 +199,7 @@ fn reestimate(
     iterations: usize,
 ) -> AcousticModel {
     let states = model.hmm.state_count();
-    let pools = Pools::gather(aligned, &model.projection, states, gaussians);
+    let pools = Pools::gather(aligned, states, gaussians);
     AcousticModel {
         hmm: hmm(model.hmm.phones().to_vec(), model.hmm.tree().clone(), states, aligned),
         projection: model.projection.clone(),

@@ -3,7 +3,7 @@
 
 use super::moments::Moments;
 use crate::corpus::Aligned;
-use attune_core::features::{Frames, Projection};
+use attune_core::features::Frames;
 use attune_core::model::SILENCE;
 use nalgebra::DMatrix;
 use rayon::prelude::*;
@@ -15,7 +15,6 @@ const SILENCE_BOOST: f64 = 2.0;
 const LEAST_FRAMES_PER_GAUSSIAN: usize = 40;
 /// More frames than this hardly improve a Gaussian, so busier states are sampled.
 const ENOUGH_FRAMES_PER_GAUSSIAN: usize = 800;
-const TAKES_PER_BATCH: usize = 256;
 
 pub(super) struct Pools {
     pub frames: Vec<Frames>,
@@ -25,12 +24,7 @@ pub(super) struct Pools {
 
 impl Pools {
     /// Gathers as many frames as a model of `gaussians` Gaussians can use.
-    pub fn gather(
-        aligned: &[Aligned],
-        projection: &Projection,
-        states: usize,
-        gaussians: usize,
-    ) -> Self {
+    pub fn gather(aligned: &[Aligned], states: usize, gaussians: usize) -> Self {
         let (mut counts, mut is_silence) = (vec![0; states], vec![false; states]);
         for segment in aligned.iter().flat_map(|take| &take.alignment.segments) {
             counts[usize::from(segment.state)] += segment.frames().len();
@@ -48,24 +42,18 @@ impl Pools {
             })
             .collect();
 
-        let dim = projection.dim();
+        let dim = aligned[0].features.dim();
         let mut values: Vec<Vec<f32>> =
             wanted.iter().map(|frames| Vec::with_capacity(frames * dim)).collect();
         let mut credit = vec![0; states];
-        for batch in aligned.chunks(TAKES_PER_BATCH) {
-            let features: Vec<Frames> =
-                batch.par_iter().map(|a| projection.apply(&a.take.cepstra.frames)).collect();
-            for (frame, state) in batch
-                .iter()
-                .zip(&features)
-                .flat_map(|(a, features)| features.rows().zip(a.alignment.states()))
-            {
-                let state = usize::from(state);
-                credit[state] += wanted[state];
-                if credit[state] >= counts[state] {
-                    credit[state] -= counts[state];
-                    values[state].extend(frame);
-                }
+        for (frame, state) in
+            aligned.iter().flat_map(|a| a.features.rows().zip(a.alignment.states()))
+        {
+            let state = usize::from(state);
+            credit[state] += wanted[state];
+            if credit[state] >= counts[state] {
+                credit[state] -= counts[state];
+                values[state].extend(frame);
             }
         }
         Self {

@@ -18,7 +18,7 @@ pub(super) fn discriminant(aligned: &[Aligned], states: usize) -> Option<Project
     let inputs = Projection::INPUTS;
     let mut scatter = DMatrix::<f64>::zeros(inputs, inputs);
     let mut sums = vec![(0.0, DVector::<f64>::zeros(inputs)); states];
-    for Aligned { take, alignment } in aligned {
+    for Aligned { take, alignment, .. } in aligned {
         let spliced = splice(&take.cepstra.frames);
         let mut speech = Vec::new();
         for segment in alignment.segments.iter().filter(|segment| segment.phone != SILENCE) {

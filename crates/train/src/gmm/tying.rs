@@ -3,7 +3,6 @@
 
 use super::{moments::Moments, questions::phone_classes};
 use crate::corpus::Aligned;
-use attune_core::features::Projection;
 use attune_core::model::{PhoneSet, STATES_PER_PHONE, Subject, Tree, TreeNode, Triphone};
 use std::collections::{BTreeMap, BinaryHeap};
 
@@ -13,15 +12,9 @@ const LEAST_LEAF_FRAMES: f64 = 150.0;
 type Key = (Triphone, usize);
 
 /// A tree with at most `states` leaves, or one for each root if that is more, and its leaf count.
-pub(super) fn grow(
-    aligned: &[Aligned],
-    projection: &Projection,
-    phones: usize,
-    states: usize,
-) -> (Tree, usize) {
+pub(super) fn grow(aligned: &[Aligned], phones: usize, states: usize) -> (Tree, usize) {
     let mut statistics: BTreeMap<Key, Moments> = BTreeMap::new();
-    for Aligned { take, alignment } in aligned {
-        let features = projection.apply(&take.cepstra.frames);
+    for Aligned { alignment, features, .. } in aligned {
         let triphones = alignment.triphones();
         for (at, segment) in alignment.segments.iter().enumerate() {
             let moments = statistics
@@ -30,7 +23,7 @@ pub(super) fn grow(
             segment.frames().for_each(|t| moments.add_frame(features.row(t), 1.0));
         }
     }
-    grow_from(&statistics, projection.dim(), phones, states)
+    grow_from(&statistics, aligned[0].features.dim(), phones, states)
 }
 
 /// Renumbers the states of alignments made with another tree.

@@ -44,7 +44,7 @@ pub fn train(
     let job = Job::new(parts, training, options, progress)?;
     let file = job.checkpoints.step("sgmm", || {
         let mut model = job.for_the_average_speaker()?;
-        speakers::learn(&mut model, parts.acoustic(), &job.aligned, progress);
+        speakers::learn(&mut model, &job.aligned, progress);
         Ok(model.to_bytes(parts.id()))
     })?;
     Ok(vec![(PART, file)])
@@ -92,8 +92,7 @@ impl<'a> Job<'a> {
     /// Everything but the speaker subspace. That is learnt afterwards and changes nothing else, so
     /// that the model is at its best for someone who has not adapted it.
     fn for_the_average_speaker(&self) -> Result<Sgmm> {
-        let acoustic = self.parts.acoustic();
-        let pool = Pool::gather(&self.aligned, &acoustic.hmm, &acoustic.projection);
+        let pool = Pool::gather(&self.aligned, &self.parts.acoustic().hmm);
         let start = checkpointed(&self.checkpoints, "sgmm-background", || {
             background::first_model(&pool, self.gaussians, self.subspace_size, self.progress)
         })?;

@@ -3,7 +3,7 @@
 
 use crate::Progress;
 use crate::corpus::Aligned;
-use attune_core::features::{Frames, Projection};
+use attune_core::features::Frames;
 use attune_core::model::{Hmm, STATES_PER_PHONE};
 use attune_core::sgmm::{Background, Observations, Scorer, Selector, Sgmm, Statistics};
 use rayon::prelude::*;
@@ -12,7 +12,6 @@ use rayon::prelude::*;
 const MOST_FRAMES: f64 = 5e6;
 /// Whatever the total, states this many times as common as the average are thinned: the pauses.
 const COMMON: f64 = 12.0;
-const TAKES_AT_ONCE: usize = 128;
 /// A fixed number, so that rounding is the same on any machine.
 const SHARDS: usize = 8;
 
@@ -25,33 +24,30 @@ pub(super) struct Pool<T = Frames> {
 }
 
 impl Pool {
-    pub fn gather(aligned: &[Aligned], hmm: &Hmm, projection: &Projection) -> Self {
+    pub fn gather(aligned: &[Aligned], hmm: &Hmm) -> Self {
+        let dim = aligned[0].features.dim();
         let mut counts = vec![0.0; hmm.state_count()];
         for segment in aligned.iter().flat_map(|take| &take.alignment.segments) {
             counts[usize::from(segment.state)] += segment.frames().len() as f64;
         }
         let kept = thinned(&counts);
         let mut values: Vec<Vec<f32>> =
-            kept.iter().map(|&n| Vec::with_capacity((n as usize + 1) * projection.dim())).collect();
+            kept.iter().map(|&n| Vec::with_capacity((n as usize + 1) * dim)).collect();
         let mut credits = vec![0.0; counts.len()];
-        for takes in aligned.chunks(TAKES_AT_ONCE) {
-            let features: Vec<Frames> =
-                takes.par_iter().map(|a| projection.apply(&a.take.cepstra.frames)).collect();
-            for (take, features) in takes.iter().zip(&features) {
-                for (state, frame) in take.alignment.states().map(usize::from).zip(features.rows())
-                {
-                    credits[state] += kept[state] / counts[state];
-                    if credits[state] >= 1.0 {
-                        credits[state] -= 1.0;
-                        values[state].extend(frame);
-                    }
-                }
+        for (state, frame) in
+            aligned.iter().flat_map(|a| a.alignment.states().zip(a.features.rows()))
+        {
+            let state = usize::from(state);
+            credits[state] += kept[state] / counts[state];
+            if credits[state] >= 1.0 {
+                credits[state] -= 1.0;
+                values[state].extend(frame);
             }
         }
         let group =
             |(phone, position): (u8, usize)| usize::from(phone) * STATES_PER_PHONE + position;
         Self {
-            of_states: values.into_iter().map(|v| Frames::new(projection.dim(), v)).collect(),
+            of_states: values.into_iter().map(|v| Frames::new(dim, v)).collect(),
             counts,
             groups: hmm.phones_of_states().into_iter().map(group).collect(),
         }

@@ -4,7 +4,6 @@
 use super::shared::descending;
 use crate::Progress;
 use crate::corpus::Aligned;
-use attune_core::model::AcousticModel;
 use attune_core::sgmm::{
     Observations, Scorer, Selector, Sgmm, SpeakerSpace, SpeakerStatistics, Statistics,
     adaptation_frames, packed,
@@ -23,12 +22,7 @@ const ITERATIONS_PER_PASS: usize = 6;
 /// Frames' worth of pull towards zero on each Gaussian's subspace.
 const SHRINKAGE_FRAMES: f64 = 600.0;
 
-pub(super) fn learn(
-    model: &mut Sgmm,
-    acoustic: &AcousticModel,
-    aligned: &[Aligned],
-    progress: &dyn Progress,
-) {
+pub(super) fn learn(model: &mut Sgmm, aligned: &[Aligned], progress: &dyn Progress) {
     let speakers: Vec<&[Aligned]> =
         aligned.chunk_by(|a, b| a.take.speaker == b.take.speaker).collect();
     if speakers.len() < 2 {
@@ -39,7 +33,7 @@ pub(super) fn learn(
     let observe = |takes: &&[Aligned]| {
         let frames: usize = takes.iter().map(|a| a.take.cepstra.frames.len()).sum();
         let takes = takes.iter().step_by(frames.div_ceil((MOST_FRAMES / speakers.len()).max(1)));
-        let clips = takes.map(|a| (acoustic.features(&a.take.cepstra), &a.alignment));
+        let clips = takes.map(|a| (a.features.clone(), &a.alignment));
         let (frames, states) = adaptation_frames(model.dim(), clips);
         progress.advance();
         (selector.observe(frames), states)

@@ -130,7 +130,9 @@ fn matches_the_dense_solve(method: &str) {
     let (world, bases) = equip(World::new());
     let speaker = world.moved(&(world.noise(DIM, GAUSSIANS) * 0.5));
     let (heard, held_out) = (world.draw(&speaker, 3), world.draw(&speaker, 3));
-    let voice = world.adapt(method, &heard.sentences, Settings::default()).voice;
+    let prior_weight = ["maplr", "two-mode"].contains(&method).then_some(1.0);
+    let settings = Settings { prior_weight, ..Settings::default() };
+    let voice = world.adapt(method, &heard.sentences, settings).voice;
     let expected = world.moved(&dense(method, &world, &bases).solve(&world, &heard));
     for speech in [&heard, &held_out] {
         assert_near(world.score(&*voice, speech), world.score_gmm(&expected, speech), 1e-3);

@@ -27,6 +27,7 @@ fn training(world: &World, people: &[Gmm], sentences: usize, checkpoints: Checkp
             id: String::new(),
             speaker: person,
             cepstra: sentence.cepstra,
+            before_room: None,
             transcript: sentence.transcript,
         }));
     }

@@ -10,6 +10,7 @@ use yew::prelude::*;
 pub fn view(app: &App, state: &State, number: usize, take: &Take) -> Html {
     let id = take.recorded.id;
     let result = state.report.takes.iter().find(|result| result.id == id);
+    let before = result.and_then(|result| result.before.as_ref());
     let waiting =
         if state.takes.len() < 2 { "Needs a second sentence to learn from." } else { "…" };
     let note = take.verdict.as_ref().ok().and_then(Option::as_ref);
@@ -32,8 +33,11 @@ pub fn view(app: &App, state: &State, number: usize, take: &Take) -> Html {
             if let Err(problem) = &take.verdict {
                 <p class="warning">{ format!("Kept, but not used with this model. {problem}") }</p>
             } else {
-                { hearing("before", "Before", result.and_then(|result| result.before.as_ref()), "…") }
+                { hearing("before", "Before", before, "…") }
                 { hearing("after", "After", result.and_then(|result| result.after.as_ref()), waiting) }
+                if let (None, Some(words)) = (before, &take.heard_live) {
+                    <p class="live">{ words }</p>
+                }
             }
             for warning in note.into_iter().chain(&take.recorded.warnings) {
                 <p class="warning">{ warning }</p>

@@ -1,5 +1,6 @@
 //! Measurements other than word error. Each prints a table.
 
+mod length;
 mod phrases;
 mod screening;
 
@@ -19,6 +20,8 @@ pub enum Command {
     Screening(DataArgs),
     /// The language model's out-of-vocabulary rate and perplexity on a data directory
     Language(DataArgs),
+    /// The time and memory that decoding takes, for one clip of a minute and one of ten
+    Length(DataArgs),
 }
 
 #[derive(clap::Args)]
@@ -37,6 +40,7 @@ pub fn run(command: &Command) -> Result<()> {
             screening::measure(&args.model.recogniser()?, &read_dir(&args.data)?)
         }
         Command::Language(args) => language_fit(args)?,
+        Command::Length(args) => length::measure(args)?,
     })
 }
 

@@ -129,17 +129,11 @@ struct MovedMeans(GmmScorer);
 
 impl MovedMeans {
     fn new(gmm: &Gmm, space: &Space, offsets: DMatrix<f32>) -> Self {
-        let mut moved = gmm.clone();
-        let means = moved.means.chunks_exact_mut(gmm.dim);
-        for (g, (mean, offset)) in means.zip(offsets.as_slice().chunks_exact(gmm.dim)).enumerate() {
+        Self(GmmScorer::changed(gmm, |g, _, mean, _| {
             if !space.is_silent(g) {
-                let steps = offset.iter().zip(space.deviations.as_slice());
-                mean.iter_mut()
-                    .zip(steps)
-                    .for_each(|(mean, (offset, unit))| *mean += offset * unit);
+                space.shift(mean, &offsets, g);
             }
-        }
-        Self(GmmScorer::new(&moved))
+        }))
     }
 }
 

@@ -65,6 +65,13 @@ impl Space {
         self.is_silent_state[usize::from(self.states[gaussian])]
     }
 
+    /// Moves a mean by one column of `offsets`.
+    pub(super) fn shift(&self, mean: &mut [f32], offsets: &DMatrix<f32>, column: usize) {
+        let steps =
+            offsets.as_slice()[column * mean.len()..].iter().zip(self.deviations.as_slice());
+        mean.iter_mut().zip(steps).for_each(|(mean, (offset, unit))| *mean += offset * unit);
+    }
+
     /// A tree over the tied states, by their average means.
     pub fn regression_tree(&self, model: &AcousticModel, classes: usize) -> RegressionTree {
         let gmm = &model.gmm;

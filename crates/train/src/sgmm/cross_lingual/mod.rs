@@ -96,13 +96,7 @@ pub fn run(
         let model = job.for_the_average_speaker()?;
         let trial = judge.trial(&parts.acoustic().hmm, &parts.acoustic().projection, &model);
         table.add("monolingual SGMM", Some(size), None, trial.tune_and_score(&model)?);
-        transfer::add_rows(
-            &job,
-            source.shared(size, progress)?,
-            &judge,
-            &options.taus,
-            &mut table,
-        )?;
+        transfer::add_rows(job, source.shared(size, progress)?, &judge, &options.taus, &mut table)?;
     }
     let [tuning_speakers, reported_speakers] = judge.speakers();
     Ok(Outcome { tuning_speakers, reported_speakers, rows: table.rows, curves: table.curves })

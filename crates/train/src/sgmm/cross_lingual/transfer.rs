@@ -6,6 +6,7 @@ use super::super::growth::{Learn, grow, maximise};
 use super::super::pool::Pool;
 use super::judge::{Judge, Scored};
 use super::{Curve, Point, Table};
+use crate::corpus::reproject;
 use attune_core::features::Projection;
 use attune_core::sgmm::{MatrixPrior, Observations, Sgmm, States, Statistics};
 use attune_core::{Error, ErrorKind, Result};
@@ -24,7 +25,7 @@ const PASSES: usize = 2;
 const LIKELIHOOD_STRIDE: usize = 10;
 
 pub(super) fn add_rows(
-    job: &Job,
+    mut job: Job,
     (source, projection): (Sgmm, Projection),
     judge: &Judge,
     taus: &[f64],
@@ -32,7 +33,8 @@ pub(super) fn add_rows(
 ) -> Result<()> {
     let (hmm, size, progress) = (&job.parts.acoustic().hmm, source.subspace_size(), job.progress);
     let checkpoints = job.checkpoints.depending_on(source.to_bytes(0));
-    let pool = Pool::gather(&job.aligned, hmm, &projection).observe(&source.background, progress);
+    reproject(&mut job.aligned, &projection);
+    let pool = Pool::gather(&job.aligned, hmm).observe(&source.background, progress);
     let start = Sgmm {
         states: States::alike(hmm.state_count(), source.states.vectors.column_mean().as_slice()),
         speaker_subspace: DMatrix::zeros(source.speaker_subspace.nrows(), 0),

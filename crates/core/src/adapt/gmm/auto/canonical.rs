@@ -13,6 +13,8 @@ use serde::{Deserialize, Serialize};
 const MEAN_STEP: f32 = 0.18;
 const LOG_VARIANCE_STEP: f32 = 0.22;
 const LOG_WEIGHT_STEP: f32 = 0.2;
+/// MAP's steps are measured on speakers that the model was fitted to. A stranger's are longer.
+const STRANGER_VARIANCE: f32 = 3.0;
 
 #[derive(Serialize, Deserialize)]
 pub struct CanonicalFile {
@@ -107,7 +109,7 @@ impl Learnt for CanonicalFile {
             transform: self.transform.affine(gmm.dim)?,
             weights: WeightBasis { loadings: loadings.collect() },
             states: StateBasis::new(regressors, &self.state_prior, gmm.dim)?,
-            hierarchy: Hierarchy::new(&model.hmm, variances),
+            hierarchy: Hierarchy::new(&model.hmm, variances * STRANGER_VARIANCE),
             scorer: GmmScorer::new(&gmm),
             gmm,
         })

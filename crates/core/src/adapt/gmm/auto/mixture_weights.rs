@@ -10,6 +10,8 @@ pub const WEIGHT_FACTORS: usize = 8;
 const NEWTON_STEPS: usize = 3;
 /// The longest Newton step, in standard deviations of the prior.
 const TRUST_RADIUS: f32 = 1.5;
+/// In a state, the weights that the factors give count as this many independent frames.
+const PRIOR_FRAMES: f32 = 10.0;
 
 /// A speaker's factors, which are standard normal a priori.
 pub type Blend = SVector<f32, WEIGHT_FACTORS>;
@@ -67,5 +69,17 @@ impl WeightBasis {
 
     pub(in crate::adapt) fn fit(&self, gmm: &Gmm, heard: &Statistics, start: Blend) -> Blend {
         self.improve(gmm, &heard.all_counts(gmm), start, NEWTON_STEPS)
+    }
+}
+
+/// Moves the boosted weights towards each state's own counts (Gauvain and Lee, 1994).
+pub(in crate::adapt) fn mixture_weights_by_map(gmm: &Gmm, heard: &Statistics, boosts: &mut [f32]) {
+    let counts = heard.all_counts(gmm);
+    for gaussians in (0..gmm.state_count()).map(|state| gmm.gaussians_of(state)) {
+        let frames: f32 = counts[gaussians.clone()].iter().sum();
+        for g in gaussians.filter(|_| frames > 0.0) {
+            let own = PRIOR_FRAMES * boosts[g].exp() + counts[g] / gmm.weights[g];
+            boosts[g] = (own / (PRIOR_FRAMES + frames)).ln();
+        }
     }
 }

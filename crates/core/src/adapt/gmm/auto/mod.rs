@@ -9,6 +9,7 @@ mod state_basis;
 pub use canonical::{Canonical, CanonicalFile};
 pub use channel::{Channel, ChannelSpread};
 pub use hierarchy::{Hierarchy, LEVELS, Refinement};
+pub(in crate::adapt) use mixture_weights::mixture_weights_by_map;
 pub use mixture_weights::{Blend, WEIGHT_FACTORS, WeightBasis};
 pub use state_basis::StateBasis;
 

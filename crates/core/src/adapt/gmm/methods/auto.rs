@@ -5,6 +5,7 @@
 use crate::Result;
 use crate::adapt::gmm::auto::{
     Blend, Canonical, CanonicalFile, Channel, Refinement, WEIGHT_FACTORS, frame_worth,
+    mixture_weights_by_map,
 };
 use crate::adapt::gmm::means::{implausible, is_plausible, no_speech, unadapted};
 use crate::adapt::gmm::transform::Transform;
@@ -12,7 +13,7 @@ use crate::adapt::gmm::{Space, Speech, Statistics, Sums, Target};
 use crate::adapt::stored::Learnt;
 use crate::adapt::{Adapted, Method, Report, Sentence, Settings};
 use crate::features::{Cepstra, Frames};
-use crate::model::{Gmm, GmmScorer, Parts, Voice};
+use crate::model::{GmmScorer, Parts, Voice};
 use crate::search::{Emissions, align};
 use nalgebra::DMatrix;
 use std::sync::Arc;
@@ -21,12 +22,12 @@ use std::sync::Arc;
 const LEAST_FRAMES: usize = 30;
 /// Passes over the frames for the transform, before and after re-alignment.
 const PASSES: [usize; 2] = [2, 3];
-/// A sentence has a manner of its own, so it says less about its speaker than its frames suggest.
+/// The likelihood takes the words and the manner of the speech for traits of its speaker.
 const TRANSFORM_PRIOR_WEIGHT: f64 = 3.0;
 /// Variances are widened for what is still unknown about the speaker: always by the first share,
 /// and by the second at first, which halves after that many frames.
-const LASTING_DOUBT: f32 = 0.05;
-const EARLY_DOUBT: f32 = 0.2;
+const LASTING_DOUBT: f32 = 0.08;
+const EARLY_DOUBT: f32 = 0.17;
 const DOUBT_HALVING_FRAMES: f32 = 400.0;
 
 pub(super) const METHOD: Method = Method {
@@ -48,9 +49,11 @@ fn adapt(parts: &Parts, sentences: &[&Sentence], _: &Settings) -> Result<Adapted
     let features: Vec<Frames> =
         sentences.iter().map(|s| channel.features(&canonical.channel, model, &s.cepstra)).collect();
     let mut alignments: Vec<_> = sentences.iter().map(|s| s.alignment.clone()).collect();
+    // A sentence has a manner of its own, which only other sentences tell from its speaker's.
+    let trust = sentences.len() as f32 / (sentences.len() + 1) as f32;
     let gather = |alignments: &[_]| {
         let clips = features.iter().cloned().zip(alignments);
-        Speech::gather(space.dim(), clips, |_, _, length| frame_worth(length))
+        Speech::gather(space.dim(), clips, |_, _, length| trust * frame_worth(length))
     };
     let spoken = |speech: &Speech| {
         speech.states.iter().filter(|&&state| !space.is_silent_state[usize::from(state)]).count()
@@ -73,8 +76,12 @@ fn adapt(parts: &Parts, sentences: &[&Sentence], _: &Settings) -> Result<Adapted
     }
     let speech = gather(&alignments);
     let heard = speaker.normalise(&speech, PASSES[1]);
-    let two_mode = canonical.states.fit(&canonical.hierarchy.shared_by_states(&space, &heard));
+    // Once the states have moved, an accent's frames are no longer lent to outlying Gaussians.
     let still = DMatrix::zeros(space.dim(), canonical.gmm.state_count());
+    let moved = canonical.hierarchy.refine(&space, &heard, &still).states;
+    let heard = speaker.hear(&speech, Some(&moved));
+    mixture_weights_by_map(&canonical.gmm, &heard, &mut speaker.boosts);
+    let two_mode = canonical.states.fit(&canonical.hierarchy.shared_by_states(&space, &heard));
     let offsets = two_mode.as_ref().map_or(&still, |fit| &fit.offsets);
     let refinement = canonical.hierarchy.refine(&space, &heard, offsets);
 
@@ -99,7 +106,7 @@ fn adapt(parts: &Parts, sentences: &[&Sentence], _: &Settings) -> Result<Adapted
         fallback: None,
     };
     let voice = Personal {
-        scorer: GmmScorer::new(&speaker.gaussians(&heard, &refinement, frames)),
+        scorer: speaker.scorer(&heard, &refinement, frames),
         transform: Transform::new(&space, &speaker.transform),
         channel,
         canonical: canonical.clone(),
@@ -124,43 +131,52 @@ impl<'a> Speaker<'a> {
 
     /// Improves the transform and then the weights, and gives the transformed frames' statistics.
     fn normalise(&mut self, speech: &Speech, passes: usize) -> Statistics {
-        let Canonical { gmm, scorer, transform: prior, weights, .. } = self.canonical;
-        let space = self.space;
-        let target = Target { space, gmm, scorer, boosts: &self.boosts, offsets: None };
+        let Canonical { gmm, transform: prior, weights, .. } = self.canonical;
         let prior = (prior, TRANSFORM_PRIOR_WEIGHT);
-        if let Some(better) = target.fit(speech, prior, &self.transform, passes) {
+        if let Some(better) = self.target().fit(speech, prior, &self.transform, passes) {
             self.transform = better;
         }
-        let (frames, mut sums) = (target.normalise(speech, &self.transform), Sums::new(gmm));
-        speech.posteriors(&frames, scorer, &self.boosts, |t, g, share| {
-            sums.add(&frames, t, g, share);
-        });
-        let heard = sums.finish(gmm, space);
+        let heard = self.hear(speech, None);
         self.blend = weights.fit(gmm, &heard, self.blend);
         self.boosts = weights.boosts(gmm, &self.blend);
         heard
     }
 
-    fn gaussians(&self, heard: &Statistics, refinement: &Refinement, frames: usize) -> Gmm {
-        let mut gmm = self.canonical.gmm.clone();
-        let mut shift = |g: usize, offsets: &DMatrix<f32>, column: usize| {
-            let offset = &offsets.as_slice()[column * gmm.dim..];
-            let steps = offset.iter().zip(self.space.deviations.as_slice());
-            gmm.means[g * gmm.dim..]
-                .iter_mut()
-                .zip(steps)
-                .for_each(|(m, (o, unit))| *m += o * unit);
-        };
-        for (g, &state) in self.space.states.iter().enumerate() {
-            shift(g, &refinement.states, state.into());
-        }
-        for (at, &g) in heard.gaussians.iter().enumerate() {
-            shift(g, &refinement.gaussians, at);
-        }
-        gmm.weights.iter_mut().zip(&self.boosts).for_each(|(weight, boost)| *weight *= boost.exp());
+    fn target(&self) -> Target<'_> {
+        let Canonical { gmm, scorer, .. } = self.canonical;
+        Target { space: self.space, gmm, scorer, boosts: &self.boosts, offsets: None }
+    }
+
+    /// The transformed frames' statistics, shared out as if the states had moved by `offsets`.
+    fn hear(&self, speech: &Speech, offsets: Option<&DMatrix<f32>>) -> Statistics {
+        let target = self.target();
+        let frames = target.normalise(speech, &self.transform);
+        let shifted =
+            offsets.map(|_| Target { offsets, ..target }.normalise(speech, &self.transform));
+        let mut sums = Sums::new(target.gmm);
+        speech.posteriors(
+            shifted.as_ref().unwrap_or(&frames),
+            target.scorer,
+            target.boosts,
+            |t, g, share| {
+                sums.add(&frames, t, g, share);
+            },
+        );
+        sums.finish(target.gmm, self.space)
+    }
+
+    fn scorer(&self, heard: &Statistics, refinement: &Refinement, frames: usize) -> GmmScorer {
         let doubt = LASTING_DOUBT + EARLY_DOUBT / (1.0 + frames as f32 / DOUBT_HALVING_FRAMES);
-        gmm.variances.iter_mut().for_each(|variance| *variance *= 1.0 + doubt);
-        gmm
+        let mut places = vec![None; self.space.gaussian_count()];
+        heard.gaussians.iter().enumerate().for_each(|(at, &g)| places[g] = Some(at));
+        GmmScorer::changed(&self.canonical.gmm, |g, weight, mean, variance| {
+            self.space.shift(mean, &refinement.states, self.space.states[g].into());
+            if let Some(at) = places[g] {
+                self.space.shift(mean, &refinement.gaussians, at);
+            }
+            *weight *= self.boosts[g].exp();
+            variance.iter_mut().for_each(|variance| *variance *= 1.0 + doubt);
+        })
     }
 }
 

@@ -2,7 +2,7 @@
 //! maximum a posteriori weights (Jeong, 2013, equations 44 to 50).
 
 use super::tucker::{self, DIM_RANK};
-use super::{LEARNT_PRIOR, prior_weight};
+use super::{FIRM_PRIOR, prior_weight};
 use crate::adapt::gmm::adapt_means;
 use crate::adapt::solve::{Prior, RowSystems, shrunk_covariance};
 use crate::adapt::stored::{ContentBasis, Factors, Modes};
@@ -20,10 +20,10 @@ pub(super) const METHOD: Method = Method {
     parts: &[ContentBasis::PART, Factors::TWO_MODE],
     rank: Some(RANK),
     dim_rank: Some(DIM_RANK),
-    prior_weight: Some(LEARNT_PRIOR),
+    prior_weight: Some(FIRM_PRIOR),
     adapt: |parts, sentences, settings| {
         let factors = Factors::with_basis(parts, Factors::TWO_MODE)?;
-        let weight = prior_weight(settings, LEARNT_PRIOR);
+        let weight = prior_weight(settings, FIRM_PRIOR);
         let solve = |systems: &RowSystems, dim_rank: usize| {
             let prior = prior(&factors.modes, systems.rank(), dim_rank);
             Some(prior.given(&systems.grams, weight)?.solve(&systems.cross))

@@ -1,0 +1,140 @@
+//! A small time-delay network (Waibel and others, 1989) over the cepstra. It hears about a third
+//! of a second around each frame, which is enough to tell a sound from its echo.
+
+use super::{CEPSTRA, Frames};
+use crate::store::Quantised;
+use nalgebra::DMatrix;
+use serde::{Deserialize, Serialize};
+use std::ops::Range;
+use std::sync::OnceLock;
+
+/// Weights are stored to this fraction of their layer's root mean square.
+const WEIGHT_STEP: f32 = 0.12;
+
+/// Rectified linear units over a few frames of the layer below.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Layer {
+    /// The frames that it hears, as rising offsets that include 0.
+    pub taps: Vec<i8>,
+    /// A row for each unit: its weights on each tap in turn, then its bias.
+    pub weights: DMatrix<f32>,
+}
+
+impl Layer {
+    /// Where each tap lies in the stretch of frames that one output needs.
+    pub fn offsets(&self) -> impl Iterator<Item = usize> + '_ {
+        self.taps.iter().map(|&tap| tap.abs_diff(self.taps[0]).into())
+    }
+
+    /// How many frames it needs before and after each output.
+    pub fn reach(&self) -> (usize, usize) {
+        (self.taps[0].unsigned_abs().into(), self.taps[self.taps.len() - 1].unsigned_abs().into())
+    }
+
+    /// Whether the input is added to the output (He and others, 2016).
+    pub fn is_residual(&self) -> bool {
+        self.weights.ncols() == self.taps.len() * self.weights.nrows() + 1
+    }
+
+    /// The taps side by side, for each frame that has them all.
+    pub fn stack(&self, input: &Frames) -> Frames {
+        let (before, after) = self.reach();
+        let (frames, dim) = (input.len() - before - after, self.taps.len() * input.dim());
+        let mut values = Vec::with_capacity(frames * dim);
+        for t in 0..frames {
+            self.offsets().for_each(|offset| values.extend_from_slice(input.row(t + offset)));
+        }
+        Frames::new(dim, values)
+    }
+
+    /// The output, given the units' weighted `sums` of the stacked input.
+    pub fn activate(&self, mut sums: Frames, input: &Frames) -> Frames {
+        if self.is_residual() {
+            let inputs = &input.values()[self.reach().0 * input.dim()..];
+            sums.values_mut().iter_mut().zip(inputs).for_each(|(s, x)| *s = s.max(0.0) + x);
+        } else {
+            sums.values_mut().iter_mut().for_each(|sum| *sum = sum.max(0.0));
+        }
+        sums
+    }
+}
+
+/// How many frames all the layers need before and after each output.
+pub fn reach(layers: &[Layer]) -> (usize, usize) {
+    layers.iter().map(Layer::reach).fold((0, 0), |sum, own| (sum.0 + own.0, sum.1 + own.1))
+}
+
+/// The scaled cepstra that `layers` need for `frames`. The first and last stand in beyond the ends.
+pub fn input(
+    layers: &[Layer],
+    scales: &[f32; CEPSTRA],
+    cepstra: &Frames,
+    frames: Range<usize>,
+) -> Frames {
+    let (before, after) = reach(layers);
+    let scaled = |t: usize| {
+        let row = cepstra.row(t.saturating_sub(before).min(cepstra.len() - 1));
+        row.iter().zip(scales).map(|(x, scale)| x * scale)
+    };
+    Frames::new(CEPSTRA, (frames.start..frames.end + before + after).flat_map(scaled).collect())
+}
+
+/// Layers as stored, with their weights rounded.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Network {
+    scales: [f32; CEPSTRA],
+    stored: Vec<(Vec<i8>, Quantised)>,
+    #[serde(skip)]
+    layers: OnceLock<Vec<Layer>>,
+}
+
+impl PartialEq for Network {
+    fn eq(&self, other: &Self) -> bool {
+        self.scales == other.scales && self.stored == other.stored
+    }
+}
+
+impl Network {
+    pub fn new(scales: [f32; CEPSTRA], layers: &[Layer]) -> Self {
+        let round = |Layer { taps, weights }: &Layer| {
+            let step = WEIGHT_STEP * weights.norm() / (weights.len() as f32).sqrt();
+            (taps.clone(), Quantised::new(weights.as_slice(), weights.nrows(), step))
+        };
+        Self { scales, stored: layers.iter().map(round).collect(), layers: OnceLock::new() }
+    }
+
+    /// The number of units in the last layer.
+    pub(super) fn width(&self) -> usize {
+        self.stored.last().map_or(CEPSTRA, |(_, weights)| weights.columns())
+    }
+
+    pub(super) fn layers(&self) -> &[Layer] {
+        let unpack = |(taps, weights): &(Vec<i8>, Quantised)| Layer {
+            taps: taps.clone(),
+            weights: DMatrix::from_vec(weights.columns(), weights.rows(), weights.values()),
+        };
+        self.layers.get_or_init(|| self.stored.iter().map(unpack).collect())
+    }
+
+    /// The last layer's output for some of a clip's frames.
+    pub(super) fn hear(&self, cepstra: &Frames, frames: Range<usize>) -> Frames {
+        let layers = self.layers();
+        layers.iter().fold(input(layers, &self.scales, cepstra, frames), |below, layer| {
+            layer.activate(layer.stack(&below).transformed(&layer.weights), &below)
+        })
+    }
+
+    pub(super) fn is_well_formed(&self) -> bool {
+        let mut below = CEPSTRA;
+        let mut fits = |(taps, weights): &(Vec<i8>, Quantised)| {
+            let inputs = taps.len() * std::mem::replace(&mut below, weights.columns());
+            taps.contains(&0)
+                && taps.is_sorted_by(|a, b| a < b)
+                && weights.columns() > 0
+                && weights.has_shape(inputs + 1, weights.columns())
+        };
+        self.scales.iter().all(|scale| scale.is_finite())
+            && self.stored.len() <= 32
+            && self.stored.iter().all(&mut fits)
+    }
+}

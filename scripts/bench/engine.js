@@ -24,12 +24,17 @@ async function prepare({ url, test, adapt, lm, dict, seconds }) {
     const bytes = Uint8Array.from(atob(base64), (letter) => letter.charCodeAt(0));
     return { audio: await context.decodeAudioData(bytes.buffer), text };
   };
-  const [tests, sentences] = await Promise.all(
+  const [tests, offered] = await Promise.all(
     [test, adapt].map((all) => Promise.all(all.map(decode))),
   );
   /** @param {typeof tests} clips */
   const length = (clips) => clips.reduce((sum, { audio }) => sum + audio.duration, 0);
-  while (length(sentences.slice(0, -1)) >= seconds) sentences.pop();
+  /** @type {typeof tests} */
+  const sentences = [];
+  for (const clip of offered) {
+    if (length(sentences) < seconds && length([...sentences, clip]) < seconds + 2)
+      sentences.push(clip);
+  }
   let attune = await Attune.load();
   return {
     families: attune.families.map(({ name, methods }) => [name, methods[0].name]),

@@ -122,10 +122,10 @@ fn an_interrupted_run_resumes_to_the_same_model_on_any_number_of_cores() {
 fn the_other_families_train_and_one_lends_its_shared_parameters() {
     let scratch = corpus();
     scratch.succeeds(&format!("{TRAIN} model --family sgmm,psm"));
-    for family in ["sgmm", "psm"] {
+    for (family, runs) in [("sgmm", 3), ("psm", 5)] {
         let table = scratch.succeeds(&format!("evaluate --model model --family {family} --adapt adapt --test test --methods all --sentences 3 --out {family}")).out;
         let errors = scratch.figures(family, "word_error_percent");
-        assert!(errors.len() == 3 && errors.iter().all(|&error| error < 15.0), "{table}");
+        assert!(errors.len() == runs && errors.iter().all(|&error| error < 15.0), "{table}");
     }
 
     let unigrams: String = WORDS[..6].iter().map(|word| format!("-0.8 {word}\n")).collect();

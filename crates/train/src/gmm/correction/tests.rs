@@ -73,7 +73,7 @@ fn the_gradient_is_the_slope_of_the_loss() {
 #[test]
 fn a_distortion_that_no_linear_map_undoes_is_undone_in_unseen_speech() {
     let rng = &mut ChaCha8Rng::seed_from_u64(2);
-    let (heard, unseen) = (take(24_000, rng), take(300, rng));
+    let (heard, unseen) = (take(60_000, rng), take(300, rng));
     let hmm = Hmm::new(vec![String::new()], Tree::monophones(1), vec![0.8; STATES.into()]);
     let model = AcousticModel { hmm, projection: projection(), gmm: Gmm::empty(DIM) };
     let learnt = learn(&model, &[aligned(&heard)], &Quiet);

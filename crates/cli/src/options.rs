@@ -26,9 +26,9 @@ pub struct ModelArgs {
     /// Weight of the language model against the acoustics
     #[arg(long, value_name = "X", default_value_t = DecodeOptions::default().language_weight)]
     language_weight: f32,
-    /// Cost of each word, in acoustic log-likelihood
-    #[arg(long, value_name = "X", allow_negative_numbers = true, default_value_t = DecodeOptions::default().word_penalty)]
-    word_penalty: f32,
+    /// Cost of each word, in acoustic log-likelihood [default: what suits the model]
+    #[arg(long, value_name = "X", allow_negative_numbers = true)]
+    word_penalty: Option<f32>,
     /// Width of the search, in acoustic log-likelihood
     #[arg(long, value_name = "X", default_value_t = DecodeOptions::default().beam)]
     beam: f32,
@@ -44,20 +44,20 @@ impl ModelArgs {
         Recogniser::with_language(parts(self.model.as_deref())?, lexicon, language)
     }
 
-    pub fn decode_options(&self) -> DecodeOptions {
-        let Self { language_weight, word_penalty, beam, max_active, .. } = *self;
+    pub fn decode_options(&self, recogniser: &Recogniser) -> DecodeOptions {
+        let usual = recogniser.decode_options();
         DecodeOptions {
-            language_weight,
-            word_penalty,
-            beam,
-            max_active,
-            ..DecodeOptions::default()
+            language_weight: self.language_weight,
+            word_penalty: self.word_penalty.unwrap_or(usual.word_penalty),
+            beam: self.beam,
+            max_active: self.max_active,
+            ..usual
         }
     }
 
     /// The search for `vocabulary`, with a warning if some of its words can never be recognised.
     pub fn listener(&self, recogniser: &Recogniser, vocabulary: &Vocabulary) -> Result<Listener> {
-        let listener = recogniser.listener(vocabulary, self.decode_options())?;
+        let listener = recogniser.listener(vocabulary, self.decode_options(recogniser))?;
         let count = listener.unpronounceable_words();
         if count > 0 {
             console::warn(format!(

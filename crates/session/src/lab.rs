@@ -8,7 +8,6 @@ use attune_core::features::FRAMES_PER_SECOND;
 use attune_core::model::Voice;
 use attune_core::recogniser::{Listener, Recogniser, Vocabulary};
 use attune_core::score::{Edit, align_words};
-use attune_core::search::DecodeOptions;
 use attune_messages::{Adaptation, Problem, TakeId};
 use std::collections::{BTreeMap, HashMap};
 use std::sync::Arc;
@@ -77,7 +76,7 @@ pub struct Lab {
 impl Lab {
     pub fn new(recogniser: Recogniser) -> Result<Self> {
         Ok(Self {
-            listener: recogniser.listener(&Vocabulary::Free, DecodeOptions::default())?,
+            listener: recogniser.listener(&Vocabulary::Free, recogniser.decode_options())?,
             recogniser,
             takes: BTreeMap::new(),
             outcomes: HashMap::new(),

@@ -9,7 +9,6 @@ use crate::{catalogue, export, picture, problem, running_text, sound};
 use attune_core::features::Cepstra;
 use attune_core::model::{Parts, Unadapted, Voice};
 use attune_core::recogniser::{self, Listener, Recogniser};
-use attune_core::search::DecodeOptions;
 use attune_core::{Error, ErrorKind, Result, SAMPLE_RATE};
 use attune_messages::{
     Bytes, Event, Export, MAX_TAKES, Plan, Problem, Recognised, Reply, Report, Request, Sound,
@@ -194,7 +193,8 @@ impl Loaded {
             Vocabulary::Digits => recogniser::Vocabulary::Digits,
             Vocabulary::Phrases(list) => self.lab.recogniser.phrase_list(list)?,
         };
-        let listener = self.lab.recogniser.listener(&wanted, DecodeOptions::default())?;
+        let listener =
+            self.lab.recogniser.listener(&wanted, self.lab.recogniser.decode_options())?;
         self.constrained = Some((vocabulary.clone(), wanted, listener));
         Ok(())
     }

@@ -72,7 +72,7 @@ impl Experiment<'_> {
         let evaluate = |speaker: &Speaker| {
             let spare = listeners.lock().ok().and_then(|mut spares| spares.pop());
             let mut listener = spare.map_or_else(
-                || recogniser.listener(&Vocabulary::Free, self.model.decode_options()),
+                || recogniser.listener(&Vocabulary::Free, self.model.decode_options(&recogniser)),
                 Ok,
             )?;
             let mut bench = Bench::new(

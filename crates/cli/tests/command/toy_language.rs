@@ -39,7 +39,7 @@ fn say(words: &[&str], scale: f32, random: &mut impl FnMut() -> f32) -> Vec<u8> 
     .to_wav()
 }
 
-/// Sets `train`, `adapt` and `test`, and a `lexicon` that lacks the last word.
+/// Sets `train`, `adapt`, `test` and `others`, and a `lexicon` that lacks the last word.
 fn corpus() -> Scratch {
     let scratch = Scratch::new();
     let mut state = 1u32;
@@ -47,9 +47,12 @@ fn corpus() -> Scratch {
         state = state.wrapping_mul(1_664_525).wrapping_add(1_013_904_223);
         (state >> 8) as f32 / (1 << 24) as f32
     };
-    for (set, scales, count) in
-        [("train", &[0.94, 0.98, 1.02, 1.06][..], 20), ("adapt", &[1.04], 3), ("test", &[1.04], 8)]
-    {
+    for (set, scales, count) in [
+        ("train", &[0.94, 0.98, 1.02, 1.06][..], 20),
+        ("adapt", &[1.04], 3),
+        ("test", &[1.04], 8),
+        ("others", &[0.96, 1.0], 8),
+    ] {
         let mut rows = Vec::new();
         for (scale, n) in scales.iter().flat_map(|&scale| (0..count).map(move |n| (scale, n))) {
             let words: Vec<&str> = (0..4).map(|_| WORDS[(random() * 7.0) as usize]).collect();
@@ -130,7 +133,7 @@ fn the_other_families_train_and_one_lends_its_shared_parameters() {
 
     let unigrams: String = WORDS[..6].iter().map(|word| format!("-0.8 {word}\n")).collect();
     scratch.write("lm", format!("\\data\\\nngram 1=6\n\\1-grams:\n{unigrams}\\end\\\n"));
-    scratch.succeeds("cross-lingual --model model --train train --test train --dict lexicon --lm lm --no-augment --subspace-sizes 10 --taus 100 --out lent");
+    scratch.succeeds("cross-lingual --model model --train train --test others --dict lexicon --lm lm --no-augment --subspace-sizes 10 --taus 100 --out lent");
     let report: serde_json::Value =
         serde_json::from_slice(&scratch.read("lent/report.json")).unwrap();
     let rows = report["rows"].as_array().unwrap();
@@ -139,6 +142,6 @@ fn the_other_families_train_and_one_lends_its_shared_parameters() {
     for errors in rows.iter().map(|row| &row["errors"]) {
         // The one word in seven that the language model lacks cannot be heard.
         let count = |kind: &str| errors[kind].as_f64().unwrap();
-        assert!(count("substitutions") + count("deletions") < 0.25 * count("words"), "{errors}");
+        assert!(count("substitutions") + count("deletions") < 0.35 * count("words"), "{errors}");
     }
 }

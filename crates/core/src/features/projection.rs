@@ -104,6 +104,10 @@ impl Projection {
         features
     }
 
+    pub(crate) fn is_corrected(&self) -> bool {
+        self.correction.is_some()
+    }
+
     pub(crate) fn is_well_formed(&self) -> bool {
         self.dim() > 0
             && self.weights.len().is_multiple_of(Self::INPUTS)

@@ -48,6 +48,11 @@ pub struct Recognition {
 }
 
 impl Recogniser {
+    /// The search's settings that suit this model.
+    pub fn decode_options(&self) -> DecodeOptions {
+        DecodeOptions::for_features(&self.parts.acoustic().projection)
+    }
+
     pub fn listener(
         &self,
         vocabulary: &Vocabulary,

@@ -5,6 +5,7 @@ use super::prefixes::{Prefixes, Weights};
 use super::trace::Event;
 use super::viterbi::{Detail, Outcome, Pruning, search};
 use super::{Emissions, Pronouncer};
+use crate::features::Projection;
 use crate::model::Hmm;
 use crate::text::LanguageModel;
 use crate::{Error, ErrorKind, Result};
@@ -28,7 +29,7 @@ impl Default for DecodeOptions {
     fn default() -> Self {
         Self {
             language_weight: 12.0,
-            word_penalty: 28.0,
+            word_penalty: 15.0,
             pause_penalty: 5.0,
             beam: 150.0,
             max_active: 1500,
@@ -37,6 +38,13 @@ impl Default for DecodeOptions {
 }
 
 impl DecodeOptions {
+    /// The defaults that suit a model. Corrected features tell states apart more sharply, which
+    /// makes a spurious short word more tempting.
+    pub fn for_features(projection: &Projection) -> Self {
+        let usual = Self::default();
+        if projection.is_corrected() { Self { word_penalty: 28.0, ..usual } } else { usual }
+    }
+
     fn check(&self) -> Result<()> {
         let ranges = [
             ("language weight", self.language_weight, 0.01..=1000.0),

@@ -5,7 +5,6 @@ use super::{Audio, Lesson, Voice};
 use attune_core::adapt::{FAMILIES, Family, Method};
 use attune_core::model::{Parts, SILENCE};
 use attune_core::recogniser::{Listener, Profile, Recogniser, Vocabulary};
-use attune_core::search::DecodeOptions;
 use attune_core::store::Stored;
 use attune_core::text::{self, LanguageModel, Lexicon};
 use std::ops::Range;
@@ -162,7 +161,7 @@ impl Engine {
     fn listening_for(&mut self, vocabulary: Vocabulary) -> Result<(&Recogniser, &mut Listener)> {
         let listener = match self.listeners.iter().position(|(known, _)| *known == vocabulary) {
             Some(index) => self.listeners.remove(index).1,
-            None => self.recogniser.listener(&vocabulary, DecodeOptions::default())?,
+            None => self.recogniser.listener(&vocabulary, self.recogniser.decode_options())?,
         };
         if self.listeners.len() == KEPT_LISTENERS {
             self.listeners.remove(0);

@@ -36,7 +36,7 @@ pub fn view(app: &App, state: &State, number: usize, take: &Take) -> Html {
                 { hearing("before", "Before", before, "…") }
                 { hearing("after", "After", result.and_then(|result| result.after.as_ref()), waiting) }
                 if let (None, Some(words)) = (before, &take.heard_live) {
-                    <p class="live">{ words }</p>
+                    <div class="hearing"><span class="when">{ "Live" }</span><p class="live">{ words }</p></div>
                 }
             }
             for warning in note.into_iter().chain(&take.recorded.warnings) {

@@ -76,8 +76,10 @@ pub fn measure(args: &Args) -> Result<Table> {
             let own = texts.partition_point(|text| **text < utterance.text);
             let list = |first: usize| {
                 let phrases = texts.iter().cycle().skip(first).take(size).map(ToString::to_string);
-                recogniser
-                    .listener(&Vocabulary::Phrases(phrases.collect()), args.model.decode_options())
+                recogniser.listener(
+                    &Vocabulary::Phrases(phrases.collect()),
+                    args.model.decode_options(&recogniser),
+                )
             };
             let (mut with, mut without) = (list(own)?, list(own + 1)?);
             trials.push(voices.each_ref().map(|voice| {

@@ -88,9 +88,11 @@ impl<'a> Judge<'a> {
     }
 
     pub fn gmm(&self, parts: &Parts) -> Result<Scored> {
+        let model = parts.acoustic();
+        let usual = DecodeOptions::for_features(&model.projection);
         let emissions = |at: usize| Unadapted.emissions(parts, &self.clips[at].cepstra);
         self.tune_and_score(|clips, weight| {
-            self.errors(&parts.acoustic().hmm, clips, weight, emissions)
+            self.errors((&model.hmm, usual), clips, weight, emissions)
         })
     }
 
@@ -98,7 +100,11 @@ impl<'a> Judge<'a> {
     pub fn trial<'b>(&'b self, hmm: &'b Hmm, projection: &Projection, model: &Sgmm) -> Trial<'b> {
         let selector = Selector::new(&model.background);
         let observe = |clip: &Clip| selector.observe(projection.apply(&clip.cepstra.frames));
-        Trial { judge: self, hmm, observations: self.clips.par_iter().map(observe).collect() }
+        Trial {
+            judge: self,
+            search: (hmm, DecodeOptions::for_features(projection)),
+            observations: self.clips.par_iter().map(observe).collect(),
+        }
     }
 
     fn tune_and_score(
@@ -130,13 +136,12 @@ impl<'a> Judge<'a> {
 
     fn errors<'e>(
         &self,
-        hmm: &Hmm,
+        (hmm, usual): (&Hmm, DecodeOptions),
         clips: Range<usize>,
         language_weight: f32,
         emissions: impl Fn(usize) -> Box<dyn Emissions + 'e>,
     ) -> Result<Vec<WordErrors>> {
         // A heavier language model needs a wider beam, or no new word would survive its cost.
-        let usual = DecodeOptions::default();
         let beam = usual.beam * (language_weight / usual.language_weight).max(1.0);
         let options = DecodeOptions { language_weight, beam, ..usual };
         let pronouncer = Pronouncer::new(hmm.phones(), self.lexicon, None);
@@ -151,7 +156,7 @@ impl<'a> Judge<'a> {
 /// The test speech with its Gaussians selected.
 pub(super) struct Trial<'a> {
     judge: &'a Judge<'a>,
-    hmm: &'a Hmm,
+    search: (&'a Hmm, DecodeOptions),
     observations: Vec<Observations>,
 }
 
@@ -170,7 +175,7 @@ impl Trial<'_> {
 
     fn errors(&self, model: &Sgmm, clips: Range<usize>, weight: f32) -> Result<Vec<WordErrors>> {
         let scorer = Scorer::new(model);
-        self.judge.errors(self.hmm, clips, weight, |at| {
+        self.judge.errors(self.search, clips, weight, |at| {
             Box::new(scorer.emissions(Cow::Borrowed(&self.observations[at]), None, ACOUSTIC_SCALE))
         })
     }

@@ -69,7 +69,7 @@ mod native {
         let adapted = method.adapt(parts, &sentences.each_ref(), &Settings::default())?.voice;
 
         let (test, transcript) = (&cepstra[2], recogniser.transcript(SPEECH[2].1)?);
-        let mut listener = recogniser.listener(&Vocabulary::Free, Default::default())?;
+        let mut listener = recogniser.listener(&Vocabulary::Free, recogniser.decode_options())?;
         let mut words = |voice: &dyn Voice| recogniser.recognise(&mut listener, voice, test).words;
         let fit = Unadapted.fit(parts, &transcript, test)?;
         let lines = [

@@ -4,7 +4,7 @@ use crate::console;
 use attune_core::Result;
 use attune_core::adapt::Example;
 use attune_core::model::{Analysis, Voice};
-use attune_core::recogniser::{Listener, Recogniser};
+use attune_core::recogniser::{Listener, Pipeline, Recogniser};
 use attune_train::data::{self, Utterance};
 use attune_train::read_clips;
 use std::path::Path;
@@ -30,7 +30,9 @@ pub fn sentences(
         let clip = console::usable(clip, id)?;
         let (fitness, clip) = (clip.check_fit_to_adapt_on(), Analysis::new(clip.samples));
         let sentence = fitness.and_then(|()| match &mut labels {
-            Labels::FirstPass(listener, voice) => recogniser.label_clip(listener, *voice, &clip),
+            Labels::FirstPass(listener, voice) => {
+                Pipeline::new(recogniser, listener, *voice).label(&clip)
+            }
             Labels::Transcripts => {
                 recogniser.screen_clip(&clip, &utterance.text).map(|(example, warning)| {
                     warning.inspect(|warning| console::warn(format_args!("{id}: {warning}")));

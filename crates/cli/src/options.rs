@@ -73,13 +73,16 @@ impl ModelArgs {
         Ok(recogniser)
     }
 
-    pub fn search(
-        &self,
-        recogniser: &Recogniser,
-        family: &Family,
-        vocabulary: &Vocabulary,
-    ) -> Result<Listener> {
-        self.personal_search(recogniser, family, vocabulary, &Idiolect::default())
+    /// The family's settings for the search, with those that the flags change.
+    pub fn options(&self, recogniser: &Recogniser, family: &Family) -> DecodeOptions {
+        let usual = family.decode_options(recogniser.parts());
+        DecodeOptions {
+            language_weight: self.language_weight.unwrap_or(usual.language_weight),
+            word_penalty: self.word_penalty.unwrap_or(usual.word_penalty),
+            beam: self.beam.unwrap_or(usual.beam),
+            max_active: self.max_active.unwrap_or(usual.max_active),
+            ..usual
+        }
     }
 
     pub fn personal_search(
@@ -89,42 +92,35 @@ impl ModelArgs {
         vocabulary: &Vocabulary,
         idiolect: &Idiolect,
     ) -> Result<Listener> {
-        let usual = family.decode_options(recogniser.parts());
-        let options = DecodeOptions {
-            language_weight: self.language_weight.unwrap_or(usual.language_weight),
-            word_penalty: self.word_penalty.unwrap_or(usual.word_penalty),
-            beam: self.beam.unwrap_or(usual.beam),
-            max_active: self.max_active.unwrap_or(usual.max_active),
-            ..usual
-        };
-        recogniser.listener_with(family, vocabulary, options, idiolect)
+        Listener::new(recogniser, family, vocabulary, self.options(recogniser, family), idiolect)
     }
 
-    /// The search for `vocabulary`, with a warning if some of its words can never be recognised.
+    pub fn search(
+        &self,
+        recogniser: &Recogniser,
+        family: &Family,
+        vocabulary: &Vocabulary,
+    ) -> Result<Listener> {
+        self.personal_search(recogniser, family, vocabulary, &Idiolect::default())
+    }
+
+    /// The search for `vocabulary`, after any warning about it.
     pub fn listener(
         &self,
         recogniser: &Recogniser,
         family: &Family,
         vocabulary: &Vocabulary,
     ) -> Result<Listener> {
-        self.personal_listener(recogniser, family, vocabulary, &Idiolect::default())
+        self.search(recogniser, family, vocabulary).inspect(warn_of_unpronounceable_words)
     }
+}
 
-    pub fn personal_listener(
-        &self,
-        recogniser: &Recogniser,
-        family: &Family,
-        vocabulary: &Vocabulary,
-        idiolect: &Idiolect,
-    ) -> Result<Listener> {
-        let listener = self.personal_search(recogniser, family, vocabulary, idiolect)?;
-        let count = listener.unpronounceable_words();
-        if count > 0 {
-            console::warn(format!(
-                "{count} words of the language model have no pronunciation. Add them to the lexicon."
-            ));
-        }
-        Ok(listener)
+pub fn warn_of_unpronounceable_words(listener: &Listener) {
+    let count = listener.unpronounceable_words();
+    if count > 0 {
+        console::warn(format!(
+            "{count} words of the language model have no pronunciation. Add them to the lexicon."
+        ));
     }
 }
 

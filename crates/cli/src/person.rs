@@ -4,11 +4,9 @@ use crate::console;
 use crate::options::{ModelArgs, WordArgs};
 use attune_core::Result;
 use attune_core::adapt::{FAMILIES, Family};
-use attune_core::model::Voice;
-use attune_core::recogniser::{Idiolect, Profile, Recogniser};
+use attune_core::recogniser::{Profile, Recogniser, Speaker};
 use attune_train::read_profile;
 use std::path::PathBuf;
-use std::sync::Arc;
 
 #[derive(clap::Args)]
 pub struct PersonArgs {
@@ -22,15 +20,8 @@ pub struct PersonArgs {
     words: WordArgs,
 }
 
-pub struct Person {
-    pub recogniser: Recogniser,
-    pub family: &'static Family,
-    pub voice: Arc<dyn Voice>,
-    pub idiolect: Idiolect,
-}
-
 impl PersonArgs {
-    pub fn load(&self, model: &ModelArgs) -> Result<Person> {
+    pub fn load(&self, model: &ModelArgs) -> Result<(Recogniser, Speaker)> {
         let profile = self.profile.as_deref().map(read_profile).transpose()?;
         let in_profile = |error: attune_core::Error| match &self.profile {
             Some(path) => error.at(path.display()),
@@ -45,20 +36,21 @@ impl PersonArgs {
         let known = profile.as_ref().map(|profile| profile.words().clone());
         let words = self.words.added_to(known.unwrap_or_default())?;
         let recogniser = model.recogniser_for(family)?;
-        let (voice, idiolect) = match profile.map(|profile| profile.with_words(words.clone())) {
+        let speaker = match profile {
             Some(profile) => {
-                let adapted = recogniser.restore_as(family, &profile).map_err(in_profile)?;
+                let profile = profile.with_words(words);
+                let speaker =
+                    Speaker::restore(&recogniser, family, &profile).map_err(in_profile)?;
                 // What its own family fell back on was said when the profile was made.
                 if profile.family()?.name != family.name {
-                    adapted.report.fallback.inspect(|notice| console::warn(notice));
+                    speaker.report().fallback.iter().for_each(console::warn);
                 }
-                (adapted.voice, recogniser.idiolect_of(family, &profile)?)
+                speaker
             }
-            None => {
-                (family.unadapted(recogniser.parts())?, recogniser.idiolect(family, &[], &words)?)
-            }
+            None => Speaker::unadapted(&recogniser, family, &words)?,
         };
-        idiolect.warnings().iter().for_each(console::warn);
-        Ok(Person { recogniser, family, voice, idiolect })
+        speaker.idiolect().warnings().iter().for_each(console::warn);
+        let options = model.options(&recogniser, family);
+        Ok((recogniser, speaker.with_options(options)))
     }
 }

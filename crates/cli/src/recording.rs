@@ -1,8 +1,8 @@
 //! A file or a pipe as a stream of utterances, and how far it has got.
 
 use crate::console;
-use attune_core::audio::{MAX_CHANNELS, Resampler, Warning};
-use attune_core::transcribe::{Segmenter, Utterance};
+use attune_core::audio::{MAX_CHANNELS, Warning};
+use attune_core::transcribe::{Segmenter, Stream, Utterance};
 use attune_core::{Error, ErrorKind, Result, SAMPLE_RATE};
 use attune_train::Progress as _;
 use attune_train::data::open_audio;
@@ -46,7 +46,7 @@ pub struct Progress {
 pub fn utterances(
     path: &Path,
     raw: &RawArgs,
-    mut segmenter: Segmenter,
+    segmenter: Segmenter,
     mut take: impl FnMut(Utterance, Progress),
 ) -> Result<Recording> {
     let mut hand_on = |utterances: Vec<Utterance>, share| {
@@ -55,14 +55,17 @@ pub fn utterances(
             take(utterance, Progress { seconds, share });
         }
     };
+    // A file's reader resamples it.
+    let rate = if raw.raw { raw.rate } else { SAMPLE_RATE };
+    let mut stream = Stream::new(rate, segmenter).map_err(|error| error.at(path.display()))?;
     let warnings = if raw.raw {
-        read_raw(path, raw, |block| hand_on(segmenter.push(block), None)).map(|()| Vec::new())
+        read_raw(path, raw, |block| hand_on(stream.push(&[block]), None)).map(|()| Vec::new())
     } else {
         let mut reader = open_audio(path)?;
         loop {
             match reader.next_block() {
                 Ok(Some(block)) => {
-                    let ended = segmenter.push(block);
+                    let ended = stream.push(&[block]);
                     hand_on(ended, Some(reader.progress()));
                 }
                 Ok(None) => break reader.finish(),
@@ -71,8 +74,8 @@ pub fn utterances(
         }
     };
     let warnings = warnings.map_err(|error| error.at(path.display()))?;
-    hand_on(segmenter.finish(), None);
-    Ok(Recording { seconds: segmenter.seconds(), warnings })
+    hand_on(stream.finish(), None);
+    Ok(Recording { seconds: stream.seconds(), warnings })
 }
 
 fn read_raw(path: &Path, raw: &RawArgs, mut take: impl FnMut(&[f32])) -> Result<()> {
@@ -80,7 +83,6 @@ fn read_raw(path: &Path, raw: &RawArgs, mut take: impl FnMut(&[f32])) -> Result<
         let cause = format!("it cannot be read ({why})");
         Error::new(ErrorKind::Io, cause, "Check the path and its permissions")
     };
-    let mut resampler = Resampler::new(raw.rate, SAMPLE_RATE)?;
     let mut source: Box<dyn Read> = if path == Path::new("-") {
         Box::new(io::stdin())
     } else {
@@ -91,22 +93,18 @@ fn read_raw(path: &Path, raw: &RawArgs, mut take: impl FnMut(&[f32])) -> Result<
         let samples = frame.chunks(2).map(|pair| f32::from(i16::from_le_bytes([pair[0], pair[1]])));
         samples.sum::<f32>() / (32_768.0 * f32::from(raw.channels))
     };
-    let (mut bytes, mut filled, mut block) = ([0; 1 << 14], 0, Vec::new());
+    let (mut bytes, mut filled) = ([0; 1 << 14], 0);
     loop {
         filled += match source.read(&mut bytes[filled..]) {
-            Ok(0) => break,
+            Ok(0) => return Ok(()),
             Err(why) if why.kind() == io::ErrorKind::Interrupted => continue,
             read => read.map_err(unreadable)?,
         };
         let whole = filled - filled % frame_bytes;
-        resampler.push(&Vec::from_iter(bytes[..whole].chunks(frame_bytes).map(mean)), &mut block);
-        take(&std::mem::take(&mut block));
+        take(&Vec::from_iter(bytes[..whole].chunks(frame_bytes).map(mean)));
         bytes.copy_within(whole..filled, 0);
         filled -= whole;
     }
-    resampler.finish(&mut block);
-    take(&block);
-    Ok(())
 }
 
 /// A bar on a terminal, and anywhere else a line for every five minutes of audio.

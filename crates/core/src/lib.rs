@@ -1,28 +1,31 @@
 //! Speech recognition and rapid speaker adaptation as plain functions over plain data.
 //!
-//! Data moves one way: samples → features → alignment → statistics → profile → recognition.
-//! Nothing here touches files, threads or the browser.
+//! A [`Recogniser`](recogniser::Recogniser) is a model. A [`Speaker`](recogniser::Speaker) is what
+//! it has learnt of one person, and lends a [`Pipeline`](recogniser::Pipeline) that recognises
+//! their speech. A [`Stream`](transcribe::Stream) feeds the pipeline audio of any length.
+//! Nothing here touches files or the browser.
 
-pub mod adapt;
-pub mod audio;
-mod error;
-pub mod features;
-pub mod model;
-/// What `attune-train` needs to learn the neural family's head. It may change in any release.
-#[doc(hidden)]
-pub mod neural;
-pub mod psm;
-pub mod recogniser;
-pub mod score;
-pub mod search;
-/// What `attune-train` needs to learn an SGMM. It may change in any release.
-#[doc(hidden)]
-pub mod sgmm;
-pub mod store;
-pub mod text;
-pub mod transcribe;
+// Each of these uses only those above it.
+mod acoustic;
 
-pub use error::{Error, ErrorKind, Result};
+mod estimation;
+mod family;
 
-/// The rate, in hertz, that all audio is brought to before analysis.
-pub const SAMPLE_RATE: u32 = 16_000;
+mod families;
+
+mod engine;
+mod goodness;
+mod transcript;
+
+mod idiolect;
+
+mod pipeline;
+
+mod speaker;
+
+mod compat;
+
+mod api;
+
+pub use api::*;
+pub use attune_base::{Error, ErrorKind, Result, SAMPLE_RATE};

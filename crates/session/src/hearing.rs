@@ -1,24 +1,24 @@
-//! The searches for new speech, with what the profile knows of its speaker's words.
+//! The speaker of new speech: the profile's voice and words, or no one's.
 
 use crate::lab::{Lab, digest};
+use crate::recipe::Recipe;
 use attune_core::Result;
-use attune_core::adapt::Family;
-use attune_core::recogniser::{self, Idiolect, Listener, OwnWords};
+use attune_core::adapt::{Adapted, Family, Report};
+use attune_core::recogniser::{self, Idiolect, OwnWords, Pipeline, Speaker};
 use attune_messages::{Vocabulary, Words};
 
-/// Habits show in far fewer. Of earlier takes only the text is used.
+/// Habits of pronunciation are learnt from this many of the newest takes. Older takes give only
+/// their text.
 const MOST_EXAMPLES: usize = 50;
 
-/// A search takes about a second to make, so the latest of each kind is kept, with a digest of
-/// what it was made from.
+/// A speaker's searches take about a second to build, so the speaker is kept with a digest of what
+/// they were learnt from.
 #[derive(Default)]
 pub struct Hearing {
     words: OwnWords,
     words_key: u64,
-    idiolect: Option<(u64, Idiolect)>,
-    /// For free speech, and for any other vocabulary.
-    personal: [Option<(u64, Listener)>; 2],
-    plain: Option<(u64, Listener)>,
+    speaker: Option<(u64, Speaker)>,
+    stranger: Option<Speaker>,
 }
 
 impl Hearing {
@@ -37,70 +37,63 @@ impl Hearing {
     }
 
     pub fn current_idiolect(&self, lab: &Lab, family: &Family) -> Option<&Idiolect> {
-        let (key, idiolect) = self.idiolect.as_ref()?;
-        (*key == self.key(lab, family)).then_some(idiolect)
+        let (key, speaker) = self.speaker.as_ref()?;
+        (*key == self.key(lab, family)).then_some(speaker.idiolect())
     }
 
-    pub fn learn_idiolect(&mut self, lab: &Lab, family: &Family) -> Result<()> {
-        if self.current_idiolect(lab, family).is_some() {
-            return Ok(());
-        }
-        let (mut words, newest_first) = (self.words.clone(), || lab.takes.values().rev());
-        newest_first().skip(MOST_EXAMPLES).try_for_each(|take| words.add_text(&take.text))?;
-        let examples =
-            Vec::from_iter(newest_first().take(MOST_EXAMPLES).map(|take| &take.sentence));
-        let idiolect = lab.recogniser.idiolect(family, &examples, &words)?;
-        self.idiolect = Some((self.key(lab, family), idiolect));
-        Ok(())
+    /// The visitor, with their words and habits. [`Hearing::personal`] gives them their voice.
+    pub fn speaker(&mut self, lab: &Lab, family: &'static Family) -> Result<&mut Speaker> {
+        let key = self.key(lab, family);
+        // An outdated speaker is freed first, since WebAssembly's memory never shrinks.
+        let current = self.speaker.take().filter(|(known, _)| *known == key);
+        let learn = || {
+            let (mut words, newest_first) = (self.words.clone(), || lab.takes.values().rev());
+            newest_first().skip(MOST_EXAMPLES).try_for_each(|take| words.add_text(&take.text))?;
+            let examples =
+                Vec::from_iter(newest_first().take(MOST_EXAMPLES).map(|take| &take.sentence));
+            let voice = family.unadapted(lab.recogniser.parts())?;
+            let adapted = Adapted { voice, report: Report::default() };
+            Ok((key, Speaker::new(&lab.recogniser, family, adapted, &examples, &words)?))
+        };
+        let current: Result<_> = current.map_or_else(learn, Ok);
+        Ok(&mut self.speaker.insert(current?).1)
     }
 
-    /// The search that knows the speaker's words and habits.
-    pub fn personal(
-        &mut self,
-        lab: &Lab,
-        family: &Family,
+    /// The pipeline that knows the visitor's words and habits, with the recipe's voice.
+    pub fn personal<'a>(
+        &'a mut self,
+        lab: &'a mut Lab,
+        recipe: &Recipe,
         vocabulary: &Vocabulary,
-    ) -> Result<&mut Listener> {
-        self.learn_idiolect(lab, family)?;
-        let key = digest((self.key(lab, family), vocabulary));
-        let (_, idiolect) = self.idiolect.as_ref().expect("it has just been learnt");
-        let kept = &mut self.personal[usize::from(*vocabulary != Vocabulary::Free)];
-        keep(kept, key, || listener(lab, family, vocabulary, idiolect))
+    ) -> Result<Pipeline<'a>> {
+        let voice = lab.voice(recipe)?;
+        let speaker = self.speaker(lab, recipe.family()?)?;
+        speaker.set_voice(voice);
+        pipeline(speaker, lab, vocabulary)
     }
 
-    /// The search that knows nothing of the speaker.
-    pub fn plain(
-        &mut self,
-        lab: &Lab,
-        family: &Family,
+    /// The pipeline that knows nothing of the visitor.
+    pub fn plain<'a>(
+        &'a mut self,
+        lab: &'a Lab,
+        family: &'static Family,
         vocabulary: &Vocabulary,
-    ) -> Result<&mut Listener> {
-        let key = digest((family.name, vocabulary));
-        keep(&mut self.plain, key, || listener(lab, family, vocabulary, &Idiolect::default()))
+    ) -> Result<Pipeline<'a>> {
+        let current = self.stranger.take().filter(|known| known.family().name == family.name);
+        let new = || Speaker::unadapted(&lab.recogniser, family, &OwnWords::default());
+        pipeline(self.stranger.insert(current.map_or_else(new, Ok)?), lab, vocabulary)
     }
 }
 
-fn keep(
-    kept: &mut Option<(u64, Listener)>,
-    key: u64,
-    make: impl FnOnce() -> Result<Listener>,
-) -> Result<&mut Listener> {
-    // The old one is freed first, since WebAssembly's memory never shrinks.
-    let current = kept.take().filter(|(known, _)| *known == key).map(|(_, listener)| listener);
-    Ok(&mut kept.insert((key, current.map_or_else(make, Ok)?)).1)
-}
-
-fn listener(
-    lab: &Lab,
-    family: &Family,
+pub fn pipeline<'a>(
+    speaker: &'a mut Speaker,
+    lab: &'a Lab,
     vocabulary: &Vocabulary,
-    idiolect: &Idiolect,
-) -> Result<Listener> {
+) -> Result<Pipeline<'a>> {
     let vocabulary = match vocabulary {
         Vocabulary::Free => recogniser::Vocabulary::Free,
         Vocabulary::Digits => recogniser::Vocabulary::Digits,
         Vocabulary::Phrases(list) => lab.recogniser.phrase_list(list)?,
     };
-    let options = family.decode_options(lab.recogniser.parts());
-    lab.recogniser.listener_with(family, &vocabulary, options, idiolect)
+    speaker.pipeline(&lab.recogniser, &vocabulary)
 }

@@ -3,10 +3,10 @@
 use crate::problem;
 use crate::recipe::Recipe;
 use attune_core::Result;
-use attune_core::adapt::Example;
+use attune_core::adapt::{Example, FAMILIES};
 use attune_core::features::FRAMES_PER_SECOND;
 use attune_core::model::Voice;
-use attune_core::recogniser::{Listener, Recogniser, Vocabulary};
+use attune_core::recogniser::{Idiolect, Listener, Pipeline, Recogniser, Vocabulary};
 use attune_core::score::{Edit, align_words, comparable};
 use attune_core::search::DecodeOptions;
 use attune_messages::{Adaptation, Problem, Row, TakeId};
@@ -102,10 +102,17 @@ pub struct Lab {
     voices: Vec<(Recipe, Arc<dyn Voice>)>,
 }
 
+/// The small model's search for anyone's free speech.
+fn free_listener(recogniser: &Recogniser, max_active: Option<usize>) -> Result<Listener> {
+    let usual = FAMILIES[0].decode_options(recogniser.parts());
+    let options = DecodeOptions { max_active: max_active.unwrap_or(usual.max_active), ..usual };
+    Listener::new(recogniser, FAMILIES[0], &Vocabulary::Free, options, &Idiolect::default())
+}
+
 impl Lab {
     pub fn new(recogniser: Recogniser) -> Result<Self> {
         Ok(Self {
-            listener: recogniser.listener(&Vocabulary::Free, recogniser.decode_options())?,
+            listener: free_listener(&recogniser, None)?,
             recogniser,
             narrow_listener: None,
             takes: BTreeMap::new(),
@@ -157,12 +164,11 @@ impl Lab {
                     (false, _) => &mut self.listener,
                     (true, Some(listener)) => listener,
                     (true, absent) => {
-                        let usual = self.recogniser.decode_options();
-                        let options = DecodeOptions { max_active: NARROW_SEARCH, ..usual };
-                        absent.insert(self.recogniser.listener(&Vocabulary::Free, options)?)
+                        absent.insert(free_listener(&self.recogniser, Some(NARROW_SEARCH))?)
                     }
                 };
-                let words = self.recogniser.recognise_clip(listener, &*voice, clip).words;
+                let words =
+                    Pipeline::new(&self.recogniser, listener, &*voice).recognise(clip).words;
                 let heard = Heard::new(&transcript.words, words);
                 self.outcome(recipe).heard.insert(id, heard);
             }
@@ -226,7 +232,8 @@ impl Lab {
         };
         let voice = self.voice(&Recipe::unadapted(family))?;
         let take = self.takes.get_mut(id).expect("recipes name present takes");
-        let pass = self.recogniser.label_clip(&mut self.listener, &*voice, &take.sentence.clip);
+        let pass =
+            Pipeline::new(&self.recogniser, &mut self.listener, &*voice).label(&take.sentence.clip);
         take.first_passes.insert(family, pass.ok());
         Ok(true)
     }

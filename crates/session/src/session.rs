@@ -2,15 +2,15 @@
 
 use crate::dictation::Dictation;
 use crate::figures::Figures;
-use crate::hearing::Hearing;
+use crate::hearing::{self, Hearing};
 use crate::lab::Lab;
 use crate::live::LiveTake;
 use crate::recipe::Recipe;
 use crate::study::{self, Job};
 use crate::{catalogue, export, picture, problem, running_text, sound, takes};
 use attune_core::model::{Parts, Unadapted, Voice};
-use attune_core::recogniser::Recogniser;
-use attune_core::transcribe::Utterance;
+use attune_core::recogniser::{Pipeline, Recogniser};
+use attune_core::transcribe::{Stream, Utterance};
 use attune_core::{Error, ErrorKind, Result};
 use attune_messages::{
     Bytes, Event, Export, Plan, Problem, Reply, Report, Request, Ticket, Vocabulary,
@@ -120,9 +120,8 @@ impl Loaded {
                 self.listening = Some(Listening::Take(LiveTake::new(rate).map_err(problem)?));
             }
             Request::Transcribe { rate, vocabulary, start, is_live } => {
-                self.prepare(&vocabulary).map_err(problem)?;
-                let dictation =
-                    Dictation::new(rate, vocabulary, start, is_live).map_err(problem)?;
+                let stream = self.open_stream(rate, &vocabulary).map_err(problem)?;
+                let dictation = Dictation { stream, vocabulary, start, is_live };
                 self.listening = Some(Listening::Transcript(Box::new(dictation)));
             }
             Request::Samples(block) => self.hear(Some(&block)).map_err(problem)?,
@@ -176,11 +175,11 @@ impl Loaded {
         }
     }
 
-    /// Makes the voice and the search for new speech, unless they are at hand.
-    fn prepare(&mut self, vocabulary: &Vocabulary) -> Result<()> {
+    /// Also makes the voice and the search, so that a bad vocabulary is refused at once.
+    fn open_stream(&mut self, rate: u32, vocabulary: &Vocabulary) -> Result<Stream> {
         let recipe = study::working_recipe(&self.lab, &self.plan);
-        self.lab.voice(&recipe)?;
-        self.hearing.personal(&self.lab, recipe.family()?, vocabulary).map(drop)
+        let pipeline = self.hearing.personal(&mut self.lab, &recipe, vocabulary)?;
+        Stream::new(rate, pipeline.listener().segmenter())
     }
 
     /// The next samples of the take or the transcript. `None` is their end.
@@ -191,13 +190,15 @@ impl Loaded {
                 self.outbox.extend(has_ended.then_some(Event::SpeechEnded));
             }
             Some(Listening::Transcript(dictation)) => {
-                for utterance in dictation.push(block) {
+                let ended = match block {
+                    Some(channels) => dictation.stream.push(channels),
+                    None => dictation.stream.finish(),
+                };
+                for utterance in ended {
                     let recipe = study::working_recipe(&self.lab, &self.plan);
-                    let (voice, lab) = (self.lab.voice(&recipe)?, &self.lab);
-                    let listener =
-                        self.hearing.personal(lab, recipe.family()?, &dictation.vocabulary)?;
-                    let hear = |speech: &_| lab.recogniser.transcribe(listener, &*voice, speech);
-                    let passage = dictation.transcribe(utterance, hear);
+                    let mut pipeline =
+                        self.hearing.personal(&mut self.lab, &recipe, &dictation.vocabulary)?;
+                    let passage = dictation.transcribe(&mut pipeline, utterance);
                     self.outbox.push(Event::Passage(Box::new(passage)));
                 }
             }
@@ -211,10 +212,10 @@ impl Loaded {
         let (voice, family) = (self.lab.voice(&recipe)?, recipe.family()?);
         let utterance = Utterance::whole(sound::samples(wav));
         let heard = if *vocabulary == Vocabulary::Free && family.language_part.is_none() {
-            self.lab.recogniser.transcribe(&mut self.lab.listener, &*voice, &utterance)
+            Pipeline::new(&self.lab.recogniser, &mut self.lab.listener, &*voice)
+                .transcribe(&utterance)
         } else {
-            let listener = self.hearing.plain(&self.lab, family, vocabulary)?;
-            self.lab.recogniser.transcribe(listener, &*voice, &utterance)
+            self.hearing.plain(&self.lab, family, vocabulary)?.transcribe(&utterance)
         };
         Ok(heard.map(|segment| segment.text).unwrap_or_default())
     }
@@ -223,14 +224,10 @@ impl Loaded {
     fn preview(&mut self) -> Option<String> {
         let profile = self.lab.ready_voice(&study::profile_recipe(&self.lab, &self.plan));
         let voice: Arc<dyn Voice> = profile.unwrap_or_else(|| Arc::new(Unadapted));
-        let Lab { recogniser, listener, .. } = &mut self.lab;
+        let mut pipeline = Pipeline::new(&self.lab.recogniser, &mut self.lab.listener, &*voice);
         match self.listening.as_mut()? {
-            Listening::Take(take) => Some(running_text(
-                &recogniser.recognise_clip(listener, &*voice, &take.news()?).words,
-            )),
-            Listening::Transcript(dictation) => {
-                Some(recogniser.preview(listener, &*voice, &dictation.news()?))
-            }
+            Listening::Take(take) => Some(running_text(&pipeline.recognise(&take.news()?).words)),
+            Listening::Transcript(dictation) => dictation.preview(&mut pipeline),
         }
     }
 
@@ -272,11 +269,11 @@ impl Loaded {
     /// It is learnt once the more urgent results are in. A failure here shows when speech comes.
     fn add_idiolect(&mut self, report: &mut Report, working: &Recipe) {
         let Ok(family) = working.family() else { return };
-        if report.settled {
-            let _ = match self.plan.expects_speech {
-                true => self.hearing.personal(&self.lab, family, &Vocabulary::Free).map(drop),
-                false => self.hearing.learn_idiolect(&self.lab, family),
-            };
+        if report.settled
+            && let Ok(speaker) = self.hearing.speaker(&self.lab, family)
+            && self.plan.expects_speech
+        {
+            hearing::pipeline(speaker, &self.lab, &Vocabulary::Free).ok();
         }
         if let Some(idiolect) = self.hearing.current_idiolect(&self.lab, family) {
             (report.habits, report.word_warnings) = (idiolect.habits(), idiolect.warnings().into());

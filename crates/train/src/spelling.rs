@@ -1,6 +1,6 @@
 //! Measures letter-to-sound on words that it was not learnt from.
 
-use attune_core::text::{Lexicon, Spelling};
+use attune_core::text::{GraphemeToPhoneme, Lexicon};
 use attune_core::{Result, store::Stored};
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
@@ -17,8 +17,8 @@ pub struct Accuracy {
 /// Learns without every twentieth word, stores and reloads the model, and tests it on those words.
 pub fn held_out_accuracy(lexicon: &Lexicon) -> Result<Accuracy> {
     let held_out: FxHashSet<&str> = lexicon.words().step_by(HELD_OUT_EVERY).collect();
-    let learnt = Spelling::learn(&lexicon.filtered(|word| !held_out.contains(word)));
-    let spelling = Spelling::from_bytes(&learnt.to_bytes())?;
+    let learnt = GraphemeToPhoneme::learn(&lexicon.filtered(|word| !held_out.contains(word)));
+    let spelling = GraphemeToPhoneme::from_bytes(&learnt.to_bytes())?;
     let is_right = |word: &str| {
         spelling.pronounce(word).is_some_and(|guess| lexicon.pronunciations(word).contains(&guess))
     };

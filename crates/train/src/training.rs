@@ -7,7 +7,7 @@ use crate::{Checkpoints, Progress};
 use attune_core::model::Parts;
 use attune_core::search::Alignment;
 use attune_core::store::Stored;
-use attune_core::text::{Lexicon, Spelling};
+use attune_core::text::{GraphemeToPhoneme, Lexicon};
 use attune_core::{Error, ErrorKind, Result};
 use rayon::prelude::*;
 
@@ -44,7 +44,7 @@ impl Training {
         progress: &dyn Progress,
     ) -> Result<Self> {
         let spelling_file = learn_spelling(lexicon, checkpoints, progress)?;
-        let spelling = Spelling::from_bytes(&spelling_file)?;
+        let spelling = GraphemeToPhoneme::from_bytes(&spelling_file)?;
         let corpus = Corpus::with_sounds(
             utterances,
             lexicon,
@@ -97,7 +97,7 @@ pub(crate) fn learn_spelling(
         lexicon.words().map(|word| (word, lexicon.pronunciations(word))).collect();
     checkpoints
         .depending_on((lexicon.phones(), entries))
-        .step("spelling", || Ok(Spelling::learn(lexicon).to_bytes()))
+        .step("spelling", || Ok(GraphemeToPhoneme::learn(lexicon).to_bytes()))
         .inspect(|_| progress.advance())
 }
 

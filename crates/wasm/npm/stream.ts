@@ -1,6 +1,6 @@
 /** Speech that is heard as it arrives, and recordings of any length. */
 
-import { Dictation, type Engine, Recording, type Voice } from "./attune_wasm.js";
+import { type Dictation, type Engine, Recording, type Voice } from "./attune_wasm.js";
 import { failure } from "./errors.js";
 import { decoding, opened } from "./input.js";
 import type {
@@ -17,12 +17,11 @@ export function openStream(engine: Engine, voice: () => Voice, options: StreamOp
   if (!Number.isFinite(options?.sampleRate)) {
     throw failure("invalid-option", "A stream needs its rate. Pass { sampleRate } in hertz.");
   }
-  let dictation: Dictation | undefined = new Dictation(
+  let dictation: Dictation | undefined = engine.dictation(
+    voice(),
     Math.round(options.sampleRate),
     options.vocabulary ?? "free",
   );
-  // Builds the search now, so that a bad vocabulary is refused at once.
-  engine.segments(voice(), dictation);
   const open = (): Dictation => {
     if (dictation) return dictation;
     throw failure("invalid-option", "The stream has ended. Start another.");

@@ -61,9 +61,8 @@ mod native {
     use super::*;
     use attune_core::adapt::{FAMILIES, Family, Settings};
     use attune_core::audio::Clip;
-    use attune_core::features::Cepstra;
-    use attune_core::model::{Analysis, Parts, Unadapted, Voice};
-    use attune_core::recogniser::{Recogniser, Vocabulary};
+    use attune_core::model::{Analysis, Parts};
+    use attune_core::recogniser::{Profile, Recogniser, Speaker, Vocabulary};
 
     fn recogniser(files: &[(&str, &'static [u8])]) -> attune_core::Result<Recogniser> {
         let mut parts = Parts::new(files[0].1)?;
@@ -82,28 +81,27 @@ mod native {
     fn the_record_is_the_native_result() -> attune_core::Result<()> {
         let recogniser = recogniser(PARTS)?;
         let parts = recogniser.parts();
-        let cepstra = SPEECH.map(|(file, _)| Cepstra::new(&Clip::decode(file).unwrap().samples));
-        let sentences =
-            [0, 1].map(|n| recogniser.screen(&cepstra[n], SPEECH[n].1).unwrap().sentence);
-        let method = FAMILIES[0].method(METHOD)?;
-        let adapted = method.adapt(parts, &sentences.each_ref(), &Settings::default())?.voice;
-
-        let (test, transcript) = (&cepstra[2], recogniser.transcript(SPEECH[2].1)?);
+        let clips = SPEECH.map(|(file, _)| Analysis::new(Clip::decode(file).unwrap().samples));
+        let sentences = [0, 1].map(|n| recogniser.screen_clip(&clips[n], SPEECH[n].1).unwrap().0);
+        let (family, method) = (FAMILIES[0], FAMILIES[0].method(METHOD)?);
         let profile =
-            recogniser.profile(FAMILIES[0], method, Settings::default(), &sentences.each_ref())?;
-        let words = |voice: &dyn Voice, idiolect| {
-            let (free, options) = (&Vocabulary::Free, recogniser.decode_options());
-            let listener = recogniser.listener_with(FAMILIES[0], free, options, &idiolect);
-            recogniser.recognise(&mut listener.unwrap(), voice, test).words
+            Profile::new(&recogniser, family, method, Settings::default(), &sentences.each_ref())?;
+        let mut before = Speaker::unadapted(&recogniser, family, profile.words())?;
+        let mut after = Speaker::restore(&recogniser, family, &profile)?;
+
+        let (clip, test, transcript) =
+            (&clips[2], clips[2].cepstra(), recogniser.transcript(SPEECH[2].1)?);
+        let words = |speaker: &mut Speaker| {
+            speaker.pipeline(&recogniser, &Vocabulary::Free).unwrap().recognise(clip).words
         };
-        let fit = Unadapted.fit(parts, &transcript, test)?;
+        let fit = before.voice().fit_clip(parts, &transcript, clip)?;
         let lines = [
             some_of(test.frames.values()),
             line("word ends", fit.alignment.words.iter().map(|word| test.time_of(word.end))),
             line("fit before", [fit.per_frame()]),
-            line("fit after", [adapted.fit(parts, &transcript, test)?.per_frame()]),
-            line("words before", words(&Unadapted, Default::default())),
-            line("words after", words(&*adapted, recogniser.idiolect_of(FAMILIES[0], &profile)?)),
+            line("fit after", [after.voice().fit_clip(parts, &transcript, clip)?.per_frame()]),
+            line("words before", words(&mut before)),
+            line("words after", words(&mut after)),
             line("neural fit", [neural_fit()?]),
         ];
         if std::env::var_os("ATTUNE_BLESS").is_some() {

@@ -1,8 +1,8 @@
 use crate::console;
 use crate::enrol::{self, Labels};
 use crate::options::{AdaptationArgs, ModelArgs, WordArgs};
-use attune_core::adapt::{Family, Report};
-use attune_core::recogniser::{MAX_SENTENCES, Profile, Recogniser, Vocabulary};
+use attune_core::adapt::Family;
+use attune_core::recogniser::{MAX_SENTENCES, Profile, Recogniser, Speaker, Vocabulary};
 use attune_core::store::Stored;
 use attune_core::{Error, ErrorKind, Result};
 use attune_train::data::{Utterance, write_atomically};
@@ -45,21 +45,16 @@ pub fn run(args: &Args) -> Result<()> {
     let words =
         args.words.added_to(old.as_ref().map(Profile::words).cloned().unwrap_or_default())?;
     let recogniser = args.model.recogniser_for(family)?;
-    let (profile, report) = match (&old, &args.data) {
-        (Some(old), _) => {
-            let profile = recogniser.rebuild(old)?;
-            let report = recogniser.restore(&profile)?.report;
-            (profile, report)
+    let profile = match (&old, &args.data) {
+        (Some(old), _) => old.rebuilt_for(&recogniser)?,
+        (None, data) => {
+            let data = data.as_deref().expect("clap requires --data or --rebuild");
+            new_profile(args, &recogniser, family, data)?
         }
-        (None, data) => new_profile(
-            args,
-            &recogniser,
-            family,
-            data.as_deref().expect("clap requires --data or --rebuild"),
-        )?,
     };
     let profile = profile.with_words(words);
-    let idiolect = recogniser.idiolect_of(family, &profile)?;
+    let speaker = Speaker::restore(&recogniser, family, &profile)?;
+    let (report, idiolect) = (speaker.report().clone(), speaker.idiolect());
     idiolect.warnings().iter().for_each(console::warn);
     write_atomically(&args.out, &profile.to_bytes())?;
     report.fallback.inspect(|fallback| console::warn(fallback));
@@ -79,7 +74,7 @@ fn new_profile(
     recogniser: &Recogniser,
     family: &Family,
     data: &Path,
-) -> Result<(Profile, Report)> {
+) -> Result<Profile> {
     let method = family.method_or_default(args.method.as_deref())?;
     let settings = args.adaptation.settings()?;
     let utterances = enrol::read_dir(data, args.adaptation.unsupervised)?;
@@ -103,8 +98,7 @@ fn new_profile(
         );
         return Err(error.at(data.display()));
     }
-    let profile = recogniser.profile_of(family, method, settings, &sentences)?;
-    Ok((profile, method.estimate(recogniser.parts(), &sentences, &settings)?.report))
+    Profile::new(recogniser, family, method, settings, &sentences)
 }
 
 fn choose<'a>(args: &Args, utterances: &'a [Utterance]) -> Result<Vec<&'a Utterance>> {

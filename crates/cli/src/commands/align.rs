@@ -1,6 +1,6 @@
 use crate::console;
 use crate::options::ModelArgs;
-use crate::person::{Person, PersonArgs};
+use crate::person::PersonArgs;
 use crate::recording::{self, ProgressDisplay, RawArgs};
 use attune_core::transcribe::{self, AlignedWord, Aligner, Segmenter, Span, ctm_name, text_grid};
 use attune_core::{Error, ErrorKind, Result};
@@ -53,13 +53,13 @@ pub fn run(args: &Args) -> Result<()> {
         }
         _ => error,
     })?;
-    let Person { recogniser, voice, idiolect, .. } = args.person.load(&args.model)?;
+    let (recogniser, speaker) = args.person.load(&args.model)?;
     let in_text = |error: Error| error.at(args.script.display());
-    let mut aligner = Aligner::new(&recogniser, &text, &idiolect).map_err(in_text)?;
+    let mut aligner = Aligner::new(&recogniser, &text, speaker.idiolect()).map_err(in_text)?;
     let (name, mut display) = (args.audio.display().to_string(), ProgressDisplay::default());
     let recording =
         recording::utterances(&args.audio, &args.raw, Segmenter::new(), |utterance, progress| {
-            aligner.push(&*voice, &utterance);
+            aligner.push(speaker.voice(), &utterance);
             display.show(&name, progress);
         })?;
     drop(display);

@@ -6,7 +6,7 @@ use attune_core::Result;
 use attune_core::model::Parts;
 use attune_core::neural::{EncoderFile, LANGUAGE_PART};
 use attune_core::store::Stored;
-use attune_core::text::Spelling;
+use attune_core::text::GraphemeToPhoneme;
 use attune_train::data::{read_dir, write_atomically};
 use attune_train::{detector, language, room, spelling};
 use std::path::{Path, PathBuf};
@@ -99,7 +99,7 @@ pub fn language(args: &LanguageArgs) -> Result<()> {
         let language = language::build_with(&args.lm, &texts, &lexicon, size)?;
         write_part(&args.out, name, &language.to_bytes())?;
     }
-    write_part(&args.out, Parts::SPELLING, &Spelling::learn(&lexicon).to_bytes())?;
+    write_part(&args.out, Parts::SPELLING, &GraphemeToPhoneme::learn(&lexicon).to_bytes())?;
     let spelling::Accuracy { words, correct } = spelling::held_out_accuracy(&lexicon)?;
     console::print(format_args!("letter-to-sound: {correct} of {words} held-out words right"))
 }

@@ -68,9 +68,9 @@ impl Tensors<'_> {
             attention_norm: norm("self_attn_layer_norm")?,
             attention_in: LinearFile::new(&weights.concat(), biases.concat()),
             attention_out: linear("self_attn.out_proj")?,
-            perceptron_norm: norm("final_layer_norm")?,
-            perceptron_in: linear("fc1")?,
-            perceptron_out: linear("fc2")?,
+            feed_forward_norm: norm("final_layer_norm")?,
+            feed_forward_in: linear("fc1")?,
+            feed_forward_out: linear("fc2")?,
         })
     }
 }

@@ -6,7 +6,7 @@ use crate::enrol::{self, Labels};
 use attune_core::Result;
 use attune_core::adapt::{Adapted, Example, Report};
 use attune_core::model::{Analysis, Voice};
-use attune_core::recogniser::{Listener, OwnWords, Recogniser, Vocabulary};
+use attune_core::recogniser::{Idiolect, Listener, OwnWords, Pipeline, Recogniser, Vocabulary};
 use attune_core::score::{WordErrors, comparable};
 use attune_core::search::Transcript;
 use attune_core::text::Readings;
@@ -158,7 +158,7 @@ impl<'a> Bench<'a> {
         let Learning { pronunciations, words, .. } = run.learning;
         let personal = || {
             let idiolect =
-                recogniser.idiolect(experiment.family, &sentences, &OwnWords::default())?;
+                Idiolect::learn(recogniser, experiment.family, &sentences, &OwnWords::default())?;
             let idiolect = idiolect.keeping(pronunciations, words);
             let listener = experiment.model.personal_search(
                 recogniser,
@@ -174,14 +174,17 @@ impl<'a> Bench<'a> {
             let voice = match &shared {
                 Some(voice) => voice.clone(),
                 None => {
-                    let first_pass =
-                        || recogniser.label_clip(self.listener, &**unadapted, &item.clip).ok();
+                    let first_pass = || {
+                        Pipeline::new(recogniser, self.listener, &**unadapted)
+                            .label(&item.clip)
+                            .ok()
+                    };
                     adapt(&Vec::from_iter(&*item.first_pass.get_or_insert_with(first_pass)))?
                 }
             };
             let started = ThreadTime::now();
             let listener = personal.as_mut().unwrap_or(self.listener);
-            let heard = recogniser.recognise_clip(listener, &*voice, &item.clip).words;
+            let heard = Pipeline::new(recogniser, listener, &*voice).recognise(&item.clip).words;
             let cpu_seconds = item.feature_seconds + started.elapsed().as_secs_f64();
             let fit = item
                 .transcript

@@ -3,7 +3,7 @@
 use crate::support::{Scratch, checkout};
 use attune_core::audio::Clip;
 use attune_core::model::Parts;
-use attune_core::neural::{Encoder, EncoderFile, log_mel};
+use attune_core::neural::{EncoderFile, encoder_of, log_mel};
 use std::fs;
 use std::net::TcpListener;
 
@@ -41,7 +41,7 @@ fn every_block_is_close_to_the_reference_implementations() {
     let acoustic = fs::read(checkout().join("static/model/acoustic.attune")).unwrap();
     let mut parts = Parts::new(&acoustic).unwrap();
     parts.insert(EncoderFile::PART, scratch.read("model/encoder.attune")).unwrap();
-    let encoder = Encoder::of(&parts).unwrap();
+    let encoder = encoder_of(&parts).unwrap();
     // The reference has 32-bit weights and all 30 s of padding.
     let errors = [0, 1, 2, 3, 4, 5].map(|block| {
         let output = encoder.encode(&samples(), 1.0, &[block]);

@@ -2,10 +2,10 @@
 //! through every method that reads it. Random bytes would never get past the checks of shape.
 #![no_main]
 
-use attune_core::adapt::{FAMILIES, Sentence, Settings};
+use attune_core::adapt::{Example, FAMILIES, Settings};
 use attune_core::features::network::{Layer, Network};
 use attune_core::features::{CEPSTRA, Cepstra, Frames};
-use attune_core::model::{Parts, Unadapted, Voice};
+use attune_core::model::{Analysis, Parts, Unadapted, Voice};
 use attune_core::search::Transcript;
 use attune_train::corpus::{Corpus, Speaker, Take};
 use attune_train::{Checkpoints, GmmOptions, PartFiles, Quiet, Training, train_family, train_gmm};
@@ -18,7 +18,7 @@ const PHONES: u8 = 4;
 const SPEAKERS: usize = 8;
 
 /// The files, the acoustic model first, and a sentence to adapt on.
-static MODEL: LazyLock<(PartFiles, Sentence)> = LazyLock::new(|| {
+static MODEL: LazyLock<(PartFiles, Example)> = LazyLock::new(|| {
     let rng = &mut ChaCha8Rng::seed_from_u64(0);
     let speaker = |person| Speaker { name: String::new(), person, speed: 1.0, in_room: false };
     let corpus = Corpus {
@@ -43,8 +43,9 @@ static MODEL: LazyLock<(PartFiles, Sentence)> = LazyLock::new(|| {
         );
     }
     let Take { cepstra, transcript, .. } = take(0, rng);
-    let alignment = Unadapted.fit(&parts, &transcript, &cepstra).unwrap().alignment;
-    (files, Sentence { cepstra, transcript, alignment })
+    let alignment =
+        Unadapted.fit_clip(&parts, &transcript, &cepstra.clone().into()).unwrap().alignment;
+    (files, Example::new(cepstra.into(), transcript, alignment))
 });
 
 /// Eight one-phone words between pauses. Each phone raises a cepstrum of its own.
@@ -95,15 +96,17 @@ fn use_edited(which: u8, edits: &[u8]) -> attune_core::Result<()> {
     if parts.acoustic().hmm.phones().len() != PHONES.into() {
         return Ok(());
     }
-    let Sentence { cepstra, transcript, .. } = sentence;
-    let alignment = Unadapted.fit(&parts, transcript, cepstra)?.alignment;
-    let sentence = Sentence { alignment, ..sentence.clone() };
+    // A new clip, since the features of the old one are those of another model.
+    let (clip, transcript) =
+        (&Analysis::from(sentence.clip.cepstra().clone()), &sentence.transcript);
+    let alignment = Unadapted.fit_clip(&parts, transcript, clip)?.alignment;
+    let sentence = Example::new(clip.clone(), transcript.clone(), alignment);
     for family in FAMILIES {
         for method in family.methods {
             let mut needed = family.parts.iter().chain(method.parts);
             if *name == Parts::ACOUSTIC || needed.any(|part| part == name) {
-                let adapted = method.adapt(&parts, &[&sentence], &Settings::default());
-                adapted.and_then(|adapted| adapted.voice.fit(&parts, transcript, cepstra)).ok();
+                let adapted = method.estimate(&parts, &[&sentence], &Settings::default());
+                adapted.and_then(|adapted| adapted.voice.fit_clip(&parts, transcript, clip)).ok();
             }
         }
     }

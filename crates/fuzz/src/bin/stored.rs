@@ -5,7 +5,7 @@ use attune_core::model::{AcousticModel, GmmScorer};
 use attune_core::neural::{EncoderFile, HeadFile};
 use attune_core::recogniser::Profile;
 use attune_core::store::Stored;
-use attune_core::text::{Language, Spelling};
+use attune_core::text::{GraphemeToPhoneme, Language};
 use serde::ser::SerializeTuple;
 use serde::{Deserialize, Serialize, Serializer};
 
@@ -13,7 +13,7 @@ const KINDS: [&str; 6] = [
     "acoustic model",
     Profile::KIND,
     Language::KIND,
-    Spelling::KIND,
+    GraphemeToPhoneme::KIND,
     EncoderFile::KIND,
     HeadFile::KIND,
 ];
@@ -48,7 +48,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     if let Ok(Language { model, .. }) = Language::from_bytes(&Body::<2>(bytes.into()).to_bytes()) {
         model.sentence_log_prob(&Vec::from_iter(0..model.words().len() as u32));
     }
-    if let Ok(spelling) = Spelling::from_bytes(&Body::<3>(bytes.into()).to_bytes()) {
+    if let Ok(spelling) = GraphemeToPhoneme::from_bytes(&Body::<3>(bytes.into()).to_bytes()) {
         spelling.pronounce("ABBA");
     }
     EncoderFile::from_bytes(&Body::<4>(bytes.into()).to_bytes()).ok();

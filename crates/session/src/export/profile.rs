@@ -12,7 +12,8 @@ use attune_messages::{MAX_TAKES, Reply, Sound, Words};
 pub fn profile(lab: &mut Lab, recipe: &Recipe, words: &OwnWords) -> Result<Vec<u8>> {
     lab.finish_first_passes(recipe)?;
     let sentences = lab.sentences(recipe)?;
-    let profile = lab.recogniser.profile_of(
+    let profile = Profile::new(
+        &lab.recogniser,
         recipe.family()?,
         recipe.method()?,
         recipe.settings(),
@@ -31,21 +32,21 @@ pub fn import(recogniser: &Recogniser, file: &[u8]) -> Result<Reply> {
     }
     let (family, method, settings) = (profile.family()?, profile.method()?, profile.settings());
     let take = |sentence: &Example| {
-        let alone = recogniser.profile_of(family, method, settings, &[sentence])?;
+        let alone = Profile::new(recogniser, family, method, settings, &[sentence])?;
         Ok((running_text(&sentence.transcript.words), Sound::Features(alone.to_bytes().into())))
     };
     Ok(Reply::Imported {
         method: catalogue::id(family, method),
         settings: catalogue::page_settings(settings),
-        takes: recogniser.examples_of(&profile)?.iter().map(take).collect::<Result<_>>()?,
+        takes: profile.examples(recogniser)?.iter().map(take).collect::<Result<_>>()?,
         words: Words { list: profile.words().list(), text: profile.words().text() },
     })
 }
 
 /// Reads one of the takes that [`import`] made.
 pub fn sentence_of(recogniser: &Recogniser, features: &[u8]) -> Result<Example> {
-    recogniser
-        .examples_of(&Profile::from_bytes(features)?)?
+    Profile::from_bytes(features)?
+        .examples(recogniser)?
         .pop()
         .ok_or_else(|| Error::new(ErrorKind::Malformed, "the take holds no sentence", "Delete it"))
 }

@@ -13,7 +13,7 @@ use crate::data::Utterance;
 use crate::{Checkpoints, Progress};
 use attune_core::features::{Cepstra, FRAMES_PER_SECOND, Frames};
 use attune_core::search::{Pronouncer, Transcript};
-use attune_core::text::{Lexicon, Readings, Spelling};
+use attune_core::text::{GraphemeToPhoneme, Lexicon, Readings};
 use attune_core::{Error, ErrorKind, Result};
 use rayon::prelude::*;
 use std::collections::{BTreeMap, BTreeSet};
@@ -76,7 +76,7 @@ impl Corpus {
     pub fn prepare(
         utterances: &[Utterance],
         lexicon: &Lexicon,
-        spelling: Option<&Spelling>,
+        spelling: Option<&GraphemeToPhoneme>,
         augment: bool,
         checkpoints: &Checkpoints,
         progress: &dyn Progress,
@@ -88,7 +88,7 @@ impl Corpus {
     pub(crate) fn with_sounds(
         utterances: &[Utterance],
         lexicon: &Lexicon,
-        spelling: Option<&Spelling>,
+        spelling: Option<&GraphemeToPhoneme>,
         sounds: Option<&Sounds>,
         checkpoints: &Checkpoints,
         progress: &dyn Progress,

@@ -1,7 +1,7 @@
 //! The builder on a tiny model, and the shipped files that it made.
 
 use super::*;
-use attune_core::{store::Stored, text::Spelling};
+use attune_core::{store::Stored, text::GraphemeToPhoneme};
 use std::collections::BTreeSet;
 
 const LANGUAGE: &[u8] = include_bytes!("../../../../static/model/language.attune");
@@ -48,7 +48,7 @@ fn the_shipped_models_are_small_and_agree() {
     assert!(model.words().iter().all(|word| !lexicon.pronunciations(word).is_empty()));
     assert_eq!(measure(&model, ["Mr. Lee paid $1,019.50 on the 23rd at 4:00"]).unknown_words, 0);
 
-    let spelling = Spelling::from_bytes(SPELLING).unwrap();
+    let spelling = GraphemeToPhoneme::from_bytes(SPELLING).unwrap();
     assert_eq!(spelling.phones(), lexicon.phones());
     for (word, expected) in [("blorking", "B L AO R K IH NG"), ("GPT", "JH IY P IY T IY")] {
         let phones = spelling.pronounce(word).unwrap();

@@ -15,10 +15,10 @@ use crate::training::learn_spelling;
 use crate::{Checkpoints, PartFiles, Progress};
 use attune_core::Result;
 use attune_core::model::Parts;
-use attune_core::neural::{Encoder, HeadFile, ModesFile};
+use attune_core::neural::{HeadFile, ModesFile, encoder_of};
 use attune_core::search::{Pronouncer, Transcript};
 use attune_core::store::Stored;
-use attune_core::text::{Lexicon, Spelling};
+use attune_core::text::{GraphemeToPhoneme, Lexicon};
 
 /// The head listens to this many of the encoder's last blocks.
 const TAPPED_BLOCKS: usize = 3;
@@ -37,7 +37,7 @@ pub fn train(
     checkpoints: &Checkpoints,
     progress: &dyn Progress,
 ) -> Result<PartFiles> {
-    let encoder = Encoder::of(parts)?;
+    let encoder = encoder_of(parts)?;
     let tapped = Vec::from_iter(encoder.depth().saturating_sub(TAPPED_BLOCKS)..encoder.depth());
     let people = people(parts, utterances, lexicon, checkpoints, progress)?;
     let hearing = hearing::Hearing { parts, encoder: &encoder, tapped: &tapped, sounds };
@@ -54,7 +54,7 @@ pub fn train_bases(
     checkpoints: &Checkpoints,
     progress: &dyn Progress,
 ) -> Result<PartFiles> {
-    let encoder = Encoder::of(parts)?;
+    let encoder = encoder_of(parts)?;
     let head =
         parts.load(HeadFile::PART, |file| HeadFile::from_bytes(file)?.unpack(parts, &encoder))?;
     let mut people = people(parts, utterances, lexicon, checkpoints, progress)?;
@@ -84,7 +84,7 @@ fn people<'a>(
     checkpoints: &Checkpoints,
     progress: &dyn Progress,
 ) -> Result<Vec<Vec<(&'a Utterance, Transcript)>>> {
-    let spelling = Spelling::from_bytes(&learn_spelling(lexicon, checkpoints, progress)?)?;
+    let spelling = GraphemeToPhoneme::from_bytes(&learn_spelling(lexicon, checkpoints, progress)?)?;
     let pronouncer = Pronouncer::new(parts.acoustic().hmm.phones(), lexicon, Some(&spelling));
     Ok(transcribe(utterances, lexicon, &pronouncer, progress))
 }

@@ -9,7 +9,7 @@ use super::realign::{embed, realign};
 use crate::Progress;
 use attune_core::features::Frames;
 use attune_core::model::Hmm;
-use attune_core::neural::{Contests, HeadWeights, Modes};
+use attune_core::neural::{HeadWeights, Modes, SampledSoftmax};
 use nalgebra::DMatrix;
 use rayon::prelude::*;
 
@@ -50,11 +50,11 @@ pub(super) fn bases(
     let halves = |&(clips, head): &(&[Labelled], &HeadWeights)| {
         progress.advance();
         [0, 1].map(|half| {
-            let mut contests = Contests::new(head, hmm);
+            let mut objective = SampledSoftmax::new(head, hmm);
             for clip in clips.iter().skip(half).step_by(2) {
-                contests.add(head, &embed(clip, head), &clip.states);
+                objective.add(head, &embed(clip, head), &clip.states);
             }
-            contests.likeliest(&modes, 1.0)
+            objective.likeliest(&modes, 1.0)
         })
     };
     let [of_states, of_dimensions] = shared_directions(people.par_iter().map(halves).collect())?;

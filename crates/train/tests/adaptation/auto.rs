@@ -48,7 +48,7 @@ fn it_chooses_the_rank_that_the_speaker_has() {
 #[test]
 fn a_familiar_channel_is_put_back_and_a_strange_one_is_not() {
     let world = World::new();
-    let usual = world.draw(world.gmm(), 1).sentences.remove(0).cepstra;
+    let usual = world.draw(world.gmm(), 1).sentences.remove(0).clip.cepstra().clone();
     let spread = ChannelSpread { words: [200.0; CEPSTRA], sessions: [1e-6; CEPSTRA] };
     let restored = |gap: f32| {
         let clip = attune_core::features::Cepstra { channel: [gap; CEPSTRA], ..usual.clone() };

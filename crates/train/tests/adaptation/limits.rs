@@ -4,7 +4,7 @@ use crate::bases::equip;
 use crate::world::{DIM, Drawn, GAUSSIANS, World, assert_near, weighted};
 use attune_core::ErrorKind;
 use attune_core::adapt::learning::{ContentBasis, Learnt, Rounded};
-use attune_core::adapt::{Family, Method, Sentence, Settings};
+use attune_core::adapt::{Example, Family, Method, Settings};
 use attune_core::model::{Unadapted, Voice};
 
 fn methods() -> &'static [Method] {
@@ -18,14 +18,13 @@ fn stranger(count: usize) -> (World, Drawn) {
 }
 
 /// The opening pause and the first `words` words.
-fn opening(world: &World, sentence: &Sentence, words: usize) -> Sentence {
+fn opening(world: &World, sentence: &Example, words: usize) -> Example {
     let mut short = sentence.clone();
     short.transcript.words.truncate(words);
     short.transcript.pronunciations.truncate(words);
-    short.cepstra.frames =
-        sentence.cepstra.frames.slice(0..sentence.alignment.words[words - 1].end);
+    short.clip = sentence.clip.cepstra().slice(0..sentence.alignment.words[words - 1].end).into();
     short.alignment =
-        Unadapted.fit(&world.parts, &short.transcript, &short.cepstra).unwrap().alignment;
+        Unadapted.fit_clip(&world.parts, &short.transcript, &short.clip).unwrap().alignment;
     short
 }
 
@@ -112,10 +111,11 @@ fn scant_or_degenerate_speech_never_gives_nan_or_silently_nothing() {
     let (world, speech) = stranger(3);
     let constant = |value: f32| {
         let mut sentences = speech.sentences.clone();
-        sentences
-            .iter_mut()
-            .flat_map(|s| s.cepstra.frames.rows_mut())
-            .for_each(|row| row.fill(value));
+        for sentence in &mut sentences {
+            let mut cepstra = sentence.clip.cepstra().clone();
+            cepstra.frames.values_mut().fill(value);
+            sentence.clip = cepstra.into();
+        }
         sentences
     };
     let word = vec![opening(&world, &speech.sentences[0], 1)];
@@ -137,7 +137,7 @@ fn a_missing_foreign_or_misshapen_part_is_an_error() {
     let (mut world, other) = (World::new(), World::with_spread(3.0));
     let kind = |world: &World| {
         let method = Family::named("gmm").unwrap().method("bilinear").unwrap();
-        method.adapt(&world.parts, &[], &Settings::default()).err().map(|error| error.kind)
+        method.estimate(&world.parts, &[], &Settings::default()).err().map(|error| error.kind)
     };
     assert_eq!(kind(&world), Some(ErrorKind::MissingPart));
     let basis = |columns| ContentBasis(Rounded::finely(&other.noise(2, columns)));

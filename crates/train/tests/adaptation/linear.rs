@@ -145,8 +145,8 @@ fn never_lowers_the_likelihood_of_its_own_speech(method: &str) {
     for spread in [0.0, 0.3, 1.0] {
         let heard = world.draw(&world.moved(&(world.noise(DIM, GAUSSIANS) * spread)), 2);
         let voice = world.adapt(method, &heard.sentences, Settings::default()).voice;
-        let path = |s: &attune_core::adapt::Sentence| {
-            voice.fit(&world.parts, &s.transcript, &s.cepstra).unwrap().alignment.score
+        let path = |s: &attune_core::adapt::Example| {
+            voice.fit_clip(&world.parts, &s.transcript, &s.clip).unwrap().alignment.score
                 - s.alignment.score
         };
         assert!(heard.sentences.iter().map(path).sum::<f64>() > 0.0);

@@ -7,7 +7,7 @@ use nalgebra::{DMatrix, DVector};
 
 pub fn speech_of(world: &World, drawn: &crate::world::Drawn) -> Speech {
     let clips = drawn.sentences.iter();
-    let clips = clips.map(|s| (world.parts.acoustic().features(&s.cepstra), &s.alignment));
+    let clips = clips.map(|s| (world.parts.acoustic().features(s.clip.cepstra()), &s.alignment));
     Speech::gather(DIM, clips, |_, state, _| {
         f32::from(!world.space.is_silent_state[usize::from(state)])
     })

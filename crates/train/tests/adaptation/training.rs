@@ -26,7 +26,7 @@ fn training(world: &World, people: &[Gmm], sentences: usize, checkpoints: Checkp
         takes.extend(world.draw(voice, sentences).sentences.into_iter().map(|sentence| Take {
             id: String::new(),
             speaker: person,
-            cepstra: sentence.cepstra,
+            cepstra: sentence.clip.cepstra().clone(),
             before_room: None,
             transcript: sentence.transcript,
         }));

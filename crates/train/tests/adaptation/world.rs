@@ -1,7 +1,7 @@
 //! A small acoustic model, and speech drawn from speakers who differ from it in known ways.
 
 use attune_core::adapt::learning::Space;
-use attune_core::adapt::{Adapted, Family, Sentence, Settings};
+use attune_core::adapt::{Adapted, Example, Family, Settings};
 use attune_core::features::{CEPSTRA, Cepstra, Frames, Projection};
 use attune_core::model::{AcousticModel, Fit, Gmm, GmmScorer, Hmm, Parts, Tree, TreeNode, Voice};
 use attune_core::model::{Subject, Triphone, Unadapted};
@@ -27,7 +27,7 @@ pub struct World {
 
 /// Sentences, and for each of their frames the Gaussian that it came from.
 pub struct Drawn {
-    pub sentences: Vec<Sentence>,
+    pub sentences: Vec<Example>,
     pub frames: Vec<(usize, Vec<f32>)>,
 }
 
@@ -112,8 +112,11 @@ impl World {
                 words: words.iter().map(|phone| format!("W{phone}")).collect(),
                 pronunciations: words.iter().map(|&phone| vec![vec![phone]]).collect(),
             };
-            let alignment = Unadapted.fit(&self.parts, &transcript, &cepstra).unwrap().alignment;
-            drawn.sentences.push(Sentence { cepstra, transcript, alignment });
+            let alignment = Unadapted
+                .fit_clip(&self.parts, &transcript, &cepstra.clone().into())
+                .unwrap()
+                .alignment;
+            drawn.sentences.push(Example::new(cepstra.into(), transcript, alignment));
         }
         drawn
     }
@@ -122,15 +125,15 @@ impl World {
         self.draw_through(speaker, count, |_| {})
     }
 
-    pub fn adapt(&self, method: &str, sentences: &[Sentence], settings: Settings) -> Adapted {
+    pub fn adapt(&self, method: &str, sentences: &[Example], settings: Settings) -> Adapted {
         let method = Family::named("gmm").unwrap().method(method).unwrap();
-        method.adapt(&self.parts, &Vec::from_iter(sentences), &settings).unwrap()
+        method.estimate(&self.parts, &Vec::from_iter(sentences), &settings).unwrap()
     }
 
     /// The log-likelihood per frame, along the sentences' own alignments.
     pub fn score(&self, voice: &dyn Voice, speech: &Drawn) -> f64 {
-        let total = |sentence: &Sentence| {
-            let mut emissions = voice.emissions(&self.parts, &sentence.cepstra);
+        let total = |sentence: &Example| {
+            let mut emissions = voice.clip_emissions(&self.parts, &sentence.clip);
             Fit::along(sentence.alignment.clone(), &mut *emissions).total()
         };
         speech.sentences.iter().map(total).sum::<f64>() / speech.frames.len() as f64
@@ -138,8 +141,8 @@ impl World {
 
     pub fn score_gmm(&self, gmm: &Gmm, speech: &Drawn) -> f64 {
         let scorer = GmmScorer::new(gmm);
-        let total = |sentence: &Sentence| {
-            let features = self.parts.acoustic().features(&sentence.cepstra);
+        let total = |sentence: &Example| {
+            let features = self.parts.acoustic().features(sentence.clip.cepstra());
             scorer.log_likelihood(&features, sentence.alignment.states())
         };
         speech.sentences.iter().map(total).sum::<f64>() / speech.frames.len() as f64

@@ -2,17 +2,19 @@
 
 use super::values::{self, Alignment, Recognition, Result, Span, from_js, to_js};
 use super::{Audio, Dictation, Lesson, Voice};
-use attune_core::adapt::{Adapted, Example, FAMILIES, Family, Method};
+use attune_core::adapt::{FAMILIES, Family, Method};
 use attune_core::model::{Parts, SILENCE};
-use attune_core::recogniser::{Idiolect, Listener, OwnWords, Profile, Recogniser, Vocabulary};
+use attune_core::recogniser::{OwnWords, Pipeline, Profile, Recogniser, Speaker, Vocabulary};
 use attune_core::store::Stored;
 use attune_core::text::{self, LanguageModel, Lexicon};
+use attune_core::transcribe::Stream;
+use std::cell::RefCell;
 use std::ops::Range;
-use std::sync::Arc;
+use std::rc::{Rc, Weak};
 use wasm_bindgen::prelude::*;
 
-/// Searches are kept for this many vocabularies and voices, because they get faster with use.
-const KEPT_LISTENERS: usize = 3;
+/// This many voices keep their searches, which take tens of megabytes each.
+const VOICES_WITH_SEARCHES: usize = 2;
 
 #[wasm_bindgen]
 pub struct Engine {
@@ -21,14 +23,7 @@ pub struct Engine {
     /// Listened for with every voice.
     words: OwnWords,
     /// The most recently used comes last.
-    searches: Vec<Search>,
-}
-
-struct Search {
-    /// Stands for the voice, whose family and person it was made for.
-    idiolect: Arc<Idiolect>,
-    vocabulary: Vocabulary,
-    listener: Listener,
+    recent: Vec<Weak<RefCell<Speaker>>>,
 }
 
 #[wasm_bindgen]
@@ -56,7 +51,7 @@ impl Engine {
             recogniser,
             warnings: warnings.unwrap_or_default(),
             words: OwnWords::default(),
-            searches: Vec::new(),
+            recent: Vec::new(),
         })
     }
 
@@ -109,9 +104,7 @@ impl Engine {
 
     pub fn unadapted(&self, family: Option<String>) -> Result<Voice> {
         let family = values::family(family.as_deref())?;
-        let model = family.unadapted(self.recogniser.parts())?;
-        let idiolect = self.recogniser.idiolect(family, &[], &self.words)?.into();
-        Ok(Voice { family, model, idiolect, learnt: None })
+        Ok(Voice::new(Speaker::unadapted(&self.recogniser, family, &self.words)?, None))
     }
 
     /// Adds a sentence to the lesson and returns its warnings. Without a text it takes the words
@@ -130,8 +123,7 @@ impl Engine {
             warnings.extend(warning);
             example
         } else {
-            let (recogniser, listener) = self.listening_for(voice, Vocabulary::Free)?;
-            recogniser.label_clip(listener, &*voice.model, &audio.clip)?
+            self.listen(voice, &Vocabulary::Free, |pipeline| pipeline.label(&audio.clip))??
         });
         Ok(warnings)
     }
@@ -139,12 +131,12 @@ impl Engine {
     pub fn adapt(&self, lesson: &Lesson, options: JsValue) -> Result<Voice> {
         let (family, method, settings) = values::choice(options.clone())?;
         let sentences = Vec::from_iter(&lesson.0);
-        let profile = self.recogniser.profile_of(family, method, settings, &sentences)?;
+        let profile = Profile::new(&self.recogniser, family, method, settings, &sentences)?;
         let profile = profile.with_words(values::own_words(OwnWords::default(), options)?);
         let adapted = method.estimate(self.recogniser.parts(), &sentences, &settings)?;
-        // The neural family goes by what the profile keeps, so that restoring it changes nothing.
-        let is_as_kept = !sentences.iter().any(|one| adapted.voice.has_neural_scores(&one.clip));
-        self.voice(family, adapted, profile, is_as_kept.then_some(&sentences))
+        let words = self.words_for(&profile)?;
+        let speaker = Speaker::new(&self.recogniser, family, adapted, &sentences, &words)?;
+        Ok(Voice::new(speaker, Some(profile)))
     }
 
     /// With `rebuild`, it also takes a profile that was made for another model.
@@ -157,10 +149,14 @@ impl Engine {
     pub fn restore_as(&self, file: &[u8], rebuild: bool, family: Option<String>) -> Result<Voice> {
         let mut profile = Profile::from_bytes(file)?;
         if rebuild {
-            profile = self.recogniser.rebuild(&profile)?;
+            profile = profile.rebuilt_for(&self.recogniser)?;
         }
         let family = family.map_or_else(|| profile.family(), |name| Family::named(&name))?;
-        self.voice(family, self.recogniser.restore_as(family, &profile)?, profile, None)
+        let with_shared_words = profile.clone().with_words(self.words_for(&profile)?);
+        Ok(Voice::new(
+            Speaker::restore(&self.recogniser, family, &with_shared_words)?,
+            Some(profile),
+        ))
     }
 
     pub fn recognise(
@@ -169,9 +165,9 @@ impl Engine {
         audio: &Audio,
         vocabulary: JsValue,
     ) -> Result<JsValue> {
-        let (recogniser, listener) =
-            self.listening_for(voice, from_js("vocabulary", vocabulary)?)?;
-        let heard = recogniser.recognise_all(listener, &*voice.model, &audio.clip);
+        let vocabulary = from_js("vocabulary", vocabulary)?;
+        let heard =
+            self.listen(voice, &vocabulary, |pipeline| pipeline.recognise_all(&audio.clip))?;
         Ok(to_js(&Recognition {
             text: heard.words.join(" "),
             words: heard.words,
@@ -180,22 +176,35 @@ impl Engine {
         }))
     }
 
+    /// Opens a stream of audio at `rate` hertz. A bad vocabulary is refused at once.
+    pub fn dictation(
+        &mut self,
+        voice: &Voice,
+        rate: u32,
+        vocabulary: JsValue,
+    ) -> Result<Dictation> {
+        let vocabulary = from_js("vocabulary", vocabulary)?;
+        let segmenter =
+            self.listen(voice, &vocabulary, |pipeline| pipeline.listener().segmenter())?;
+        Ok(Dictation::new(Stream::new(rate, segmenter)?, vocabulary))
+    }
+
     /// The segments of the utterances that have ended since the last call.
     pub fn segments(&mut self, voice: &Voice, dictation: &mut Dictation) -> Result<JsValue> {
-        let (recogniser, listener) = self.listening_for(voice, dictation.vocabulary.clone())?;
-        Ok(to_js(&dictation.segments(recogniser, listener, &*voice.model)))
+        self.listen(voice, &dictation.vocabulary.clone(), |pipeline| {
+            to_js(&dictation.segments(pipeline))
+        })
     }
 
     /// The text of the utterance under way.
     pub fn partial(&mut self, voice: &Voice, dictation: &mut Dictation) -> Result<String> {
-        let (recogniser, listener) = self.listening_for(voice, dictation.vocabulary.clone())?;
-        Ok(dictation.partial(recogniser, listener, &*voice.model))
+        self.listen(voice, &dictation.vocabulary.clone(), |pipeline| dictation.partial(pipeline))
     }
 
     pub fn align(&self, voice: &Voice, audio: &Audio, text: &str) -> Result<JsValue> {
         let (parts, cepstra) = (self.recogniser.parts(), audio.clip.cepstra());
         let transcript = self.recogniser.transcript_said(text, &audio.clip)?;
-        let fit = voice.model.fit_clip(parts, &transcript, &audio.clip)?;
+        let fit = voice.speaker.borrow().voice().fit_clip(parts, &transcript, &audio.clip)?;
         let span = |label, frames: Range<usize>| Span {
             label,
             start: cepstra.time_of(frames.start),
@@ -221,48 +230,27 @@ impl Engine {
         needed.filter(|name| !self.recogniser.parts().has(name)).map(|&name| name.into()).collect()
     }
 
-    fn voice(
-        &self,
-        family: &'static Family,
-        adapted: Adapted,
-        profile: Profile,
-        analysed: Option<&[&Example]>,
-    ) -> Result<Voice> {
+    /// The profile's own words, and those that every voice listens for.
+    fn words_for(&self, profile: &Profile) -> Result<OwnWords> {
         let mut words = profile.words().clone();
         if !self.words.is_empty() {
             values::add_words(&mut words, &self.words.list(), &self.words.text())?;
         }
-        let idiolect = match analysed {
-            Some(sentences) => self.recogniser.idiolect(family, sentences, &words),
-            None => self.recogniser.idiolect_of(family, &profile.clone().with_words(words)),
-        }?;
-        let learnt = Some((profile, adapted.report));
-        Ok(Voice { family, model: adapted.voice, idiolect: idiolect.into(), learnt })
+        Ok(words)
     }
 
-    fn listening_for(
+    fn listen<T>(
         &mut self,
-        Voice { family, idiolect, .. }: &Voice,
-        vocabulary: Vocabulary,
-    ) -> Result<(&Recogniser, &mut Listener)> {
-        let is_it =
-            |kept: &Search| Arc::ptr_eq(&kept.idiolect, idiolect) && kept.vocabulary == vocabulary;
-        let search = match self.searches.iter().position(is_it) {
-            Some(index) => self.searches.remove(index),
-            None => {
-                let options = family.decode_options(self.recogniser.parts());
-                let listener =
-                    self.recogniser.listener_with(family, &vocabulary, options, idiolect)?;
-                Search { idiolect: idiolect.clone(), vocabulary, listener }
-            }
-        };
-        // A search whose voice has been freed is the last to hold its idiolect.
-        self.searches.retain(|kept| Arc::strong_count(&kept.idiolect) > 1);
-        if self.searches.len() == KEPT_LISTENERS {
-            self.searches.remove(0);
-        }
-        self.searches.push(search);
-        let last = self.searches.len() - 1;
-        Ok((&self.recogniser, &mut self.searches[last].listener))
+        Voice { speaker, .. }: &Voice,
+        vocabulary: &Vocabulary,
+        act: impl FnOnce(&mut Pipeline) -> T,
+    ) -> Result<T> {
+        let latest = Rc::downgrade(speaker);
+        self.recent.retain(|other| other.strong_count() > 0 && !other.ptr_eq(&latest));
+        self.recent.push(latest);
+        let idle = self.recent.drain(..self.recent.len().saturating_sub(VOICES_WITH_SEARCHES));
+        idle.filter_map(|other| other.upgrade())
+            .for_each(|other| other.borrow_mut().free_searches());
+        Ok(act(&mut speaker.borrow_mut().pipeline(&self.recogniser, vocabulary)?))
     }
 }

@@ -2,18 +2,13 @@
 
 use super::audio::clip_of;
 use super::values::{Result, from_js};
-use attune_core::audio::{Clip, Reader, Resampler};
-use attune_core::model::Voice;
-use attune_core::recogniser::{Listener, Recogniser, Vocabulary};
-use attune_core::transcribe::{Format, Segment, Segmenter, Utterance};
+use attune_core::audio::{Clip, Reader};
+use attune_core::recogniser::{Pipeline, Vocabulary};
+use attune_core::transcribe::{Format, Segment, Stream, Utterance};
 use attune_core::{Error, ErrorKind, SAMPLE_RATE};
 use js_sys::Float32Array;
 use std::io::Cursor;
 use wasm_bindgen::prelude::*;
-
-/// Seconds between partial results. A long utterance gets fewer, which keeps the work linear.
-const BETWEEN_PARTIALS: f64 = 0.5;
-const SHARE_BETWEEN_PARTIALS: f64 = 0.15;
 
 /// A recording, handed out a second at a time.
 #[wasm_bindgen]
@@ -70,83 +65,37 @@ impl Recording {
 #[wasm_bindgen]
 pub struct Dictation {
     pub(crate) vocabulary: Vocabulary,
-    /// Gone once the stream has ended.
-    resampler: Option<Resampler>,
-    segmenter: Segmenter,
+    stream: Stream,
     ended: Vec<Utterance>,
-    previous: Option<Segment>,
     partial: String,
-    partial_due: f64,
 }
 
 #[wasm_bindgen]
 impl Dictation {
-    #[wasm_bindgen(constructor)]
-    pub fn new(rate: u32, vocabulary: JsValue) -> Result<Dictation> {
-        let vocabulary = from_js("vocabulary", vocabulary)?;
-        let is_phrase = matches!(vocabulary, Vocabulary::Phrases(_));
-        Ok(Self {
-            vocabulary,
-            resampler: Some(Resampler::new(rate, SAMPLE_RATE)?),
-            segmenter: if is_phrase { Segmenter::for_phrases() } else { Segmenter::new() },
-            ended: Vec::new(),
-            previous: None,
-            partial: String::new(),
-            partial_due: 0.0,
-        })
-    }
-
     /// Whether an utterance is waiting to be heard.
     pub fn push(&mut self, samples: &[f32]) -> bool {
-        let finite = samples.iter().map(|&sample| if sample.is_finite() { sample } else { 0.0 });
-        let mut block = Vec::new();
-        if let Some(resampler) = &mut self.resampler {
-            resampler.push(&Vec::from_iter(finite), &mut block);
-        }
-        self.ended.extend(self.segmenter.push(&block));
+        self.ended.extend(self.stream.push(&[samples]));
         !self.ended.is_empty()
     }
 
     pub fn end(&mut self) {
-        let mut block = Vec::new();
-        if let Some(resampler) = self.resampler.take() {
-            resampler.finish(&mut block);
-        }
-        self.ended.extend(self.segmenter.push(&block));
-        self.ended.extend(self.segmenter.finish());
+        self.ended.extend(self.stream.finish());
     }
 }
 
 impl Dictation {
-    pub(crate) fn segments(
-        &mut self,
-        recogniser: &Recogniser,
-        listener: &mut Listener,
-        voice: &dyn Voice,
-    ) -> Vec<Segment> {
-        let mut segments = Vec::new();
-        for utterance in self.ended.drain(..) {
-            self.partial.clear();
-            self.partial_due = 0.0;
-            if let Some(mut segment) = recogniser.transcribe(listener, voice, &utterance) {
-                self.previous.as_ref().inspect(|previous| segment.follow(previous));
-                segments.push(self.previous.insert(segment).clone());
-            }
-        }
-        segments
+    pub(crate) fn new(stream: Stream, vocabulary: Vocabulary) -> Self {
+        Self { vocabulary, stream, ended: Vec::new(), partial: String::new() }
     }
 
-    pub(crate) fn partial(
-        &mut self,
-        recogniser: &Recogniser,
-        listener: &mut Listener,
-        voice: &dyn Voice,
-    ) -> String {
-        let is_due = self.segmenter.seconds() >= self.partial_due;
-        if let Some(open) = is_due.then(|| self.segmenter.unfinished()).flatten() {
-            let wait = BETWEEN_PARTIALS.max(SHARE_BETWEEN_PARTIALS * (open.end() - open.start()));
-            self.partial_due = open.end() + wait;
-            self.partial = recogniser.preview(listener, voice, &open);
+    pub(crate) fn segments(&mut self, pipeline: &mut Pipeline) -> Vec<Segment> {
+        self.partial.clear();
+        self.ended.drain(..).filter_map(|one| self.stream.transcribe(pipeline, &one)).collect()
+    }
+
+    pub(crate) fn partial(&mut self, pipeline: &mut Pipeline) -> String {
+        if let Some(preview) = self.stream.preview(pipeline) {
+            self.partial = preview;
         }
         self.partial.clone()
     }

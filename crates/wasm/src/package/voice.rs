@@ -1,10 +1,11 @@
 //! What is learnt from a speaker.
 
 use super::values::to_js;
-use attune_core::adapt::{Example, Family, Report};
-use attune_core::recogniser::{Idiolect, Profile};
+use attune_core::adapt::Example;
+use attune_core::recogniser::{Profile, Speaker};
 use attune_core::store::Stored;
-use std::sync::Arc;
+use std::cell::RefCell;
+use std::rc::Rc;
 use wasm_bindgen::prelude::*;
 
 /// The sentences gathered to adapt on.
@@ -23,30 +24,34 @@ impl Lesson {
 /// A family's model, unadapted or adapted to one speaker.
 #[wasm_bindgen]
 pub struct Voice {
-    pub(crate) family: &'static Family,
-    pub(crate) model: Arc<dyn attune_core::model::Voice>,
-    /// Shared with the searches that were made for it.
-    pub(crate) idiolect: Arc<Idiolect>,
-    pub(crate) learnt: Option<(Profile, Report)>,
+    /// Shared with the engine, which frees the searches of voices that have not been used lately.
+    pub(crate) speaker: Rc<RefCell<Speaker>>,
+    pub(crate) profile: Option<Profile>,
+}
+
+impl Voice {
+    pub(crate) fn new(speaker: Speaker, profile: Option<Profile>) -> Self {
+        Self { speaker: Rc::new(RefCell::new(speaker)), profile }
+    }
 }
 
 #[wasm_bindgen]
 impl Voice {
     /// The profile's file, unless the voice is unadapted.
     pub fn save(&self) -> Option<Vec<u8>> {
-        self.learnt.as_ref().map(|(profile, _)| profile.to_bytes())
+        self.profile.as_ref().map(Profile::to_bytes)
     }
 
     pub fn habits(&self) -> Vec<String> {
-        self.idiolect.habits()
+        self.speaker.borrow().idiolect().habits()
     }
 
     /// Of listed words that cannot be sounded out.
     pub fn warnings(&self) -> Vec<String> {
-        self.idiolect.warnings().to_vec()
+        self.speaker.borrow().idiolect().warnings().to_vec()
     }
 
     pub fn report(&self) -> JsValue {
-        to_js(&self.learnt.as_ref().map(|(_, report)| report))
+        to_js(&self.profile.as_ref().map(|_| self.speaker.borrow().report().clone()))
     }
 }

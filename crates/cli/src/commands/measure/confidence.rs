@@ -1,6 +1,7 @@
 use super::{SpeechArgs, percent, references};
 use crate::output::Table;
 use attune_core::Result;
+use attune_core::recogniser::Pipeline;
 use attune_core::score::{Edit, align_words, comparable};
 use attune_core::transcribe::Segment;
 use rayon::prelude::*;
@@ -12,7 +13,7 @@ pub fn measure(args: &SpeechArgs) -> Result<Table> {
     let (recogniser, voice, listener) = args.engine()?;
     let clips = args.clips()?;
     let judge = |listener: &mut _, (text, samples): &(String, Vec<f32>)| {
-        let segments = recogniser.transcribe_all(listener, &*voice, samples);
+        let segments = Pipeline::new(&recogniser, listener, &*voice).transcribe_all(samples);
         let spoken = Vec::from_iter(segments.iter().flat_map(Segment::spoken));
         let heard = Vec::from_iter(spoken.iter().map(|word| word.word.clone()));
         let edits = align_words(&references(&recogniser, text, &heard), &comparable(&heard));

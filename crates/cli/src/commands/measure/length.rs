@@ -3,7 +3,7 @@ use crate::console;
 use crate::output::Table;
 use attune_core::adapt::Family;
 use attune_core::model::Analysis;
-use attune_core::recogniser::Vocabulary;
+use attune_core::recogniser::{Pipeline, Vocabulary};
 use attune_core::{Error, ErrorKind, Result, SAMPLE_RATE};
 use attune_train::data::read_dir;
 use attune_train::read_clips;
@@ -34,11 +34,12 @@ pub fn measure(Args { family, data: args }: &Args) -> Result<Table> {
     let mut listener = args.model.listener(&recogniser, family, &Vocabulary::Free)?;
     let voice = family.unadapted(recogniser.parts())?;
     // The first hearing grows the search network, which would flatter the longer clip.
-    recogniser.recognise_clip(&mut listener, &*voice, &Analysis::new(minute.clone()));
+    Pipeline::new(&recogniser, &mut listener, &*voice).recognise(&Analysis::new(minute.clone()));
     let mut table = Table::new(&["Minutes", "Words", "CPU s", "Peak memory, MB"]);
     for minutes in [1, 10] {
         let (samples, start) = (minute.repeat(minutes), ProcessTime::now());
-        let heard = recogniser.recognise_clip(&mut listener, &*voice, &Analysis::new(samples));
+        let heard =
+            Pipeline::new(&recogniser, &mut listener, &*voice).recognise(&Analysis::new(samples));
         table.push([
             minutes.to_string(),
             heard.words.len().to_string(),

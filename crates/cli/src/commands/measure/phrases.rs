@@ -6,7 +6,7 @@ use crate::options::ModelArgs;
 use crate::output::Table;
 use attune_core::adapt::{Family, Settings};
 use attune_core::model::{Analysis, Voice};
-use attune_core::recogniser::{Idiolect, OwnWords, Vocabulary};
+use attune_core::recogniser::{Idiolect, OwnWords, Pipeline, Vocabulary};
 use attune_core::{Error, ErrorKind, Result};
 use attune_train::data::read_dir;
 use attune_train::read_clips;
@@ -84,7 +84,7 @@ pub fn measure(args: &Args) -> Result<Table> {
             let sentences = Vec::from_iter(sentences.iter().flatten());
             voices.push((
                 method.estimate(parts, &sentences, &Settings::default())?.voice,
-                recogniser.idiolect(family, &sentences, &OwnWords::default())?,
+                Idiolect::learn(&recogniser, family, &sentences, &OwnWords::default())?,
             ));
         }
         let mut trials = Vec::new();
@@ -103,7 +103,7 @@ pub fn measure(args: &Args) -> Result<Table> {
                 let [with, wrong @ ..] = lists.each_ref().map(|list| -> Result<_> {
                     let mut search =
                         args.model.personal_search(&recogniser, family, list, idiolect)?;
-                    Ok(recogniser.recognise_clip(&mut search, &**voice, &clip).phrase)
+                    Ok(Pipeline::new(&recogniser, &mut search, &**voice).recognise(&clip).phrase)
                 });
                 let [other, longer, swapped] = wrong;
                 Ok(Trial {

@@ -3,7 +3,7 @@ use crate::output::Table;
 use attune_core::adapt::Family;
 use attune_core::audio::Clip;
 use attune_core::model::Analysis;
-use attune_core::recogniser::Vocabulary;
+use attune_core::recogniser::{Pipeline, Vocabulary};
 use attune_core::{Error, ErrorKind, Result};
 use rayon::prelude::*;
 use std::path::PathBuf;
@@ -53,7 +53,9 @@ pub fn measure(args: &Args) -> Result<Table> {
         let clips = Vec::from_iter(clips.into_iter().map(Analysis::new));
         let shares: Vec<_> = (listeners.clone().into_par_iter())
             .map(|mut listener| {
-                let mut hear = |clip| recogniser.recognise_all(&mut listener, &*voice, clip).words;
+                let mut hear = |clip| {
+                    Pipeline::new(&recogniser, &mut listener, &*voice).recognise_all(clip).words
+                };
                 percent(&Vec::from_iter(clips.iter().map(&mut hear)), |words| !words.is_empty())
             })
             .collect();

@@ -1,7 +1,7 @@
 use super::percent;
 use crate::console;
 use crate::output::Table;
-use attune_core::features::Cepstra;
+use attune_core::model::Analysis;
 use attune_core::recogniser::Recogniser;
 use attune_train::data::Utterance;
 use attune_train::read_clips;
@@ -25,17 +25,18 @@ pub fn measure(recogniser: &Recogniser, utterances: &[Utterance]) -> Table {
             .chain(&utterances[..at])
             .filter(|other| other.text != utterance.text);
         let other = others.min_by_key(|other| other.text.len().abs_diff(utterance.text.len()))?;
-        let cepstra = Cepstra::new(&samples);
+        let whole = Analysis::new(samples.clone());
+        let cepstra = whole.cepstra();
         let middle =
             (cepstra.time_of(cepstra.frames.len() / 2) * attune_core::SAMPLE_RATE as f32) as usize;
         let (half, restarted) = (
-            Cepstra::new(&samples[..middle]),
-            Cepstra::new(&[&samples[..middle], &samples].concat()),
+            Analysis::new(samples[..middle].into()),
+            Analysis::new([&samples[..middle], &samples].concat()),
         );
         let takes =
-            [(&cepstra, utterance), (&cepstra, other), (&half, utterance), (&restarted, utterance)];
-        Some(takes.map(|(cepstra, said)| match recogniser.screen(cepstra, &said.text) {
-            Ok(screened) if screened.warning.is_none() => Verdict::Whole,
+            [(&whole, utterance), (&whole, other), (&half, utterance), (&restarted, utterance)];
+        Some(takes.map(|(clip, said)| match recogniser.screen_clip(clip, &said.text) {
+            Ok((_, None)) => Verdict::Whole,
             Ok(_) => Verdict::Part,
             Err(_) => Verdict::Refused,
         }))

@@ -1,6 +1,7 @@
 use super::{SpeechArgs, percent, references};
 use crate::output::Table;
 use attune_core::model::Analysis;
+use attune_core::recogniser::Pipeline;
 use attune_core::score::{WordErrors, comparable};
 use attune_core::transcribe::Segment;
 use attune_core::{Result, SAMPLE_RATE};
@@ -20,11 +21,12 @@ pub fn measure(args: &SpeechArgs) -> Result<Table> {
         let gain = GAINS_DB.choose(rng).map_or(1.0, |decibels| 10f32.powf(decibels / 20.0));
         joined.extend(samples.iter().map(|sample| sample * gain));
         joins.push(joined.len() as f64 / f64::from(SAMPLE_RATE));
-        let heard = recogniser.recognise_clip(&mut listener, &*voice, &Analysis::new(samples));
+        let heard =
+            Pipeline::new(&recogniser, &mut listener, &*voice).recognise(&Analysis::new(samples));
         said.extend(references(&recogniser, &text, &heard.words));
         apart.extend(heard.words);
     }
-    let segments = recogniser.transcribe_all(&mut listener, &*voice, &joined);
+    let segments = Pipeline::new(&recogniser, &mut listener, &*voice).transcribe_all(&joined);
     let together =
         Vec::from_iter(segments.iter().flat_map(Segment::spoken).map(|w| w.word.clone()));
     let error = |heard| format!("{:.1}", WordErrors::between(&said, &comparable(heard)).percent());

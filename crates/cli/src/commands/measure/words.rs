@@ -7,7 +7,7 @@ use crate::output::Table;
 use attune_core::Result;
 use attune_core::adapt::Family;
 use attune_core::model::{Analysis, Parts};
-use attune_core::recogniser::{Idiolect, OwnWords, Vocabulary};
+use attune_core::recogniser::{Idiolect, OwnWords, Pipeline, Vocabulary};
 use attune_core::score::{WordErrors, comparable};
 use attune_core::store::Stored;
 use attune_core::text::Language;
@@ -59,7 +59,7 @@ pub fn measure(args: &Args) -> Result<Table> {
     let mut words = OwnWords::default();
     unknown.iter().chain(others).try_for_each(|word| words.add_list(&word.to_lowercase()))?;
 
-    let idiolects = [Idiolect::default(), recogniser.idiolect(family, &[], &words)?];
+    let idiolects = [Idiolect::default(), Idiolect::learn(&recogniser, family, &[], &words)?];
     let voice = family.unadapted(parts)?;
     let hear = |utterances: &[Utterance]| {
         let search =
@@ -69,9 +69,9 @@ pub fn measure(args: &Args) -> Result<Table> {
             let clip = Analysis::new(
                 console::usable(clip, &utterance.id).map_or(Vec::new(), |clip| clip.samples),
             );
-            let heard = listeners
-                .each_mut()
-                .map(|listener| recogniser.recognise_clip(listener, &*voice, &clip).words);
+            let heard = listeners.each_mut().map(|listener| {
+                Pipeline::new(&recogniser, listener, &*voice).recognise(&clip).words
+            });
             let errors = heard.each_ref().map(|heard| {
                 let said = references(&recogniser, &utterance.text, heard);
                 WordErrors::between(&said, &comparable(heard))

@@ -1,12 +1,12 @@
-mod pipeline;
+mod parallel;
 mod report;
 
 use crate::console;
-use crate::options::ModelArgs;
-use crate::person::{Person, PersonArgs};
+use crate::options::{ModelArgs, warn_of_unpronounceable_words};
+use crate::person::PersonArgs;
 use crate::recording::{self, RawArgs};
 use attune_core::model::Analysis;
-use attune_core::recogniser::{Listener, Vocabulary};
+use attune_core::recogniser::{Speaker, Vocabulary};
 use attune_core::transcribe::Utterance;
 use attune_core::{Error, ErrorKind, Result};
 use attune_train::data::read_text;
@@ -41,29 +41,30 @@ pub fn run(args: &Args) -> Result<()> {
         let cause = "subtitles are for one recording, and there are several";
         return Err(Error::new(ErrorKind::InvalidOption, cause, "Run the command once for each"));
     }
-    let Person { recogniser, family, voice, idiolect } = args.person.load(&args.model)?;
-    let listen =
-        |words: &Vocabulary| args.model.personal_listener(&recogniser, family, words, &idiolect);
-    let listener = match &args.phrases {
-        Some(path) => {
-            let phrases = recogniser.phrase_list(&read_text(path)?);
-            phrases
-                .and_then(|phrases| listen(&phrases))
-                .map_err(|error| error.at(path.display()))?
-        }
-        None if args.digits => listen(&Vocabulary::Digits)?,
-        None => listen(&Vocabulary::Free)?,
+    let (recogniser, mut speaker) = args.person.load(&args.model)?;
+    let in_phrases = |error: Error| match &args.phrases {
+        Some(path) => error.at(path.display()),
+        None => error,
     };
-    let hear = |listener: &mut Listener, utterance: Utterance| match args.format {
-        Some(_) => Event::Segment(recogniser.transcribe(listener, &*voice, &utterance)),
-        None => {
-            let clip = Analysis::new(utterance.samples);
-            Event::Words(recogniser.recognise_clip(listener, &*voice, &clip).words)
+    let vocabulary = match &args.phrases {
+        Some(path) => recogniser.phrase_list(&read_text(path)?).map_err(in_phrases)?,
+        None if args.digits => Vocabulary::Digits,
+        None => Vocabulary::Free,
+    };
+    // Building the search now reports a bad vocabulary once, and lets every thread clone it.
+    let prepared = speaker.pipeline(&recogniser, &vocabulary).map_err(in_phrases)?;
+    warn_of_unpronounceable_words(prepared.listener());
+    let segmenter = prepared.listener().segmenter();
+    let hear = |speaker: &mut Speaker, utterance: Utterance| {
+        let mut pipeline = speaker.pipeline(&recogniser, &vocabulary).expect("it has been built");
+        match args.format {
+            Some(_) => Event::Segment(pipeline.transcribe(&utterance)),
+            None => Event::Words(pipeline.recognise(&Analysis::new(utterance.samples)).words),
         }
     };
     let is_live = args.raw.is_raw();
     let is_one_phrase_a_file = args.phrases.is_some() && args.format.is_none() && !is_live;
-    let read = |feed: &pipeline::Feed<Utterance, Event>| {
+    let read = |feed: &parallel::Feed<Utterance, Event>| {
         for file in &args.files {
             feed.pass(Event::Begin(file.clone()));
             feed.pass(Event::End(if is_one_phrase_a_file {
@@ -72,15 +73,10 @@ pub fn run(args: &Args) -> Result<()> {
                     clip.warnings
                 })
             } else {
-                recording::utterances(
-                    file,
-                    &args.raw,
-                    listener.segmenter(),
-                    |utterance, progress| {
-                        feed.work(utterance);
-                        feed.pass(Event::Progress(progress));
-                    },
-                )
+                recording::utterances(file, &args.raw, segmenter.clone(), |utterance, progress| {
+                    feed.work(utterance);
+                    feed.pass(Event::Progress(progress));
+                })
                 .map(|recording| recording.warnings)
             }));
         }
@@ -91,7 +87,7 @@ pub fn run(args: &Args) -> Result<()> {
         (None, false) => "no words were recognised",
     };
     let mut report = Report::new(args.format, is_live, args.files.len() > 1, why_empty);
-    pipeline::run(read, &listener, hear, |event| {
+    parallel::run(read, &speaker, hear, |event| {
         // The reader may be waiting on a pipe, so there is no orderly way to stop it.
         if let Err(error) = report.take(event) {
             console::error(error);

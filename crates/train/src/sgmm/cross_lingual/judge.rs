@@ -99,7 +99,8 @@ impl<'a> Judge<'a> {
     pub fn gmm(&self, parts: &Parts) -> Result<Scored> {
         let model = parts.acoustic();
         let usual = DecodeOptions::for_features(&model.projection);
-        let emissions = |at: usize| Unadapted.emissions(parts, &self.clips[at].cepstra);
+        let emissions =
+            |at: usize| Unadapted.clip_emissions(parts, &self.clips[at].cepstra.clone().into());
         self.tune_and_score(|clips, weight| {
             self.errors((&model.hmm, usual), clips, weight, emissions)
         })

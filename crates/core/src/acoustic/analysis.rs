@@ -1,0 +1,128 @@
+//! A clip, with everything that has been computed from it.
+
+use super::{CachedEmbeddings, Parts};
+use attune_hmm::features::{CEPSTRA, Cepstra, Frames};
+use std::collections::VecDeque;
+use std::ops::Range;
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+
+/// The neural family's windows that are kept: two minutes' worth, however long the clip.
+const KEPT_WINDOWS: usize = 8;
+
+/// One clip as screening, alignment, adaptation and every voice hear it. Each family's front end
+/// runs when it is first needed, and not again. Clones share the work.
+#[derive(Clone)]
+pub struct Analysis(Arc<Shared>);
+
+struct Shared {
+    cepstra: Cepstra,
+    samples: Option<Arc<Vec<f32>>>,
+    /// By the acoustic model's id.
+    features: Cache<u32, 1>,
+    /// The same for shifted cepstra, by that id and the shift.
+    shifted_features: Cache<(u32, [f32; CEPSTRA]), 1>,
+    /// By the head's id and the window's number.
+    embeddings: Cache<(u32, usize), KEPT_WINDOWS>,
+    cached_embeddings: OnceLock<Arc<CachedEmbeddings>>,
+}
+
+impl Analysis {
+    /// Takes mono samples at [`SAMPLE_RATE`](crate::SAMPLE_RATE).
+    pub fn new(samples: Vec<f32>) -> Self {
+        Self::of(Cepstra::new(&samples), Some(Arc::new(samples)))
+    }
+
+    fn of(cepstra: Cepstra, samples: Option<Arc<Vec<f32>>>) -> Self {
+        Self(Arc::new(Shared {
+            cepstra,
+            samples,
+            features: Cache(Mutex::default()),
+            shifted_features: Cache(Mutex::default()),
+            embeddings: Cache(Mutex::default()),
+            cached_embeddings: OnceLock::new(),
+        }))
+    }
+
+    pub fn cepstra(&self) -> &Cepstra {
+        &self.0.cepstra
+    }
+
+    /// What the acoustic model scores.
+    pub fn features(&self, parts: &Parts) -> Arc<Frames> {
+        self.0.features.get(parts.id(), || parts.acoustic().features(self.cepstra()))
+    }
+
+    /// As [`Analysis::features`], with `shift` added to every frame's cepstra.
+    pub(crate) fn shifted_features(&self, parts: &Parts, shift: [f32; CEPSTRA]) -> Arc<Frames> {
+        let compute = || parts.acoustic().shifted_features(self.cepstra(), &shift);
+        self.0.shifted_features.get((parts.id(), shift), compute)
+    }
+
+    /// Some of the frames, as a clip of their own.
+    pub(crate) fn slice(&self, frames: Range<usize>) -> Self {
+        Self::of(self.cepstra().slice(frames), self.0.samples.clone())
+    }
+
+    /// The clip as a profile stores it: its cepstra and cached embeddings, without its samples.
+    pub(crate) fn stored(cepstra: Cepstra, embeddings: Option<Arc<CachedEmbeddings>>) -> Self {
+        let clip = Self::of(cepstra, None);
+        embeddings.map(|embeddings| clip.0.cached_embeddings.set(embeddings));
+        clip
+    }
+
+    pub(crate) fn samples(&self) -> Option<&Arc<Vec<f32>>> {
+        self.0.samples.as_ref()
+    }
+
+    pub(crate) fn cached_embeddings(&self) -> &OnceLock<Arc<CachedEmbeddings>> {
+        &self.0.cached_embeddings
+    }
+
+    pub(crate) fn embeddings(
+        &self,
+        key: (u32, usize),
+        embed: impl FnOnce() -> Frames,
+    ) -> Arc<Frames> {
+        self.0.embeddings.get(key, embed)
+    }
+}
+
+/// A clip without its samples. The neural family cannot hear it, and leaves it to the Gaussian mixtures.
+impl From<Cepstra> for Analysis {
+    fn from(cepstra: Cepstra) -> Self {
+        Self::of(cepstra, None)
+    }
+}
+
+/// The latest `SIZE` results.
+struct Cache<K, const SIZE: usize>(Mutex<VecDeque<(K, Arc<Frames>)>>);
+
+impl<K: PartialEq, const SIZE: usize> Cache<K, SIZE> {
+    fn get(&self, key: K, compute: impl FnOnce() -> Frames) -> Arc<Frames> {
+        let kept = || self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some((_, known)) = kept().iter().find(|(known, _)| *known == key) {
+            return known.clone();
+        }
+        let frames = Arc::new(compute());
+        let mut kept = kept();
+        kept.truncate(SIZE - 1);
+        kept.push_front((key, frames.clone()));
+        frames
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn clones_share_their_work_and_only_the_latest_windows_are_kept() {
+        let clip = Analysis::new(Vec::new());
+        let embed = |clip: &Analysis, window, rows| {
+            clip.embeddings((0, window), || Frames::zeros(rows, 1)).len()
+        };
+        assert_eq!([embed(&clip, 0, 1), embed(&clip.clone(), 0, 2)], [1, 1]);
+        (1..=KEPT_WINDOWS).for_each(|window| assert_eq!(embed(&clip, window, 3), 3));
+        assert_eq!([embed(&clip, 1, 4), embed(&clip, 0, 4)], [3, 4]);
+    }
+}

@@ -1,0 +1,165 @@
+//! A model with its vocabulary.
+
+use crate::acoustic::{Analysis, Parts};
+use crate::families::gmm::Unadapted;
+use crate::family::{Example, Family, Voice};
+use crate::{Error, ErrorKind, Result};
+use attune_base::store::Stored;
+use attune_hmm::search::{DecodeOptions, Decoder, Pronouncer, Transcript, align};
+use attune_text::{self as text, GraphemeToPhoneme, Language, LanguageModel, Lexicon, Readings};
+use std::borrow::Cow;
+use std::sync::Arc;
+
+/// The longest text of one recording: half an hour of fast speech.
+const MAX_WORDS: usize = 10_000;
+
+/// A model with its vocabulary. It holds nothing of any speaker, and can be shared among threads.
+pub struct Recogniser {
+    parts: Parts,
+    lexicon: Arc<Lexicon>,
+    language: Option<Arc<LanguageModel>>,
+    letter_to_sound: Option<GraphemeToPhoneme>,
+    /// Whether the lexicon and the language model were given in place of the model's own.
+    is_given: (bool, bool),
+}
+
+impl Recogniser {
+    /// Uses the model's own lexicon and language model.
+    pub fn new(parts: Parts) -> Result<Self> {
+        Self::with_language(parts, None, None)
+    }
+
+    /// Uses the given lexicon or language model in place of the model's own.
+    pub fn with_language(
+        parts: Parts,
+        lexicon: Option<Lexicon>,
+        language: Option<LanguageModel>,
+    ) -> Result<Self> {
+        let is_given = (lexicon.is_some(), language.is_some());
+        let needs_own = lexicon.is_none() || (language.is_none() && parts.has(Parts::LANGUAGE));
+        let own =
+            needs_own.then(|| parts.parse(Parts::LANGUAGE, Language::from_bytes)).transpose()?;
+        let (own_lexicon, own_language) = own.map(|own| (own.lexicon, own.model)).unzip();
+        Ok(Self {
+            lexicon: Arc::new(lexicon.or(own_lexicon).unwrap_or_default()),
+            language: language.or(own_language).map(Arc::new),
+            letter_to_sound: parts
+                .has(Parts::SPELLING)
+                .then(|| parts.parse(Parts::SPELLING, GraphemeToPhoneme::from_bytes))
+                .transpose()?,
+            parts,
+            is_given,
+        })
+    }
+
+    pub fn parts(&self) -> &Parts {
+        &self.parts
+    }
+
+    /// Supplies a speaker basis or a model family.
+    pub fn add_part(&mut self, name: &str, file: impl Into<Cow<'static, [u8]>>) -> Result<()> {
+        self.parts.insert(name, file)
+    }
+
+    /// The language model of free recognition.
+    pub fn language_model(&self) -> Result<&Arc<LanguageModel>> {
+        self.language.as_ref().ok_or_else(|| {
+            Error::new(
+                ErrorKind::MissingPart,
+                "the model has no language model of its own",
+                "Supply an ARPA file",
+            )
+        })
+    }
+
+    /// Text as people write it, as the upper-case words that they would say.
+    pub fn words(&self, text: &str) -> Vec<String> {
+        text::normalise_for(text, &self.lexicon)
+    }
+
+    pub fn transcript(&self, text: &str) -> Result<Transcript> {
+        let words = self.words(text);
+        if words.is_empty() {
+            return Err(Error::new(
+                ErrorKind::WrongText,
+                "the text has no words",
+                "Write down what was said",
+            ));
+        }
+        if words.len() > MAX_WORDS {
+            let cause = format!("the text has {} words, and the limit is {MAX_WORDS}", words.len());
+            return Err(Error::new(
+                ErrorKind::OverLimit,
+                cause,
+                "Split the recording and its text",
+            ));
+        }
+        self.pronouncer().transcript(words)
+    }
+
+    /// Text as people write it, with each way in which they may say it.
+    pub fn readings(&self, text: &str) -> Readings {
+        Readings::of(text, &self.lexicon)
+    }
+
+    /// The form of each slot that fits the speech best.
+    pub fn choices_said(&self, readings: &Readings, clip: &Analysis) -> Vec<usize> {
+        let said = readings.has_choices().then(|| {
+            // Every path says the same text, so a long form is no less likely than a short one.
+            let usual = DecodeOptions::for_features(&self.parts.acoustic().projection);
+            let options = DecodeOptions { word_penalty: 0.0, beam: 600.0, ..usual };
+            let (hmm, grammar) = (&self.parts.acoustic().hmm, readings.grammar().into());
+            let mut decoder = Decoder::new(hmm, &self.pronouncer(), grammar, options).ok()?;
+            let best = decoder.decode(&mut *Unadapted.clip_emissions(&self.parts, clip));
+            best.complete.then(|| readings.choices_nearest(&best.words))
+        });
+        said.flatten().unwrap_or_else(|| vec![0; readings.slots().len()])
+    }
+
+    /// As [`Recogniser::transcript`], with `911` or `Jan. 5` the way that `clip` says it.
+    pub fn transcript_said(&self, text: &str, clip: &Analysis) -> Result<Transcript> {
+        let likeliest = self.transcript(text)?;
+        let readings = self.readings(text);
+        let words = readings.words(&self.choices_said(&readings, clip));
+        let said = self.pronouncer().transcript(words).ok();
+        Ok(said.filter(|said| !said.words.is_empty()).unwrap_or(likeliest))
+    }
+
+    /// The clip with the unadapted model's alignment of its text.
+    pub(crate) fn example(&self, clip: Analysis, transcript: Transcript) -> Result<Example> {
+        let alignment = align(
+            &self.parts.acoustic().hmm,
+            &transcript,
+            &mut *Unadapted.clip_emissions(&self.parts, &clip),
+        )?;
+        Ok(Example { clip, transcript, alignment })
+    }
+
+    pub(crate) fn pronouncer(&self) -> Pronouncer<'_> {
+        self.pronouncer_with(&self.lexicon)
+    }
+
+    pub(crate) fn lexicon(&self) -> &Lexicon {
+        &self.lexicon
+    }
+
+    /// The lexicon and language model of free speech: the family's own, unless others were given.
+    pub(crate) fn language_for(
+        &self,
+        family: &Family,
+    ) -> Result<(Arc<Lexicon>, Arc<LanguageModel>)> {
+        let (has_lexicon, has_language) = self.is_given;
+        let Some(part) = family.language_part.filter(|part| !has_language && self.parts.has(part))
+        else {
+            return Ok((self.lexicon.clone(), self.language_model()?.clone()));
+        };
+        let shareable = |Language { lexicon, model }| (Arc::new(lexicon), Arc::new(model));
+        let (lexicon, model) =
+            &*self.parts.consume(part, |file| Language::from_bytes(file).map(shareable))?;
+        Ok((if has_lexicon { &self.lexicon } else { lexicon }.clone(), model.clone()))
+    }
+
+    pub(crate) fn pronouncer_with<'a>(&'a self, lexicon: &'a Lexicon) -> Pronouncer<'a> {
+        Pronouncer::new(self.parts.acoustic().hmm.phones(), lexicon, self.letter_to_sound.as_ref())
+    }
+}

@@ -1,0 +1,96 @@
+//! Cuts a clip into overlapping windows, since attention costs the square of the length.
+
+use super::SUBFRAMES;
+use attune_base::HOP;
+use attune_hmm::features::{Cepstra, Frames};
+use attune_hmm::search::BLOCK;
+use attune_whisper::Encoder;
+use std::ops::Range;
+use std::sync::Arc;
+
+/// In 10 ms frames: the most that a window answers for, and what it also hears on either side.
+const LONGEST: usize = 1600;
+const OVERLAP: usize = 128;
+/// The root mean square that speech is brought to.
+const LEVEL: f64 = 0.06;
+
+/// The spoken part of a clip, on the frame grid of its cepstra.
+pub struct Windows {
+    samples: Arc<Vec<f32>>,
+    first_sample: usize,
+    gain: f32,
+    frames: usize,
+    /// The frames of every window but the last: a whole number of the search's blocks.
+    length: usize,
+}
+
+impl Windows {
+    pub fn new(samples: Arc<Vec<f32>>, cepstra: &Cepstra) -> Self {
+        let frames = cepstra.frames.len();
+        // Whisper centres a frame on the start of its hop, and the cepstra on the middle.
+        let first_sample = cepstra.first_sample as usize + HOP / 2;
+        let spoken = samples.iter().skip(first_sample).take(frames * HOP);
+        let mean = |term: fn(f64) -> f64| {
+            spoken.clone().map(|&x| term(x.into())).sum::<f64>() / spoken.len() as f64
+        };
+        let variance = mean(|x| x * x) - mean(|x| x).powi(2);
+        let length =
+            frames.div_ceil(frames.div_ceil(LONGEST).max(1)).max(1).next_multiple_of(BLOCK);
+        Self {
+            samples,
+            first_sample,
+            gain: (LEVEL / variance.max(1e-20).sqrt()) as f32,
+            frames,
+            length,
+        }
+    }
+
+    pub fn count(&self) -> usize {
+        self.frames.div_ceil(self.length)
+    }
+
+    pub(super) fn containing(&self, frame: usize) -> usize {
+        frame / self.length
+    }
+
+    /// The frames that a window answers for.
+    pub fn frames(&self, window: usize) -> Range<usize> {
+        window * self.length..self.frames.min((window + 1) * self.length)
+    }
+
+    /// All that the window hears, encoded, and which of those rows it answers for.
+    pub fn encode(
+        &self,
+        window: usize,
+        encoder: &Encoder,
+        tapped: &[usize],
+    ) -> (Frames, Range<usize>) {
+        let own = self.frames(window);
+        let heard = own.start.saturating_sub(OVERLAP)..self.frames.min(own.end + OVERLAP);
+        let later = self.samples.iter().skip(self.first_sample + heard.start * HOP).copied();
+        let samples = Vec::from_iter(later.chain(std::iter::repeat(0.0)).take(heard.len() * HOP));
+        let rows =
+            (own.start - heard.start) / SUBFRAMES..(own.end - heard.start).div_ceil(SUBFRAMES);
+        (encoder.encode(&samples, self.gain, tapped), rows)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use attune_hmm::features::CEPSTRA;
+
+    #[test]
+    fn windows_of_bounded_length_cover_every_frame_once() {
+        for frames in [0, 1, 17, LONGEST, LONGEST + 1, 3 * LONGEST - 5, 360_001] {
+            let frames_of = Frames::zeros(frames, CEPSTRA);
+            let cepstra = Cepstra { frames: frames_of, first_sample: 0, channel: [0.0; CEPSTRA] };
+            let windows = Windows::new(Arc::default(), &cepstra);
+            let spans = (0..windows.count()).map(|window| windows.frames(window));
+            assert!(spans.clone().flatten().eq(0..frames));
+            for (window, span) in spans.enumerate() {
+                assert!(span.len() <= LONGEST && windows.containing(span.end - 1) == window);
+            }
+        }
+    }
+}

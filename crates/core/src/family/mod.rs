@@ -1,0 +1,83 @@
+//! What every model family offers: voices that score speech, and methods that adapt them.
+
+mod example;
+mod method;
+mod thresholds;
+mod voice;
+
+pub use example::Example;
+pub use method::{Adapted, Knob, Method, Report, Settings};
+pub(crate) use thresholds::Thresholds;
+pub use voice::{Fit, Rescoring, SecondPass, Voice};
+
+use crate::acoustic::{Analysis, Parts};
+use crate::{Error, ErrorKind, Result};
+use attune_hmm::search::DecodeOptions;
+use serde::Serialize;
+use std::sync::Arc;
+
+type MakeVoice = fn(&Parts) -> Result<Arc<dyn Voice>>;
+
+/// A kind of acoustic model over the shared features, tied states and search.
+#[derive(Serialize)]
+pub struct Family {
+    pub name: &'static str,
+    pub title: &'static str,
+    /// A sentence or two for someone new to the field.
+    pub summary: &'static str,
+    /// The parts that it needs besides the acoustic model.
+    pub parts: &'static [&'static str],
+    /// The part that holds a language model of its own, which it uses if the model has that part.
+    #[serde(skip)]
+    pub language_part: Option<&'static str>,
+    /// The default comes first.
+    pub methods: &'static [Method],
+    #[serde(skip)]
+    pub(crate) search: fn(&Parts) -> DecodeOptions,
+    #[serde(skip)]
+    pub(crate) unadapted: MakeVoice,
+    /// Brings its scores into the range of a GMM's log-likelihoods, which the search's weights assume.
+    #[serde(skip)]
+    pub(crate) acoustic_scale: f32,
+    #[serde(skip)]
+    pub(crate) thresholds: &'static Thresholds,
+    /// The voice that judges a person's pronunciations, if it judges better than the mixtures do.
+    #[serde(skip)]
+    pub(crate) pronunciation_judge: Option<MakeVoice>,
+    /// A clip as this family will hear it once it has been stored in a profile.
+    #[serde(skip)]
+    pub(crate) as_stored: fn(&Parts, &Analysis) -> Analysis,
+}
+
+impl Family {
+    pub fn default_method(&self) -> Result<&'static Method> {
+        self.method_or_default(None)
+    }
+
+    /// The method with this name, or else the default.
+    pub fn method_or_default(&self, name: Option<&str>) -> Result<&'static Method> {
+        self.method(name.unwrap_or(self.methods[0].name))
+    }
+
+    pub fn method(&self, name: &str) -> Result<&'static Method> {
+        let names = self.methods.iter().map(|method| method.name);
+        self.methods
+            .iter()
+            .find(|method| method.name == name)
+            .ok_or_else(|| unknown(&format!("{} method", self.name), name, names))
+    }
+
+    pub fn unadapted(&self, parts: &Parts) -> Result<Arc<dyn Voice>> {
+        (self.unadapted)(parts)
+    }
+
+    /// The search's settings that suit this family of this model.
+    pub fn decode_options(&self, parts: &Parts) -> DecodeOptions {
+        (self.search)(parts)
+    }
+}
+
+pub(crate) fn unknown<'a>(what: &str, name: &str, known: impl Iterator<Item = &'a str>) -> Error {
+    let remedy = format!("Choose one of {}", known.collect::<Vec<_>>().join(", "));
+    Error::new(ErrorKind::InvalidOption, format!("there is no {what} called \"{name}\""), remedy)
+}

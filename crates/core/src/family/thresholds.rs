@@ -1,0 +1,19 @@
+//! What counts as a good fit on one family's scale of scores.
+
+/// Levels of goodness of pronunciation, and the weights of the classifiers that use it. All were
+/// fitted on the `tune` sets.
+#[derive(Debug, PartialEq)]
+pub(crate) struct Thresholds {
+    /// The goodness of a right text. A wrong text has about -8.
+    pub usual: f32,
+    pub least_for_phrase: f32,
+    pub least_for_digits: f32,
+    /// The goodness that the garbage model gives a frame of speech that is not in the text.
+    pub garbage: f32,
+    /// A logistic regression that tells a right phrase from one with a word swapped or added.
+    pub in_phrase: [f32; 8],
+    /// The same for a long text, which is mostly right, so that it takes more to deny a word.
+    pub in_long_text: [f32; 4],
+    /// Subtracted from every speaker's allowance. It is set so that 97 % of right phrases pass.
+    pub least_unevenness: f32,
+}

@@ -1,0 +1,146 @@
+//! A model of how someone sounds.
+
+use super::Family;
+use crate::Result;
+use crate::acoustic::{Analysis, Parts};
+use attune_hmm::features::{Cepstra, Frames};
+use attune_hmm::search::{
+    Alignment, BLOCK, Decoder, Emissions, Hypothesis, Pronouncer, Scaled, Transcript, align,
+};
+
+/// A model of how someone sounds: the average speaker's, or one person's. It refers to the
+/// [`Parts`] that it was made from, and holds only what differs.
+///
+/// A voice must implement [`Voice::clip_emissions`], or else the deprecated [`Voice::emissions`].
+#[allow(deprecated)]
+pub trait Voice: Send + Sync {
+    /// Log-likelihoods of the clip's frames. A voice that transforms the features adds the log
+    /// Jacobian, so that likelihoods stay comparable.
+    fn clip_emissions<'a>(&'a self, parts: &'a Parts, clip: &Analysis) -> Box<dyn Emissions + 'a> {
+        self.emissions(parts, clip.cepstra())
+    }
+
+    /// How well this voice explains speech whose text is known.
+    fn fit_clip(&self, parts: &Parts, transcript: &Transcript, clip: &Analysis) -> Result<Fit> {
+        match self.family(clip) {
+            Some(_) => Fit::of(parts, transcript, &mut *self.clip_emissions(parts, clip)),
+            None => self.fit(parts, transcript, clip.cepstra()),
+        }
+    }
+
+    /// Where it expects the acoustic model's features in each tied state, if it can tell.
+    fn state_means(&self, _parts: &Parts) -> Option<Frames> {
+        None
+    }
+
+    /// The family on whose scale it scores this clip. A voice written outside Attune has none, and
+    /// is always called through the deprecated methods, since it may have overridden them.
+    #[doc(hidden)]
+    fn family(&self, _clip: &Analysis) -> Option<&'static Family> {
+        None
+    }
+
+    #[doc(hidden)]
+    fn second_pass(&self) -> Option<&dyn SecondPass> {
+        None
+    }
+
+    #[deprecated = "use `clip_emissions`"]
+    fn emissions<'a>(&'a self, parts: &'a Parts, cepstra: &Cepstra) -> Box<dyn Emissions + 'a> {
+        self.clip_emissions(parts, &cepstra.clone().into())
+    }
+
+    #[deprecated = "use `fit_clip`"]
+    fn fit(&self, parts: &Parts, transcript: &Transcript, cepstra: &Cepstra) -> Result<Fit> {
+        let clip = cepstra.clone().into();
+        match self.family(&clip) {
+            Some(_) => self.fit_clip(parts, transcript, &clip),
+            None => Fit::of(parts, transcript, &mut *self.emissions(parts, cepstra)),
+        }
+    }
+
+    #[deprecated = "use `Pipeline::recognise`"]
+    fn recognise(
+        &self,
+        parts: &Parts,
+        decoder: &mut Decoder,
+        pronouncer: &Pronouncer,
+        cepstra: &Cepstra,
+    ) -> Hypothesis {
+        let clip = cepstra.clone().into();
+        match self.family(&clip) {
+            Some(_) => self.recognise_clip(parts, decoder, pronouncer, &clip),
+            None => decoder.decode(&mut *self.emissions(parts, cepstra)),
+        }
+    }
+
+    #[deprecated = "use `Pipeline::recognise`"]
+    fn recognise_clip(
+        &self,
+        parts: &Parts,
+        decoder: &mut Decoder,
+        pronouncer: &Pronouncer,
+        clip: &Analysis,
+    ) -> Hypothesis {
+        let Some(family) = self.family(clip) else {
+            return self.recognise(parts, decoder, pronouncer, clip.cepstra());
+        };
+        let mut emissions = self.clip_emissions(parts, clip);
+        let mut scaled = Scaled(&mut *emissions, family.acoustic_scale);
+        let Some(pass) = self.second_pass() else { return decoder.decode(&mut scaled) };
+        let hypotheses = decoder.n_best(&mut scaled, pass.hypotheses());
+        pass.rescore(Rescoring { parts, pronouncer, clip, hypotheses })
+    }
+}
+
+/// A costlier model, which chooses among the best hypotheses of the search once an utterance has ended.
+pub trait SecondPass {
+    /// How many hypotheses it wants.
+    fn hypotheses(&self) -> usize;
+
+    fn rescore(&self, rescoring: Rescoring) -> Hypothesis;
+}
+
+/// What a second pass has to go on.
+pub struct Rescoring<'a> {
+    pub parts: &'a Parts,
+    pub pronouncer: &'a Pronouncer<'a>,
+    pub clip: &'a Analysis,
+    /// The first pass's, best first.
+    pub hypotheses: Vec<Hypothesis>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Fit {
+    pub alignment: Alignment,
+    /// Of each frame in its aligned state, without transition probabilities.
+    pub log_likelihoods: Vec<f32>,
+}
+
+impl Fit {
+    fn of(parts: &Parts, transcript: &Transcript, emissions: &mut dyn Emissions) -> Result<Self> {
+        Ok(Self::along(align(&parts.acoustic().hmm, transcript, emissions)?, emissions))
+    }
+
+    pub fn along(alignment: Alignment, emissions: &mut dyn Emissions) -> Self {
+        let mut log_likelihoods = Vec::with_capacity(emissions.frames());
+        let mut block = [0.0; BLOCK];
+        for segment in &alignment.segments {
+            while log_likelihoods.len() < segment.end as usize {
+                let frame = log_likelihoods.len();
+                let written = emissions.score(segment.state.into(), frame, &mut block);
+                log_likelihoods
+                    .extend(&block[frame % BLOCK..][..written.min(segment.end as usize - frame)]);
+            }
+        }
+        Self { alignment, log_likelihoods }
+    }
+
+    pub fn total(&self) -> f64 {
+        self.log_likelihoods.iter().copied().map(f64::from).sum()
+    }
+
+    pub fn per_frame(&self) -> f64 {
+        self.total() / self.log_likelihoods.len().max(1) as f64
+    }
+}

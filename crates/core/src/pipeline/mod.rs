@@ -1,0 +1,112 @@
+//! Recognition, from a clip to the words that its sound bears out. The page, the package and the
+//! command all run this one pipeline.
+
+mod aligner;
+mod confidence;
+mod listener;
+mod phrases;
+mod stages;
+mod stream;
+mod verification;
+mod writing;
+
+pub use aligner::{AlignedWord, Aligner};
+pub use listener::{Listener, Vocabulary};
+pub use stream::Stream;
+
+use crate::acoustic::Analysis;
+use crate::engine::Recogniser;
+use crate::family::{Example, Voice};
+use crate::transcript::Segment;
+use crate::{Error, ErrorKind, Result};
+use attune_audio::segmenter::Utterance;
+use listener::Expected;
+use serde::{Deserialize, Serialize};
+use stages::Effort;
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Recognition {
+    /// Empty if no speech was heard, or none that the vocabulary allows.
+    pub words: Vec<String>,
+    /// Which of the phrases it was.
+    pub phrase: Option<usize>,
+}
+
+/// A search and a voice, ready to recognise. A [`Speaker`](crate::recogniser::Speaker) lends one.
+pub struct Pipeline<'a> {
+    recogniser: &'a Recogniser,
+    listener: &'a mut Listener,
+    voice: &'a dyn Voice,
+}
+
+impl<'a> Pipeline<'a> {
+    /// For trying many voices with one search.
+    pub fn new(
+        recogniser: &'a Recogniser,
+        listener: &'a mut Listener,
+        voice: &'a dyn Voice,
+    ) -> Self {
+        Self { recogniser, listener, voice }
+    }
+
+    pub fn listener(&self) -> &Listener {
+        self.listener
+    }
+
+    /// Hears the clip as one utterance. For a long one, see [`Pipeline::recognise_all`].
+    pub fn recognise(&mut self, clip: &Analysis) -> Recognition {
+        let Some(heard) = self.run(clip, Effort::Words) else { return Recognition::default() };
+        let words = heard.words.into_iter().map(|word| word.word).collect();
+        Recognition { words, phrase: heard.phrase }
+    }
+
+    /// As [`Pipeline::recognise`], one utterance at a time. A phrase is still the whole clip.
+    pub fn recognise_all(&mut self, clip: &Analysis) -> Recognition {
+        let is_phrase = matches!(self.listener.expected, Expected::Phrases(_));
+        let Some(samples) = clip.samples().filter(|_| !is_phrase) else {
+            return self.recognise(clip);
+        };
+        let clips = self.listener.segmenter().cut(samples).map(|one| Analysis::new(one.samples));
+        let words = clips.flat_map(|clip| self.recognise(&clip).words);
+        Recognition { words: words.collect(), phrase: None }
+    }
+
+    /// For unsupervised adaptation: the clip, with the words recognised in it as its text.
+    pub fn label(&mut self, clip: &Analysis) -> Result<Example> {
+        let words = self.recognise(clip).words;
+        if words.is_empty() {
+            let remedy = "Record it again, closer to the microphone";
+            return Err(Error::new(ErrorKind::NoSpeech, "no words were recognised", remedy));
+        }
+        self.recogniser.example(clip.clone(), self.recogniser.pronouncer().transcript(words)?)
+    }
+
+    /// Returns `None` if the sound is not speech, or not what the vocabulary allows. To join
+    /// segments into running text, use a [`Stream`].
+    pub fn transcribe(&mut self, utterance: &Utterance) -> Option<Segment> {
+        self.segment(utterance, Effort::Confidences)
+    }
+
+    /// Cuts and transcribes a whole recording of mono samples at [`SAMPLE_RATE`](crate::SAMPLE_RATE).
+    pub fn transcribe_all(&mut self, samples: &[f32]) -> Vec<Segment> {
+        let mut segments: Vec<Segment> = Vec::new();
+        for utterance in self.listener.segmenter().cut(samples) {
+            let Some(mut segment) = self.transcribe(&utterance) else { continue };
+            segments.last().inspect(|previous| segment.follow(previous));
+            segments.push(segment);
+        }
+        segments
+    }
+
+    /// The text so far of an utterance that is still being said, from the first pass alone.
+    pub fn preview(&mut self, utterance: &Utterance) -> String {
+        let Some(segment) = self.segment(utterance, Effort::Preview) else { return String::new() };
+        let is_open = segment.phrase.is_none() && !segment.text.ends_with(".m.");
+        segment.text.trim_end_matches(|mark| is_open && matches!(mark, '.' | '?')).into()
+    }
+}
+
+/// When a frame of the utterance's `clip` begins, to the millisecond.
+fn time_of(utterance: &Utterance, clip: &Analysis, frame: usize) -> f64 {
+    ((utterance.start() + f64::from(clip.cepstra().time_of(frame))) * 1e3).round() / 1e3
+}

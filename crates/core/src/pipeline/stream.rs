@@ -1,0 +1,82 @@
+//! Audio of any length, from a microphone or a file, on its way to becoming a transcript.
+
+use super::Pipeline;
+use crate::transcript::Segment;
+use crate::{Result, SAMPLE_RATE};
+use attune_audio::Resampler;
+use attune_audio::segmenter::{Segmenter, Utterance};
+
+/// Seconds between previews.
+const BETWEEN_PREVIEWS: f64 = 0.5;
+/// A long utterance waits this share of its length instead, which keeps the total work linear.
+const SHARE_BETWEEN_PREVIEWS: f64 = 0.2;
+
+/// Cuts audio into utterances as it arrives, and joins what is said in them into running text.
+pub struct Stream {
+    /// `None` once the stream has ended.
+    resampler: Option<Resampler>,
+    segmenter: Segmenter,
+    previous: Option<Segment>,
+    /// The time in the stream from which the next preview is due.
+    next_preview: f64,
+}
+
+impl Stream {
+    /// For audio sampled at `rate` hertz, cut by the segmenter that suits its listener.
+    pub fn new(rate: u32, segmenter: Segmenter) -> Result<Self> {
+        Ok(Self {
+            resampler: Some(Resampler::new(rate, SAMPLE_RATE)?),
+            segmenter,
+            previous: None,
+            next_preview: 0.0,
+        })
+    }
+
+    /// Takes the next samples of each channel, and returns the utterances that they end.
+    pub fn push(&mut self, channels: &[impl AsRef<[f32]>]) -> Vec<Utterance> {
+        let Some(resampler) = &mut self.resampler else { return Vec::new() };
+        let length = channels.iter().map(|channel| channel.as_ref().len()).min().unwrap_or(0);
+        let mean = |at: usize| {
+            let sum: f32 = channels.iter().map(|channel| channel.as_ref()[at]).sum();
+            if sum.is_finite() { sum / channels.len() as f32 } else { 0.0 }
+        };
+        let mut samples = Vec::new();
+        resampler.push(&Vec::from_iter((0..length).map(mean)), &mut samples);
+        self.segmenter.push(&samples)
+    }
+
+    /// Ends the stream, and returns its last utterances.
+    pub fn finish(&mut self) -> Vec<Utterance> {
+        let mut samples = Vec::new();
+        self.resampler.take().into_iter().for_each(|resampler| resampler.finish(&mut samples));
+        let mut ended = self.segmenter.push(&samples);
+        ended.extend(self.segmenter.finish());
+        ended
+    }
+
+    /// How much audio has been pushed.
+    pub fn seconds(&self) -> f64 {
+        self.segmenter.seconds()
+    }
+
+    /// Transcribes the stream's next utterance as a continuation of those before it.
+    pub fn transcribe(
+        &mut self,
+        pipeline: &mut Pipeline,
+        utterance: &Utterance,
+    ) -> Option<Segment> {
+        self.next_preview = 0.0;
+        let mut segment = pipeline.transcribe(utterance)?;
+        self.previous.as_ref().inspect(|previous| segment.follow(previous));
+        Some(self.previous.insert(segment).clone())
+    }
+
+    /// The text so far of the utterance under way, if enough of it is new to hear it again.
+    pub fn preview(&mut self, pipeline: &mut Pipeline) -> Option<String> {
+        let is_due = self.seconds() >= self.next_preview;
+        let open = is_due.then(|| self.segmenter.unfinished())??;
+        let wait = BETWEEN_PREVIEWS.max(SHARE_BETWEEN_PREVIEWS * (open.end() - open.start()));
+        self.next_preview = open.end() + wait;
+        Some(pipeline.preview(&open))
+    }
+}

@@ -1,0 +1,50 @@
+//! Rejects what the search found but the sound does not bear out.
+
+use super::stages::{Recognised, RecognisedWord};
+use super::{Expected, Pipeline};
+use crate::acoustic::Analysis;
+use crate::family::Family;
+use crate::goodness::Evidence;
+use attune_hmm::features::detector::Detector;
+
+/// Words with no pause of this many frames between them are judged together by the detector.
+const PARTING_PAUSE: usize = 30;
+/// The detector's least log odds of speech. A false command does more harm than a false word.
+const LEAST_FOR_WORDS: f32 = -1.5;
+const LEAST_FOR_COMMANDS: f32 = 0.0;
+
+impl Pipeline<'_> {
+    /// Returns `None` if no word is left.
+    pub(super) fn verify(
+        &self,
+        clip: &Analysis,
+        mut recognised: Recognised,
+        evidence: Option<&Evidence>,
+    ) -> Option<Recognised> {
+        let thresholds = Family::of(self.voice, clip).thresholds;
+        let allowance = self.listener.allowance.map_or(0.0, |allowance| allowance.on(thresholds));
+        let (is_said, least_log_odds) = match self.listener.expected {
+            Expected::Anything => (true, LEAST_FOR_WORDS),
+            Expected::Digits => (evidence?.says_digits(thresholds, allowance), LEAST_FOR_COMMANDS),
+            Expected::Phrases(_) => {
+                (evidence?.says_phrase(thresholds, allowance), LEAST_FOR_COMMANDS)
+            }
+        };
+        is_said.then_some(())?;
+        let runs = recognised.words.chunk_by(|word, next| {
+            recognised.phrase.is_some() || next.frames.start - word.frames.end < PARTING_PAUSE
+        });
+        let verdicts =
+            runs.flat_map(|run| vec![self.is_speech(clip, run, least_log_odds); run.len()]);
+        let mut verdicts = Vec::from_iter(verdicts).into_iter();
+        recognised.words.retain(|_| verdicts.next() == Some(true));
+        (!recognised.words.is_empty()).then_some(recognised)
+    }
+
+    /// The detector was trained on English, so it does not overrule a model of any other sounds.
+    fn is_speech(&self, clip: &Analysis, run: &[RecognisedWord], least_log_odds: f32) -> bool {
+        let frames = run[0].frames.start..run[run.len() - 1].frames.end;
+        !self.recogniser.parts().acoustic().hmm.is_english()
+            || Detector::built_in().log_odds(clip.cepstra(), frames) >= least_log_odds
+    }
+}

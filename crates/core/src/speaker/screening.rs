@@ -1,0 +1,131 @@
+//! Keeps speech that does not say its text out of a profile.
+
+use super::background::Background;
+use crate::acoustic::{Analysis, GmmEmissions, Parts};
+use crate::engine::Recogniser;
+use crate::family::{Example, Fit};
+use crate::goodness::{PhoneGoodness, mean_goodness, of_phones};
+use crate::{Error, ErrorKind, Result};
+use attune_hmm::search::{GarbageModel, Transcript, align, align_excerpt};
+use std::ops::Range;
+
+/// The least mean goodness of a take that says its text. Most reach 4, and wrong texts about -2.
+const LEAST_GOODNESS: f32 = 0.3;
+/// A few words fit by chance more easily than a sentence, so an excerpt must fit this much better.
+const EXCERPT_MARGIN: f32 = 1.4;
+const LEAST_EXCERPT_WORDS: usize = 3;
+/// An excerpt must be this share of the text, or of the speech.
+const LEAST_EXCERPT_SHARE: f32 = 0.7;
+/// What a frame of other speech in a pause scores below the background.
+const OTHER_SPEECH_PRICE: f32 = 2.5;
+/// Less other speech than this, in frames, may be a breath or a cough.
+const LEAST_INTERRUPTION: usize = 30;
+/// Frames of pause kept around an excerpt.
+const EXCERPT_PAUSE: usize = 8;
+
+impl Recogniser {
+    /// Checks that the speech says `text`, and keeps the part that does. If that is not all of it,
+    /// a warning says what was left out.
+    pub fn screen_clip(&self, clip: &Analysis, text: &str) -> Result<(Example, Option<String>)> {
+        screen(self, clip, &self.transcript_said(text, clip)?)
+    }
+}
+
+fn screen(
+    recogniser: &Recogniser,
+    clip: &Analysis,
+    transcript: &Transcript,
+) -> Result<(Example, Option<String>)> {
+    let parts = recogniser.parts();
+    let features = clip.features(parts);
+    let background = Background::of(parts).log_likelihoods(&features);
+    let is_good = |fit: &Fit| {
+        mean_goodness(of_phones(fit, &background).iter().filter(|phone| !phone.is_pause))
+            >= LEAST_GOODNESS
+    };
+    let mut emissions = parts.scorer().emissions(&features);
+    let whole = align(&parts.acoustic().hmm, transcript, &mut emissions).ok();
+    let whole = whole.map(|alignment| Fit::along(alignment, &mut emissions)).filter(is_good);
+    let count = transcript.words.len();
+    let excerpt = best_excerpt(parts, emissions, transcript, &background).filter(|excerpt| {
+        // One word dropped at an end is more often mispronounced than unsaid.
+        let adds_nothing =
+            !excerpt.interrupted && excerpt.words.len() + usize::from(whole.is_some()) >= count;
+        // A short text can be found piecemeal in any long sentence.
+        let is_scattered = whole.is_none() && 2 * excerpt.words.len() < excerpt.words_found;
+        let is_substantial = !is_scattered
+            && excerpt.words.len() >= LEAST_EXCERPT_WORDS.min(count)
+            && excerpt.share_of_speech.max(excerpt.words_found as f32 / count as f32)
+                >= LEAST_EXCERPT_SHARE;
+        !adds_nothing && is_substantial && excerpt.goodness >= LEAST_GOODNESS + EXCERPT_MARGIN
+    });
+    match (excerpt, whole) {
+        (Some(Excerpt { words, frames, .. }), _) => {
+            let kept = Transcript {
+                words: transcript.words[words.clone()].to_vec(),
+                pronunciations: transcript.pronunciations[words].to_vec(),
+            };
+            let warning = match &kept.words[..] {
+                all if all.len() == count => {
+                    "Other speech around the sentence, such as a false start, was left out.".into()
+                }
+                some => format!(
+                    "Only part of the sentence was heard, so only \"{}\" is used.",
+                    some.join(" ").to_lowercase()
+                ),
+            };
+            Ok((recogniser.example(clip.slice(frames), kept)?, Some(warning)))
+        }
+        (None, Some(Fit { alignment, .. })) => {
+            Ok((Example { clip: clip.clone(), transcript: transcript.clone(), alignment }, None))
+        }
+        (None, None) => Err(Error::new(
+            ErrorKind::WrongText,
+            "The speech does not match the sentence: it may be another sentence, a fragment or only noise",
+            "Read the whole sentence as it is written, or correct the text",
+        )),
+    }
+}
+
+/// The longest run of the text's words that is said without other speech in between.
+struct Excerpt {
+    words: Range<usize>,
+    /// In this run and any others.
+    words_found: usize,
+    frames: Range<usize>,
+    goodness: f32,
+    share_of_speech: f32,
+    /// Whether the take has other speech anywhere.
+    interrupted: bool,
+}
+
+fn best_excerpt(
+    parts: &Parts,
+    mut emissions: GmmEmissions,
+    transcript: &Transcript,
+    background: &[f32],
+) -> Option<Excerpt> {
+    let priced = Vec::from_iter(background.iter().map(|score| score - OTHER_SPEECH_PRICE));
+    let mut garbage = GarbageModel::new(&parts.acoustic().hmm, &mut emissions, &priced);
+    let (words, alignment) = align_excerpt(&parts.acoustic().hmm, transcript, &mut garbage)?;
+    let fit = Fit::along(alignment, &mut emissions);
+    let other_speech = |frames: Range<usize>| {
+        frames.filter(|&t| fit.log_likelihoods[t] < background[t] - OTHER_SPEECH_PRICE).count()
+    };
+    let spans = &fit.alignment.words;
+    let runs = spans.chunk_by(|word, next| other_speech(word.end..next.start) < LEAST_INTERRUPTION);
+    let run = runs.max_by_key(|run| run.len())?;
+    let (start, end) = (run[0].start, run[run.len() - 1].end);
+    let first_word = words.start + spans.partition_point(|span| span.start < start);
+    let outside = [other_speech(0..start), other_speech(end..background.len())];
+    let is_in_run =
+        |phone: &&PhoneGoodness| !phone.is_pause && (start..end).contains(&phone.frames.start);
+    Some(Excerpt {
+        words: first_word..first_word + run.len(),
+        words_found: words.len(),
+        frames: start.saturating_sub(EXCERPT_PAUSE)..background.len().min(end + EXCERPT_PAUSE),
+        goodness: mean_goodness(of_phones(&fit, background).iter().filter(is_in_run)),
+        share_of_speech: (end - start) as f32 / (end - start + outside[0] + outside[1]) as f32,
+        interrupted: outside.iter().any(|&frames| frames >= LEAST_INTERRUPTION),
+    })
+}

@@ -1,0 +1,10 @@
+//! Transcripts as people read them: timed segments of written words, and their file formats.
+
+mod formats;
+mod segment;
+pub(crate) mod sentences;
+mod text_grid;
+
+pub use formats::{Format, Writer, ctm_name};
+pub use segment::{DOUBTFUL, Segment, SpokenWord, Word};
+pub use text_grid::{Span, text_grid};

@@ -1,0 +1,100 @@
+//! A transcript's parts. Times are in seconds from the start of the stream.
+
+use serde::{Deserialize, Serialize};
+
+/// A word with less confidence is more often wrong than right.
+pub const DOUBTFUL: f32 = 0.5;
+/// After a longer pause, in seconds, a sentence begins whether the last one ended or not.
+const LONGEST_HESITATION: f64 = 2.0;
+
+/// What was said between two pauses.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Segment {
+    pub start: f64,
+    pub end: f64,
+    /// The words' texts, with spaces between.
+    pub text: String,
+    pub words: Vec<Word>,
+    /// Which of the phrases it was, with a phrase list.
+    pub phrase: Option<usize>,
+    /// The first word as it is written within a sentence, if that differs.
+    #[serde(skip)]
+    pub(crate) uncapitalised: Option<String>,
+}
+
+/// A word as it is written, such as `London.` or `$12.50`.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Word {
+    pub text: String,
+    pub start: f64,
+    pub end: f64,
+    /// That of the least sure of its spoken words.
+    pub confidence: f32,
+    pub spoken: Vec<SpokenWord>,
+}
+
+/// A word of the lexicon.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct SpokenWord {
+    pub word: String,
+    pub start: f64,
+    pub end: f64,
+    /// The probability that it is right.
+    pub confidence: f32,
+}
+
+impl Word {
+    /// `spoken` is not empty.
+    pub(crate) fn new(text: String, spoken: &[SpokenWord]) -> Self {
+        Self {
+            text,
+            start: spoken[0].start,
+            end: spoken[spoken.len() - 1].end,
+            confidence: spoken.iter().map(|word| word.confidence).fold(1.0, f32::min),
+            spoken: spoken.to_vec(),
+        }
+    }
+}
+
+impl Segment {
+    pub(crate) fn new(words: Vec<Word>) -> Option<Self> {
+        let (start, end) = (words.first()?.start, words.last()?.end);
+        Some(Self { start, end, text: joined(&words), words, phrase: None, uncapitalised: None })
+    }
+
+    /// A text that someone has written or corrected. Its words share the time by their lengths.
+    pub fn from_text(start: f64, end: f64, text: &str) -> Self {
+        let letters = |word: &str| word.chars().count() as f64;
+        let pace = (end - start) / text.split_whitespace().map(letters).sum::<f64>();
+        let mut reached = start;
+        let word = |text: &str| {
+            let start = reached;
+            reached += pace * letters(text);
+            Word { text: text.into(), start, end: reached, confidence: 1.0, spoken: Vec::new() }
+        };
+        let words = Vec::from_iter(text.split_whitespace().map(word));
+        Self { start, end, text: joined(&words), words, phrase: None, uncapitalised: None }
+    }
+
+    pub fn spoken(&self) -> impl Iterator<Item = &SpokenWord> {
+        self.words.iter().flat_map(|word| &word.spoken)
+    }
+
+    /// Drops the opening capital if the segment before left its sentence unfinished.
+    pub fn follow(&mut self, previous: &Segment) {
+        if previous.text.ends_with(['.', '?']) || self.start - previous.end > LONGEST_HESITATION {
+            return;
+        }
+        if let (Some(text), Some(first)) = (self.uncapitalised.take(), self.words.first_mut()) {
+            first.text = text;
+            self.text = joined(&self.words);
+        }
+    }
+}
+
+pub(crate) fn joined(words: &[Word]) -> String {
+    Vec::from_iter(words.iter().map(|word| word.text.as_str())).join(" ")
+}

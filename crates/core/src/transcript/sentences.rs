@@ -1,0 +1,87 @@
+//! Where sentences end, from the pauses and the language model.
+
+use super::{Segment, SpokenWord, Word};
+use attune_text::LanguageModel;
+use attune_text::inverse_normalisation::{self as written, OwnForm};
+
+/// Within a segment, a sentence ends only at a pause of this many seconds, after this many words.
+const LEAST_PAUSE: f64 = 0.25;
+const LEAST_WORDS: usize = 3;
+/// The log odds of an end rise by this much with each second of pause, from nothing at `EVEN_PAUSE`.
+const ODDS_PER_SECOND: f32 = 6.0;
+const EVEN_PAUSE: f32 = 0.45;
+/// A segment leaves its sentence open if an end is less likely than this, as after "the" or "and".
+const LEAST_END_LOG_PROB: f32 = -4.0;
+
+/// Running text, with capitals and full stops. `numbers` are the words' in `language`.
+pub(crate) fn write(
+    spoken: &[SpokenWord],
+    language: &LanguageModel,
+    numbers: &[u32],
+    own: &[OwnForm],
+) -> Option<Segment> {
+    let said = Vec::from_iter(spoken.iter().map(|word| word.word.as_str()));
+    let step = |history, at: usize| language.advance(history, *numbers.get(at)?);
+    let log_prob = |history, at| step(history, at).map_or(f32::MIN, |step| step.log_prob);
+    let (mut words, mut uncapitalised) = (Vec::new(), None);
+    let (mut history, mut opening) = (language.start(), 0);
+    for written::Token { mut text, spoken: span } in written::tokens(&said, own) {
+        for at in span.clone() {
+            history = step(history, at).map_or(language.start(), |step| step.next);
+        }
+        let end = language.end_log_prob(history);
+        let ends_here = spoken.get(span.end).map_or(end >= LEAST_END_LOG_PROB, |next| {
+            let pause = next.start - spoken[span.end - 1].end;
+            let odds = end + log_prob(language.start(), span.end) - log_prob(history, span.end);
+            pause >= LEAST_PAUSE
+                && span.end - opening >= LEAST_WORDS
+                && odds + ODDS_PER_SECOND * (pause as f32 - EVEN_PAUSE) > 0.0
+        });
+        let opens = span.start == opening;
+        if ends_here {
+            let mark = written::closing_mark(&said[opening..span.end]);
+            text.extend((!text.ends_with(mark)).then_some(mark));
+            (history, opening) = (language.start(), span.end);
+        }
+        if opens {
+            let capitalised = written::capitalised(&text);
+            uncapitalised.get_or_insert(std::mem::replace(&mut text, capitalised));
+        }
+        words.push(Word::new(text, &spoken[span]));
+    }
+    Some(Segment { uncapitalised, ..Segment::new(words)? })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const ARPA: &str = "\\data\\\nngram 1=6\nngram 2=1\n\\1-grams:\n-0.7 </s>\n-99 <s> 0\n-0.7 WE\n\
+        -0.7 SAW\n-0.7 THE 0\n-0.7 SEA\n\\2-grams:\n-4 THE </s>\n\\end\\\n";
+
+    /// Each `|` is a pause of a second.
+    fn segment(text: &str) -> Segment {
+        let language = LanguageModel::parse_arpa(ARPA).unwrap();
+        let timed = (0..).map(f64::from).zip(text.split(' ')).filter(|(_, word)| *word != "|");
+        let word = |(start, word): (f64, &str)| SpokenWord {
+            word: word.into(),
+            start,
+            end: start + 1.0,
+            confidence: 1.0,
+        };
+        let spoken = Vec::from_iter(timed.map(word));
+        let number = |word: &SpokenWord| language.words().iter().position(|w| *w == word.word);
+        let numbers = Vec::from_iter(spoken.iter().map(|word| number(word).unwrap() as u32));
+        write(&spoken, &language, &numbers, &[]).unwrap()
+    }
+
+    #[test]
+    fn a_pause_ends_a_sentence_only_where_the_words_can() {
+        assert_eq!(segment("WE SAW THE | SEA | WE SAW").text, "We saw the sea. We saw.");
+        for (before, expected) in [("WE SAW THE", "sea."), ("WE SAW", "Sea.")] {
+            let mut next = segment("SEA");
+            next.follow(&segment(before));
+            assert_eq!((&*next.text, &*next.words[0].text), (expected, expected));
+        }
+    }
+}

@@ -16,7 +16,7 @@ const HOP: usize = 320;
 /// A frame below −90 dB of full scale holds no more than 16-bit dither.
 const SILENT_POWER: f32 = 1e-9;
 
-/// In hertz. Speech rises and falls in at least one of these; noise is steady in all.
+/// Frequency bands in hertz. Speech rises and falls in at least one of these; noise is steady in all.
 const SPEECH_BANDS: [Range<usize>; 3] = [200..1000, 1000..2500, 2500..3500];
 const ABOVE_TELEPHONE_BAND: Range<usize> = 4600..7000;
 /// A running median over this many frames (0.1 s) removes clicks and keeps syllables.

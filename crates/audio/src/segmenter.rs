@@ -34,7 +34,7 @@ const GAP: usize = 14;
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Utterance {
-    /// Its place in the stream.
+    /// The index of its first sample in the stream.
     pub first_sample: u64,
     pub samples: Vec<f32>,
 }
@@ -72,7 +72,7 @@ impl Segmenter {
         Self::default()
     }
 
-    /// Cuts only at long pauses, since half a phrase matches nothing.
+    /// Cuts only at long pauses, because a phrase that is cut in two would not match.
     pub fn for_phrases() -> Self {
         Self { is_for_phrases: true, ..Self::default() }
     }
@@ -166,7 +166,7 @@ impl Segmenter {
 struct Contour(Vec<f32>);
 
 impl Contour {
-    /// Nothing if the sound is steady.
+    /// Returns `None` if the sound is steady.
     fn of(levels: &[f32]) -> Option<Self> {
         let median = |at: usize| {
             let first = at.saturating_sub(SYLLABLE / 2).min(levels.len() - SYLLABLE);
@@ -214,7 +214,7 @@ fn floor(levels: &[f32]) -> f32 {
     *audible.select_nth_unstable_by(tenth, f32::total_cmp).1
 }
 
-/// From the first frame that is no pause to the last.
+/// The frames from the first sound to the last.
 fn extent(levels: &[f32]) -> Option<Range<usize>> {
     let (peak, floor) = (peak(levels), floor(levels));
     let threshold = (peak - BELOW_PEAK).max(floor + ABOVE_FLOOR.min(0.4 * (peak - floor)));

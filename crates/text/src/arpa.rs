@@ -79,7 +79,7 @@ fn declared_count(line: &str) -> Option<usize> {
 struct Reader<'a> {
     ngrams: NGrams,
     highest_order: usize,
-    /// By spelling in the file; none for `<unk>`, which cannot be recognised.
+    /// Word numbers by their spelling in the file. There is none for `<unk>`, which cannot be recognised.
     written: FxHashMap<&'a str, Option<u32>>,
     folded: FxHashMap<String, Option<u32>>,
 }

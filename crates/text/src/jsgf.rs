@@ -20,7 +20,7 @@ enum Token<'a> {
     Mark(char),
 }
 
-/// With their line numbers.
+/// Each token comes with its line number.
 type Tokens<'a> = [(usize, Token<'a>)];
 
 pub(super) fn is_jsgf(text: &str) -> bool {

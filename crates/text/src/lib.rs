@@ -16,6 +16,7 @@ mod lexicon_file;
 mod list;
 mod ngrams;
 mod normalise;
+mod number_words;
 mod numbers;
 mod packed_model;
 mod phone_sets;

@@ -46,7 +46,7 @@ pub(super) fn items(text: &str) -> impl Iterator<Item = (usize, &str)> {
     })
 }
 
-/// Without the fence that it has if it was copied from a Markdown page.
+/// Removes the code fence that a list has if it was copied from a Markdown page.
 pub(super) fn unfenced(text: &str) -> &str {
     let fenced = text.trim().strip_prefix("```").and_then(|rest| rest.strip_suffix("```"));
     fenced.and_then(|inside| Some(&inside[inside.find('\n')?..])).unwrap_or(text)

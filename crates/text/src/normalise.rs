@@ -1,6 +1,7 @@
 //! Written text to the upper-case words that a reader would say.
 
 use super::{Lexicon, Readings, numbers};
+use crate::number_words::SCALES;
 use unicode_normalization::{UnicodeNormalization, char::is_combining_mark};
 
 pub(super) const SENTENCE_MARKS: [char; 12] =
@@ -194,7 +195,7 @@ impl Reader<'_> {
     fn push(&mut self, word: &str) {
         self.words.push(word.to_owned());
         // "$5 million" is said as "five million dollars".
-        if let Some(at) = self.currency_at.take().filter(|_| numbers::SCALES.contains(&word)) {
+        if let Some(at) = self.currency_at.take().filter(|_| SCALES.contains(&word)) {
             if !self.words[at].ends_with('S') {
                 self.words[at].push('S');
             }

@@ -1,10 +1,7 @@
 //! Numbers as an English speaker reads them: counts, years, ordinals, money, times and fractions.
 
-const UNITS: &str = "ZERO ONE TWO THREE FOUR FIVE SIX SEVEN EIGHT NINE TEN ELEVEN TWELVE THIRTEEN \
-                     FOURTEEN FIFTEEN SIXTEEN SEVENTEEN EIGHTEEN NINETEEN";
-const TENS: [&str; 8] =
-    ["TWENTY", "THIRTY", "FORTY", "FIFTY", "SIXTY", "SEVENTY", "EIGHTY", "NINETY"];
-pub(super) const SCALES: [&str; 4] = ["THOUSAND", "MILLION", "BILLION", "TRILLION"];
+use crate::number_words::{IRREGULAR_ORDINALS, SCALES, TENS, UNITS, place};
+
 /// The sign, the unit, and its hundredth in the singular and plural.
 const CURRENCIES: [(char, &str, [&str; 2]); 4] = [
     ('$', "DOLLAR", ["CENT", "CENTS"]),
@@ -200,7 +197,7 @@ impl Reading {
     /// `n` must be below 10¹⁵.
     fn cardinal(&mut self, n: u64) {
         let remainder = match n {
-            0..20 => return self.say(UNITS.split(' ').nth(n as usize).unwrap_or_default()),
+            0..20 => return self.say(UNITS[n as usize]),
             20..100 => {
                 self.say(TENS[n as usize / 10 - 2]);
                 n % 10
@@ -223,14 +220,8 @@ impl Reading {
     fn ordinal(&mut self, n: u64) {
         self.cardinal(n);
         let last = self.words.pop().unwrap_or_default();
-        match last.as_str() {
-            "ONE" => self.say("FIRST"),
-            "TWO" => self.say("SECOND"),
-            "THREE" => self.say("THIRD"),
-            "FIVE" => self.say("FIFTH"),
-            "EIGHT" => self.say("EIGHTH"),
-            "NINE" => self.say("NINTH"),
-            "TWELVE" => self.say("TWELFTH"),
+        match place(&UNITS, &last).and_then(|n| IRREGULAR_ORDINALS.get(n as usize)) {
+            Some(irregular) if !irregular.is_empty() => self.say(irregular),
             _ => self.words.push(with_ending(&last, "TH")),
         }
     }

@@ -92,7 +92,7 @@ fn pack(model: &LanguageModel) -> Packed {
     packed
 }
 
-/// None if any index is out of range or a back-off could loop.
+/// Returns `None` if any index is out of range or a back-off could loop.
 fn unpack(packed: Packed) -> Option<LanguageModel> {
     let value = |code: i16| f32::from(code) * STEP;
     let (word_count, history_count) = (packed.words.len(), packed.flags.len());

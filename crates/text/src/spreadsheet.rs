@@ -1,5 +1,6 @@
 //! Users' text on its way into a CSV file.
 
+use crate::number_words::MONTHS;
 use std::borrow::Cow;
 
 /// A spreadsheet would run a cell that starts like a formula; an apostrophe keeps it text.
@@ -12,11 +13,9 @@ pub fn inert_cell(cell: &str) -> Cow<'_, str> {
 /// As [`inert_cell`] for a name or a sentence, which must not become a number or a date either:
 /// `+44`, `007`, `1e5`, `3-4`, `MAR1`. A plain whole number shows as it was written, so it stays.
 pub fn text_cell(cell: &str) -> Cow<'_, str> {
-    const MONTHS: &str = "JANUARY FEBRUARY MARCH APRIL MAY JUNE JULY AUGUST SEPTEMBER OCTOBER \
-                             NOVEMBER DECEMBER";
     let upper = cell.trim().to_ascii_uppercase();
     let is_part_of_value = |word: &str| {
-        let is_month = || MONTHS.split_whitespace().any(|month| month.starts_with(word));
+        let is_month = || MONTHS.iter().any(|month| month.starts_with(word));
         matches!(word, "" | "E" | "T" | "AM" | "PM") || (word.len() >= 3 && is_month())
     };
     let is_value = upper.contains(|c: char| c.is_ascii_digit())

@@ -12,7 +12,7 @@ const I32_SCALE: f32 = 2_147_483_648.0;
 #[derive(Clone, Copy)]
 pub enum Encoding {
     Unsigned8,
-    /// Of one to four bytes.
+    /// An integer of one to four bytes.
     Signed {
         bytes: usize,
         is_big_endian: bool,

@@ -17,11 +17,11 @@ pub struct Analysis(Arc<Shared>);
 struct Shared {
     cepstra: Cepstra,
     samples: Option<Arc<Vec<f32>>>,
-    /// By the acoustic model's id.
+    /// Keyed by the acoustic model's id.
     features: Cache<u32, 1>,
-    /// The same for shifted cepstra, by that id and the shift.
+    /// The features of shifted cepstra, keyed by the model's id and the shift.
     shifted_features: Cache<(u32, [f32; CEPSTRA]), 1>,
-    /// By the head's id and the window's number.
+    /// Keyed by the head's id and the window's number.
     embeddings: Cache<(u32, usize), KEPT_WINDOWS>,
     cached_embeddings: OnceLock<Arc<CachedEmbeddings>>,
 }
@@ -47,7 +47,7 @@ impl Analysis {
         &self.0.cepstra
     }
 
-    /// What the acoustic model scores.
+    /// The features that the acoustic model scores.
     pub fn features(&self, parts: &Parts) -> Arc<Frames> {
         self.0.features.get(parts.id(), || parts.acoustic().features(self.cepstra()))
     }

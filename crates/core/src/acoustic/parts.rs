@@ -134,7 +134,7 @@ impl Parts {
         Ok(value)
     }
 
-    /// For a part that records the [`Parts::id`] that it was learnt from.
+    /// Checks that a part was learnt from this model, given the [`Parts::id`] that it records.
     pub fn require_made_for(&self, id: u32) -> Result<()> {
         if id == self.id {
             return Ok(());

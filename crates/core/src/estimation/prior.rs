@@ -87,7 +87,7 @@ pub struct Posterior<'a> {
     grams: &'a [DMatrix<f64>],
     weight: f64,
     rows: Vec<Cholesky<f64, Dyn>>,
-    /// How far each factor moves the weights, once `e` has taken back what the data refuse.
+    /// How far each factor moves the weights, after the residual `e` has been integrated out.
     reaches: Vec<DMatrix<f64>>,
     shared: Cholesky<f64, Dyn>,
 }

@@ -15,10 +15,10 @@ const LARGEST_VALUE: f32 = 1e6;
 pub trait Learnt: Serialize + DeserializeOwned {
     const KIND: &'static str;
     const VERSION: u16 = 1;
-    /// What it is unpacked into for use.
+    /// The type that it is unpacked into for use.
     type Ready: Any + Send + Sync;
 
-    /// Nothing if its shapes do not fit each other and the model.
+    /// Returns `None` if its shapes do not fit each other and the model.
     fn unpack(self, parts: &Parts) -> Option<Self::Ready>;
 
     /// As [`Stored::from_earlier`].

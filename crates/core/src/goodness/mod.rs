@@ -38,7 +38,7 @@ pub(crate) struct Goodness {
     /// That weight, and the weighted goodness, of the phones or pauses on either side. They take up
     /// the sound that a wrong word cannot.
     edges: (f32, f32),
-    /// Its states that last a single frame, as those do that were never said.
+    /// The number of its states that last a single frame, as states do when they were never said.
     squeezed: usize,
 }
 
@@ -48,7 +48,7 @@ pub(crate) struct Goodness {
 pub(crate) struct Allowance(&'static Thresholds, f32);
 
 impl Allowance {
-    /// From words that were said, as a voice that has not learnt from them hears them.
+    /// Estimates it from words that were really said, scored by a voice that has not learnt from them.
     pub fn of(words: &[Goodness], thresholds: &'static Thresholds) -> Option<Self> {
         let count = words.len() as f32;
         let mean = words.iter().map(|word| word.mean).sum::<f32>() / count;

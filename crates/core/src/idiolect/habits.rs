@@ -13,7 +13,7 @@ const STRONGEST_RATIO: f32 = 4.0;
 /// A habit is listened for, and then also told to the speaker, from this log Bayes factor and rate.
 const USABLE: (f32, f32) = (3.0, 0.1);
 const CLEAR: (f32, f32) = (6.0, 0.25);
-/// In fewer different words than this, the fault may be the lexicon's.
+/// A change heard in fewer different words than this may be a fault of the lexicon, not a habit.
 const CLEAR_WORDS: usize = 3;
 const MOST_HABITS: usize = 6;
 /// A variant less likely than this against the usual one would never win.

@@ -25,11 +25,11 @@ use std::sync::Arc;
 const MOST_SENTENCES: usize = 40;
 
 /// A person's words, word pairs and habits of pronunciation, for a `Listener`.
-/// The default is no one's.
+/// The default belongs to no one, and changes nothing.
 #[derive(Clone, Debug, Default)]
 pub struct Idiolect {
     usage: Usage,
-    /// Of the person's own words, besides any that the lexicon has.
+    /// Pronunciations of the person's own words, besides any that the lexicon has.
     pronunciations: BTreeMap<String, Vec<Variant>>,
     habits: Vec<Habit>,
     plain_habits: Vec<String>,
@@ -84,7 +84,7 @@ impl Idiolect {
         &self.warnings
     }
 
-    /// For measuring what each part is worth.
+    /// Drops the habits or the words, to measure what each is worth.
     #[doc(hidden)]
     #[must_use]
     pub fn keeping(mut self, habits: bool, words: bool) -> Self {

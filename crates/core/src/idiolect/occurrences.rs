@@ -18,7 +18,7 @@ const LAST_IN_WORD: u8 = 2;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Change {
     Swapped(u8),
-    /// This and the next happen only at the end of a word.
+    /// A phone is dropped, or followed by a vowel, only at the end of a word.
     Dropped,
     Followed(u8),
 }
@@ -107,7 +107,7 @@ fn in_sentence(
 
 struct Scores<'a> {
     emissions: Box<dyn Emissions + 'a>,
-    /// By state and block.
+    /// Scores that have been computed, keyed by state and block.
     known: FxHashMap<(u16, usize), [f32; BLOCK]>,
 }
 
@@ -128,7 +128,7 @@ impl Scores<'_> {
         }
     }
 
-    /// Of the best way through all the states in order; −∞ if there are too few frames.
+    /// The log-likelihood of the best path through all the states in order, or −∞ if there are too few frames.
     fn best_path(&self, states: &[u16], frames: &Range<usize>) -> f32 {
         let mut best = vec![f32::NEG_INFINITY; states.len() + 1];
         best[0] = 0.0;

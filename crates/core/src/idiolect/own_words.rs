@@ -74,7 +74,7 @@ impl OwnWords {
         self.entries.iter().map(String::as_str)
     }
 
-    /// A line break alone ends none, since text is often wrapped.
+    /// A line break alone does not end a sentence, since text is often wrapped.
     pub(super) fn sentences(&self) -> impl Iterator<Item = &str> {
         let mut ends = ["! ", "? ", ". ", ".\n", "!\n", "?\n", "\n\n"]
             .map(|end| self.text.match_indices(end))
@@ -88,7 +88,7 @@ impl OwnWords {
     }
 }
 
-/// A comma within a number, or in a line that gives a pronunciation, parts nothing.
+/// Splits a line at commas, except within a number or in a line that gives a pronunciation.
 fn split(line: &str) -> impl Iterator<Item = &str> {
     let is_whole = line.contains('=');
     let mut previous = ' ';

@@ -1,4 +1,4 @@
-//! Habits in words that need no phonetics.
+//! Describes habits of pronunciation for someone who knows no phonetics.
 
 use super::habits::Habit;
 use super::occurrences::Change;

@@ -12,7 +12,7 @@ const MOST_READINGS_A_PHRASE: usize = 600;
 /// One way of saying a phrase.
 #[derive(Clone)]
 pub(super) struct Phrase {
-    /// Its place in the list.
+    /// The phrase's index in the list.
     pub index: usize,
     pub text: String,
     pub words: Vec<String>,

@@ -16,7 +16,7 @@ const EXCERPT_MARGIN: f32 = 1.4;
 const LEAST_EXCERPT_WORDS: usize = 3;
 /// An excerpt must be this share of the text, or of the speech.
 const LEAST_EXCERPT_SHARE: f32 = 0.7;
-/// What a frame of other speech in a pause scores below the background.
+/// How far below the background the garbage model scores a frame.
 const OTHER_SPEECH_PRICE: f32 = 2.5;
 /// Less other speech than this, in frames, may be a breath or a cough.
 const LEAST_INTERRUPTION: usize = 30;
@@ -90,7 +90,7 @@ fn screen(
 /// The longest run of the text's words that is said without other speech in between.
 struct Excerpt {
     words: Range<usize>,
-    /// In this run and any others.
+    /// The number of words found in this run and in any others.
     words_found: usize,
     frames: Range<usize>,
     goodness: f32,

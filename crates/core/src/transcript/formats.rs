@@ -59,7 +59,7 @@ impl Writer {
         text
     }
 
-    /// What a file still lacks, if it has had no segments.
+    /// Returns the header, if no segment has been written yet.
     pub fn finish(&mut self) -> String {
         std::mem::take(&mut self.header).into()
     }

@@ -30,7 +30,7 @@ pub struct Word {
     pub text: String,
     pub start: f64,
     pub end: f64,
-    /// That of the least sure of its spoken words.
+    /// The confidence of the least sure of its spoken words.
     pub confidence: f32,
     pub spoken: Vec<SpokenWord>,
 }

@@ -58,7 +58,7 @@ impl Detector {
     }
 }
 
-/// The frames that are judged. The quiet ones are alike in every sound.
+/// Only the louder half of the frames is judged, since quiet frames are alike in every sound.
 pub fn louder_half(cepstra: &Frames, frames: Range<usize>) -> Vec<usize> {
     let mut frames = Vec::from_iter(frames);
     frames.sort_by(|&a, &b| cepstra.row(b)[0].total_cmp(&cepstra.row(a)[0]));

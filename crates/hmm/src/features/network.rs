@@ -66,7 +66,7 @@ pub fn reach(layers: &[Layer]) -> (usize, usize) {
     layers.iter().map(Layer::reach).fold((0, 0), |sum, own| (sum.0 + own.0, sum.1 + own.1))
 }
 
-/// The scaled cepstra that `layers` need for `frames`. The first and last stand in beyond the ends.
+/// The scaled cepstra that `layers` need for `frames`. The first and last frames are repeated beyond the ends.
 pub fn input(
     layers: &[Layer],
     scales: &[f32; CEPSTRA],

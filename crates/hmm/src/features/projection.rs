@@ -123,7 +123,7 @@ impl Projection {
     }
 }
 
-/// Each frame joined with its neighbours, the first and last standing in beyond the ends.
+/// Each frame joined with its neighbours, with the first and last repeated beyond the ends.
 pub fn splice(cepstra: &Frames) -> Frames {
     let dim = (2 * CONTEXT + 1) * cepstra.dim();
     let mut values = Vec::with_capacity(cepstra.len() * dim);

@@ -7,7 +7,7 @@ use std::ops::Range;
 
 /// The record that every path starts from.
 pub(super) const START: u32 = 0;
-/// Dead records are swept once there are this many more than twice the live ones.
+/// Unreachable records are swept once all records outnumber twice the live ones by this many.
 const SLACK: usize = 200_000;
 /// Bounds the work of an N-best list over a very ambiguous lattice.
 const MAX_STEPS: usize = 300_000;
@@ -42,7 +42,7 @@ struct Record {
     words: u32,
 }
 
-/// Other words in place of some of the best path's.
+/// A path that replaces some words of the best path with others.
 pub(super) struct Detour {
     pub replaced: Range<usize>,
     pub words: Vec<u32>,

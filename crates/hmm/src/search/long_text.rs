@@ -23,7 +23,7 @@ const LONGEST_RETREAT: usize = 4;
 /// A text's tokens, each with its spoken forms. The words of all forms are numbered in order.
 pub struct LongText {
     pronunciations: Vec<Vec<Variant>>,
-    /// By history: before each token, after the last, and then within forms.
+    /// The words that may follow each history: before each token, after the last, and then within forms.
     successors: Arc<Vec<Vec<Successor>>>,
     /// The first word of each form, by token.
     openings: Vec<Vec<Successor>>,

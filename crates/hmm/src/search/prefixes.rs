@@ -86,7 +86,7 @@ pub(super) struct Prefixes {
     pub grammar: Arc<dyn Grammar>,
     pub weights: Weights,
     sorted_pronunciations: Vec<Vec<u8>>,
-    /// With the log weight of each.
+    /// Each pronunciation has a log weight.
     ranks_of_words: Vec<Vec<(u32, f32)>>,
     entries: Vec<Entry>,
     branches: Vec<Branch>,

@@ -14,7 +14,7 @@ const SUBJECTS: &str = "I YOU HE SHE WE THEY";
 /// The word after one of these titles is no name.
 const NO_NAMES: &str = "AND OR THE A TO OF IN IS WAS";
 
-/// By their upper-case form. The words of a name are joined by `_`.
+/// Proper names, keyed by their upper-case form. The words of a name are joined by `_`.
 static NAMES: LazyLock<FxHashMap<String, &str>> = LazyLock::new(|| {
     include_str!("names.txt").split_whitespace().map(|name| (name.to_uppercase(), name)).collect()
 });

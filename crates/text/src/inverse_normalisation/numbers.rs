@@ -1,11 +1,8 @@
 //! Spoken English numbers, dates, times and money as figures.
 
-const UNITS: &str = "ZERO ONE TWO THREE FOUR FIVE SIX SEVEN EIGHT NINE TEN ELEVEN TWELVE THIRTEEN \
-                     FOURTEEN FIFTEEN SIXTEEN SEVENTEEN EIGHTEEN NINETEEN";
-const TENS: &str = "TWENTY THIRTY FORTY FIFTY SIXTY SEVENTY EIGHTY NINETY";
-const SCALES: &str = "THOUSAND MILLION BILLION TRILLION";
-const MONTHS: &str =
-    "JANUARY FEBRUARY MARCH APRIL MAY JUNE JULY AUGUST SEPTEMBER OCTOBER NOVEMBER DECEMBER";
+use super::is_in;
+use crate::number_words::{IRREGULAR_ORDINALS, MONTHS, SCALES, TENS, UNITS, place};
+
 const BEFORE_A_TIME: &str = "AT BY UNTIL TILL FROM SINCE AFTER BEFORE AROUND";
 const BEFORE_A_MONTH: &str = "ON IN OF BY UNTIL TILL FROM SINCE DUE LAST NEXT";
 /// Smaller counts read better as words.
@@ -22,10 +19,6 @@ pub(super) fn figures<'a>(previous: &str, words: &'a [&'a str]) -> Read<'a, Stri
         .or_else(|| amount(previous, words))
 }
 
-fn place(list: &str, word: &str) -> Option<u64> {
-    list.split_whitespace().position(|listed| listed == word).map(|at| at as u64)
-}
-
 /// The words after one of `choices`, each of which may be several words.
 fn after<'a>(words: &'a [&'a str], choices: &[&str]) -> Option<&'a [&'a str]> {
     choices.iter().find_map(|choice| {
@@ -37,7 +30,7 @@ fn after<'a>(words: &'a [&'a str], choices: &[&str]) -> Option<&'a [&'a str]> {
 }
 
 pub(super) fn digit(word: &str) -> Option<u64> {
-    if word == "OH" { Some(0) } else { place(UNITS, word).filter(|&n| n < 10) }
+    if word == "OH" { Some(0) } else { place(&UNITS, word).filter(|&n| n < 10) }
 }
 
 fn digits<'a>(words: &'a [&'a str]) -> (String, &'a [&'a str]) {
@@ -54,7 +47,7 @@ fn digit_string<'a>(words: &'a [&'a str]) -> Read<'a, String> {
 
 fn below_hundred<'a>(words: &'a [&'a str]) -> Read<'a, u64> {
     let (first, rest) = words.split_first()?;
-    let Some(tens) = place(TENS, first) else { return Some((place(UNITS, first)?, rest)) };
+    let Some(tens) = place(&TENS, first) else { return Some((place(&UNITS, first)?, rest)) };
     let unit = rest.first().and_then(|word| digit(word)).filter(|&unit| unit > 0);
     Some((20 + 10 * tens + unit.unwrap_or(0), &rest[usize::from(unit.is_some())..]))
 }
@@ -74,7 +67,7 @@ fn hundreds<'a>(words: &'a [&'a str]) -> Read<'a, u64> {
 }
 
 fn cardinal<'a>(words: &'a [&'a str]) -> Read<'a, u64> {
-    let scale_of = |words: &[&str]| Some(1000u64.pow(place(SCALES, words.first()?)? as u32 + 1));
+    let scale_of = |words: &[&str]| Some(1000u64.pow(place(&SCALES, words.first()?)? as u32 + 1));
     let (mut group, mut rest) = hundreds(words)?;
     let mut total = 0;
     while let Some(scale) = scale_of(rest) {
@@ -93,12 +86,12 @@ fn cardinal<'a>(words: &'a [&'a str]) -> Read<'a, u64> {
 /// Below a hundred.
 fn ordinal<'a>(words: &'a [&'a str]) -> Read<'a, u64> {
     let single = |word: &str| {
-        let irregular = place("- FIRST SECOND THIRD - FIFTH - - EIGHTH NINTH - - TWELFTH", word);
-        let tens = || Some(20 + 10 * place(TENS, &format!("{}Y", word.strip_suffix("IETH")?))?);
-        irregular.or_else(tens).or_else(|| place(UNITS, word.strip_suffix("TH")?))
+        let irregular = place(&IRREGULAR_ORDINALS, word);
+        let tens = || Some(20 + 10 * place(&TENS, &format!("{}Y", word.strip_suffix("IETH")?))?);
+        irregular.or_else(tens).or_else(|| place(&UNITS, word.strip_suffix("TH")?))
     };
     let (first, rest) = words.split_first()?;
-    let Some(tens) = place(TENS, first) else { return Some((single(first)?, rest)) };
+    let Some(tens) = place(&TENS, first) else { return Some((single(first)?, rest)) };
     Some((20 + 10 * tens + single(rest.first()?).filter(|&unit| unit < 10)?, &rest[1..]))
 }
 
@@ -123,7 +116,7 @@ fn two_digits<'a>(words: &'a [&'a str]) -> Read<'a, u64> {
 fn year<'a>(words: &'a [&'a str]) -> Read<'a, String> {
     let (century, rest) = below_hundred(words).filter(|(value, _)| (13..=20).contains(value))?;
     if let Some(decade) = rest.first()?.strip_suffix("IES") {
-        let tens = place(TENS, &format!("{decade}Y"))?;
+        let tens = place(&TENS, &format!("{decade}Y"))?;
         return Some((format!("{century}{}0s", tens + 2), &rest[1..]));
     }
     let (within, rest) = two_digits(rest)?;
@@ -135,7 +128,7 @@ fn year<'a>(words: &'a [&'a str]) -> Read<'a, String> {
 fn date<'a>(previous: &str, words: &'a [&'a str]) -> Read<'a, String> {
     let month = |words: &'a [&'a str]| {
         let (name, rest) = words.split_first()?;
-        place(MONTHS, name).map(|_| (name[..1].to_owned() + &name[1..].to_lowercase(), rest))
+        place(&MONTHS, name).map(|_| (name[..1].to_owned() + &name[1..].to_lowercase(), rest))
     };
     let any_year = |words| {
         let in_full = cardinal(words).filter(|(year, _)| (1900..2100).contains(year));
@@ -147,7 +140,7 @@ fn date<'a>(previous: &str, words: &'a [&'a str]) -> Read<'a, String> {
         return Some((format!("{} of {name}", with_suffix(day)), rest));
     }
     let (name, rest) = month(words)?;
-    let is_verb = matches!(words[0], "MAY" | "MARCH") && place(BEFORE_A_MONTH, previous).is_none();
+    let is_verb = matches!(words[0], "MAY" | "MARCH") && !is_in(BEFORE_A_MONTH, previous);
     let nth = ordinal(after(rest, &["THE"]).unwrap_or(rest)).filter(is_day);
     let day = nth.or_else(|| cardinal(rest).filter(is_day));
     if let Some((day, (year, rest))) = day.and_then(|(day, rest)| Some((day, any_year(rest)?))) {
@@ -175,7 +168,7 @@ fn time<'a>(previous: &str, words: &'a [&'a str]) -> Read<'a, String> {
             return Some((format!("{clock} {written}"), rest));
         }
     }
-    let is_time = place(BEFORE_A_TIME, previous).is_some()
+    let is_time = is_in(BEFORE_A_TIME, previous)
         || matches!(previous, "IS" | "IT'S" | "FOR")
         || after(rest, &["IN THE", "TOMORROW", "TONIGHT", "TODAY"]).is_some();
     let goes_on = rest.first().is_some_and(|word| digit(word).is_some());
@@ -202,10 +195,10 @@ fn amount<'a>(previous: &str, words: &'a [&'a str]) -> Read<'a, String> {
     let last = words[words.len() - rest.len() - 1];
     if let Some((decimals, more)) = &decimals {
         (text, rest) = (format!("{text}.{decimals}"), more);
-        if let Some(scale) = rest.first().filter(|word| place(SCALES, word).is_some()) {
+        if let Some(scale) = rest.first().filter(|word| place(&SCALES, word).is_some()) {
             (text, rest) = (format!("{text} {}", scale.to_lowercase()), &rest[1..]);
         }
-    } else if let Some(power) = place(SCALES, last).filter(|&power| power > 0) {
+    } else if let Some(power) = place(&SCALES, last).filter(|&power| power > 0) {
         text =
             format!("{} {}", grouped(value / 1000u64.pow(power as u32 + 1)), last.to_lowercase());
     }

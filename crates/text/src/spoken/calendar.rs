@@ -3,12 +3,7 @@
 use super::counts::{self, cardinal, ordinal, two_digits, value};
 use super::forms::Forms;
 use super::{Match, Token};
-
-#[rustfmt::skip]
-const MONTHS: [&str; 12] = [
-    "JANUARY", "FEBRUARY", "MARCH", "APRIL", "MAY", "JUNE", "JULY", "AUGUST", "SEPTEMBER",
-    "OCTOBER", "NOVEMBER", "DECEMBER",
-];
+use crate::number_words::MONTHS;
 
 /// The month that `word` names or abbreviates.
 pub(super) fn month_named(word: &str) -> Option<&'static str> {

@@ -1,8 +1,8 @@
 //! The ways of saying a number.
 
 use super::forms::Forms;
+use crate::number_words::SCALES;
 use crate::numbers;
-use crate::numbers::SCALES;
 
 pub(super) fn is_digits(text: &str) -> bool {
     !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit())

@@ -3,7 +3,7 @@
 /// Enough for a date whose day and month could be either way round.
 const MOST_FORMS: usize = 64;
 
-/// Each is upper-case words with spaces between, or empty. The likeliest is first.
+/// Each form is upper-case words with spaces between, or is empty. The likeliest is first.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Forms(Vec<String>);
 

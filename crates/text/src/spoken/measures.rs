@@ -3,7 +3,7 @@
 use super::counts::{self, amount, cardinal, two_digits, value};
 use super::forms::Forms;
 use super::{Match, Token};
-use crate::numbers::SCALES;
+use crate::number_words::SCALES;
 
 /// The signs and codes, the unit in the singular and plural, and its hundredth likewise.
 const CURRENCIES: [(&str, [&str; 2], [&str; 2]); 5] = [

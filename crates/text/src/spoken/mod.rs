@@ -41,13 +41,13 @@ struct Match {
 
 struct Context<'a> {
     lexicon: &'a Lexicon,
-    /// Only then do capitals mean anything.
+    /// Capitals mean something only in a text that is not all capitals.
     has_both_cases: bool,
     is_english: bool,
 }
 
 impl Context<'_> {
-    /// Without a lexicon, any word may be one.
+    /// Without a lexicon, every word counts as a known one.
     fn knows(&self, word: &str) -> bool {
         self.lexicon.is_empty() || self.lexicon.contains(word)
     }
@@ -183,5 +183,5 @@ fn is_money_with_scale(tokens: &[Token]) -> bool {
     matches!(tokens, [amount, scale, ..]
         if amount.core.contains(['$', '£', '€', '₹'])
             && !amount.ends_clause()
-            && super::numbers::SCALES.contains(&&*scale.core))
+            && crate::number_words::SCALES.contains(&&*scale.core))
 }

@@ -94,7 +94,7 @@ pub(super) fn roman(token: &Token, before: Option<&Token>, context: &Context) ->
     Some(Match { tokens: 1, forms: forms.map(|form| format!("{form}{ending}")), is_sure })
 }
 
-/// Only numerals in their standard form.
+/// Reads only Roman numerals in their standard form.
 fn roman_value(mut numeral: &str) -> Option<u64> {
     const PLACES: [[&str; 9]; 4] = [
         ["M", "MM", "MMM", "?", "?", "?", "?", "?", "?"],

@@ -67,7 +67,7 @@ fn piece_by_piece(core: &str, context: &Context) -> Forms {
     forms
 }
 
-/// Of the longest number that `text` starts with.
+/// Reads the longest number that `text` starts with.
 fn number_length(text: &str) -> usize {
     let end_of = |is_part: fn(char) -> bool| text.find(|c| !is_part(c)).unwrap_or(text.len());
     let longest = end_of(|c| c.is_ascii_digit() || c == '.' || c == ',');

@@ -67,7 +67,7 @@ const ROLES: [&str; 10] = [
 /// How many tokens it takes up.
 pub(super) enum Remark {
     Unsaid(usize),
-    /// It may have been said.
+    /// Whether the remark may have been said aloud.
     Doubtful(usize),
 }
 

@@ -11,7 +11,7 @@ use nalgebra::DMatrix;
 pub struct Statistics {
     pub gaussians: Vec<usize>,
     pub counts: Vec<f32>,
-    /// Of offsets from the means of the model, in the units of its [`Space`].
+    /// The sums are of offsets from the model's means, in the units of its [`Space`].
     pub observations: Observations,
 }
 

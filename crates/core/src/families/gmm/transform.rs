@@ -51,7 +51,7 @@ pub struct Target<'a> {
 struct Point {
     weights: DMatrix<f64>,
     objective: f64,
-    /// Of the log-likelihood without its Jacobian.
+    /// The statistics of the log-likelihood without its Jacobian.
     gradient: DMatrix<f64>,
     /// The total precision of the frames' Gaussians, in each dimension.
     precision: Vec<f32>,

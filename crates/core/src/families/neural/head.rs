@@ -20,7 +20,7 @@ const WEIGHT_STEP: f32 = 0.1;
 pub struct HeadWeights {
     /// The encoder's blocks that it listens to.
     pub tapped: Vec<usize>,
-    /// What is taken from each input, and what it is then multiplied by.
+    /// Each input is standardised by subtracting its mean and multiplying by its scale.
     pub means: Vec<f32>,
     pub scales: Vec<f32>,
     pub layers: Vec<Layer>,
@@ -37,7 +37,7 @@ impl HeadWeights {
         let (before, after) = network::reach(&self.layers);
         let mut input = Frames::zeros(rows.len() + before + after, encoded.dim());
         for (t, row) in (rows.start..).zip(input.rows_mut()) {
-            // The first and last frames stand in beyond the ends.
+            // The first and last frames are repeated beyond the ends.
             let frame = encoded.row(t.saturating_sub(before).min(encoded.len() - 1));
             let terms = row.iter_mut().zip(frame).zip(&self.means).zip(&self.scales);
             terms.for_each(|(((out, x), mean), scale)| *out = (x - mean) * scale);

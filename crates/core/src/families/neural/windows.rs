@@ -8,7 +8,7 @@ use attune_whisper::Encoder;
 use std::ops::Range;
 use std::sync::Arc;
 
-/// In 10 ms frames: the most that a window answers for, and what it also hears on either side.
+/// In 10 ms frames: the most that a window scores, and the context that it hears on either side.
 const LONGEST: usize = 1600;
 const OVERLAP: usize = 128;
 /// The root mean square that speech is brought to.
@@ -53,12 +53,12 @@ impl Windows {
         frame / self.length
     }
 
-    /// The frames that a window answers for.
+    /// The frames that a window scores, without the context on either side.
     pub fn frames(&self, window: usize) -> Range<usize> {
         window * self.length..self.frames.min((window + 1) * self.length)
     }
 
-    /// All that the window hears, encoded, and which of those rows it answers for.
+    /// The window encoded with its context, and the rows that are the window's own.
     pub fn encode(
         &self,
         window: usize,

@@ -18,9 +18,9 @@ const LEAST_VARIANCE: f32 = 1e-3;
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct PhoneDurations {
     mean: f32,
-    /// Of each tied state, and then of each phone at each distance from a pause.
+    /// The effect of each tied state, and then of each phone at each distance from a pause.
     effects: Vec<f32>,
-    /// By the phone's middle state.
+    /// Indexed by the phone's middle state.
     variances: Vec<f32>,
 }
 

@@ -7,7 +7,7 @@ use std::ops::Range;
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Layout {
     pub dim: usize,
-    /// Of the polynomial: 0 is a constant mean, 1 a straight line.
+    /// The order of the polynomial: 0 is a constant mean, 1 a straight line.
     pub order: usize,
 }
 

@@ -10,7 +10,7 @@ use std::ops::Range;
 pub struct Whitener(pub(super) DMatrix<f32>);
 
 impl Whitener {
-    /// Nothing unless `covariance` is positive definite.
+    /// Returns `None` unless `covariance` is positive definite.
     pub fn of(covariance: DMatrix<f64>) -> Option<Self> {
         let identity = DMatrix::identity(covariance.nrows(), covariance.nrows());
         let inverse = covariance.cholesky()?.l().solve_lower_triangular(&identity)?.cast::<f32>();

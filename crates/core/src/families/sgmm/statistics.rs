@@ -92,7 +92,7 @@ impl Cells {
         DMatrixView::from_slice(&self.sums, dim, self.counts.len())
     }
 
-    /// Takes `offset` from every frame.
+    /// Subtracts `offset` from every frame.
     pub(super) fn subtract(&mut self, offset: &[f32]) {
         for (sum, count) in self.sums.chunks_exact_mut(offset.len()).zip(&self.counts) {
             sum.iter_mut().zip(offset).for_each(|(sum, offset)| *sum -= count * offset);

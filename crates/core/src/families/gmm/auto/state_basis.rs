@@ -14,7 +14,7 @@ const OTHER_WEIGHTS: [f64; 2] = [1.0, 4.0];
 pub struct StateBasis {
     /// A column for each tied state.
     regressors: DMatrix<f32>,
-    /// For each rank that competes.
+    /// One entry for each of the ranks that compete.
     priors: Vec<Prior>,
 }
 
@@ -40,7 +40,7 @@ impl StateBasis {
         )
     }
 
-    /// Nothing, if the speech is likelier without this stage.
+    /// Returns `None` if the speech is likelier without this stage.
     pub(crate) fn fit(&self, states: &Observations) -> Option<StateFit> {
         let is_heard = |&state: &usize| states.precision[(0, state)] > 0.0;
         let heard: Vec<usize> = (0..self.regressors.ncols()).filter(is_heard).collect();

@@ -33,7 +33,7 @@ pub struct SampledSoftmax {
     size: usize,
     objective: Vec<Contest>,
     is_pause: Vec<bool>,
-    /// Of speech, whether used or not.
+    /// The number of frames of speech, whether they are used or not.
     pub frames: usize,
 }
 

@@ -14,7 +14,7 @@ use serde::{Deserialize, Serialize};
 #[derive(Serialize, Deserialize)]
 pub struct ModesFile {
     head: u32,
-    /// From the state factors of [`Modes::of_head`], which are far fewer than the states.
+    /// A map from the state factors of [`Modes::of_head`], which are far fewer than the states.
     states: Rounded,
     dimensions: Exact,
 }

@@ -1,9 +1,8 @@
 //! The SGMM behind the interface that all model families share.
 
-use super::{PART, Scorer, Selector, Sgmm};
+use super::{FAMILY, PART, Scorer, Selector, Sgmm};
 use crate::Result;
 use crate::acoustic::{Analysis, Parts};
-use crate::families::gmm::FAMILY;
 use crate::family::{Family, Voice};
 use attune_hmm::features::Frames;
 use attune_hmm::search::Emissions;

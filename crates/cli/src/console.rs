@@ -1,7 +1,7 @@
 //! Results, messages and the progress bar.
 
-use attune_core::audio::Clip;
 use attune_core::{Error, ErrorKind, Result};
+use attune_lab::Console;
 use attune_train::Progress;
 use indicatif::{ProgressBar, ProgressStyle};
 use std::fmt::Display;
@@ -31,7 +31,7 @@ pub fn print(line: impl Display) -> Result<()> {
     }
 }
 
-/// Text that is empty or ends its last line.
+/// Prints text that is empty or ends with a line break.
 pub fn print_lines(lines: &str) -> Result<()> {
     lines.strip_suffix('\n').map_or(Ok(()), print)
 }
@@ -63,13 +63,6 @@ pub fn had_errors() -> bool {
     HAD_ERRORS.load(Ordering::Relaxed)
 }
 
-/// For a batch: reports a clip's warnings or its error, and hands it on if it is usable.
-pub fn usable(clip: Result<Clip>, name: impl Display) -> Option<Clip> {
-    let clip = clip.map_err(error).ok()?;
-    clip.warnings.iter().for_each(|warning| warn(format_args!("{name}: {warning}")));
-    Some(clip)
-}
-
 /// A bar on a terminal, and one line a stage anywhere else. It clears itself when dropped.
 pub struct Bar;
 
@@ -95,6 +88,16 @@ impl Progress for Bar {
 
     fn note(&self, message: &str) {
         note(message);
+    }
+}
+
+impl Console for Bar {
+    fn warn(&self, message: String) {
+        warn(message);
+    }
+
+    fn error(&self, cause: Error) {
+        error(cause);
     }
 }
 

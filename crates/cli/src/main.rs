@@ -4,10 +4,7 @@
 mod commands;
 mod console;
 mod encoder;
-mod enrol;
-mod experiment;
 mod options;
-mod output;
 mod person;
 mod recording;
 
@@ -51,8 +48,7 @@ enum Command {
     /// Build an SGMM for a language with little speech from another language's, and compare
     CrossLingual(cross_lingual::Args),
     /// Measure transcripts, phrase lists, the screening of takes, or a language model
-    #[command(subcommand)]
-    Measure(measure::Command),
+    Measure(measure::Args),
     /// Copy a data directory as heard in a simulated room
     MakeRoom(prepare::RoomArgs),
     /// Cut a general Sphinx language model down to a shippable one
@@ -77,7 +73,7 @@ fn main() -> ExitCode {
         Command::Train(args) => train::run(&args),
         Command::Reproduce(args) => reproduce::run(&args),
         Command::CrossLingual(args) => cross_lingual::run(&args),
-        Command::Measure(command) => measure::run(&command),
+        Command::Measure(args) => measure::run(&args),
         Command::MakeRoom(args) => prepare::room(&args),
         Command::BuildLanguage(args) => prepare::language(&args),
         Command::BuildDetector(args) => prepare::detector(&args),

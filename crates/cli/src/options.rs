@@ -1,12 +1,16 @@
 //! Flags that several commands share.
 
-use crate::{console, encoder};
+use crate::console::{self, Bar};
+use crate::encoder;
 use attune_core::Result;
 use attune_core::adapt::{Family, Settings};
 use attune_core::model::Parts;
-use attune_core::recogniser::{Idiolect, Listener, OwnWords, Recogniser, Vocabulary};
+use attune_core::recogniser::{OwnWords, Recogniser};
 use attune_core::search::DecodeOptions;
 use attune_core::text::Lexicon;
+use attune_lab::Setup;
+use attune_lab::experiment::Experiment;
+use attune_train::Checkpoints;
 use attune_train::augment::Sounds;
 use attune_train::data::{read_arpa, read_lexicon_for, read_text};
 use std::path::{Path, PathBuf};
@@ -43,12 +47,9 @@ pub struct ModelArgs {
 }
 
 impl ModelArgs {
-    pub fn parts(&self) -> Result<Parts> {
-        parts(self.model.as_deref())
-    }
-
-    pub fn recogniser(&self) -> Result<Recogniser> {
-        let parts = self.parts()?;
+    /// The model, with the pretrained parts that the family needs.
+    pub fn recogniser_for(&self, family: &Family) -> Result<Recogniser> {
+        let parts = parts(self.model.as_deref())?;
         let phones = Some(parts.acoustic().hmm.phones());
         let lexicon = self.dict.as_deref().map(|path| lexicon(path, phones)).transpose()?;
         if let Some(few) =
@@ -61,12 +62,7 @@ impl ModelArgs {
             ));
         }
         let language = self.lm.as_deref().map(read_arpa).transpose()?;
-        Recogniser::with_language(parts, lexicon, language)
-    }
-
-    /// The same, with the pretrained encoder if the family needs it.
-    pub fn recogniser_for(&self, family: &Family) -> Result<Recogniser> {
-        let mut recogniser = self.recogniser()?;
+        let mut recogniser = Recogniser::with_language(parts, lexicon, language)?;
         if let Some((name, file)) = encoder::missing_part(family, recogniser.parts())? {
             recogniser.add_part(name, file)?;
         }
@@ -85,42 +81,11 @@ impl ModelArgs {
         }
     }
 
-    pub fn personal_search(
-        &self,
-        recogniser: &Recogniser,
-        family: &Family,
-        vocabulary: &Vocabulary,
-        idiolect: &Idiolect,
-    ) -> Result<Listener> {
-        Listener::new(recogniser, family, vocabulary, self.options(recogniser, family), idiolect)
-    }
-
-    pub fn search(
-        &self,
-        recogniser: &Recogniser,
-        family: &Family,
-        vocabulary: &Vocabulary,
-    ) -> Result<Listener> {
-        self.personal_search(recogniser, family, vocabulary, &Idiolect::default())
-    }
-
-    /// The search for `vocabulary`, after any warning about it.
-    pub fn listener(
-        &self,
-        recogniser: &Recogniser,
-        family: &Family,
-        vocabulary: &Vocabulary,
-    ) -> Result<Listener> {
-        self.search(recogniser, family, vocabulary).inspect(warn_of_unpronounceable_words)
-    }
-}
-
-pub fn warn_of_unpronounceable_words(listener: &Listener) {
-    let count = listener.unpronounceable_words();
-    if count > 0 {
-        console::warn(format!(
-            "{count} words of the language model have no pronunciation. Add them to the lexicon."
-        ));
+    pub fn setup<'a>(&self, family: &'static Family, console: &'a Bar) -> Result<Setup<'a>> {
+        let recogniser = self.recogniser_for(family)?;
+        let (options, unadapted) =
+            (self.options(&recogniser, family), family.unadapted(recogniser.parts())?);
+        Ok(Setup { recogniser, family, options, unadapted, console })
     }
 }
 
@@ -207,5 +172,46 @@ pub struct SoundArgs {
 impl SoundArgs {
     pub fn read(&self) -> Result<Sounds> {
         Sounds::read(&self.rooms, &self.noises)
+    }
+}
+
+#[derive(clap::Args)]
+pub struct HeldOutArgs {
+    /// Each speaker's adaptation sentences, in order
+    #[arg(long, value_name = "DIR")]
+    adapt: PathBuf,
+    /// The same speakers' held-out sentences
+    #[arg(long, value_name = "DIR")]
+    test: PathBuf,
+}
+
+impl HeldOutArgs {
+    pub fn read(&self) -> Result<Experiment> {
+        Experiment::read(Some(&self.adapt), &self.test, false)
+    }
+}
+
+#[derive(clap::Args)]
+pub struct CheckpointArgs {
+    /// Keep checkpoints here [default: OUT/.checkpoints, removed on success]
+    #[arg(long, value_name = "DIR")]
+    checkpoints: Option<PathBuf>,
+}
+
+impl CheckpointArgs {
+    const SCRATCH: &str = ".checkpoints";
+
+    pub fn open(&self, out: &Path) -> Result<Checkpoints> {
+        Checkpoints::in_folder(self.checkpoints.as_ref().unwrap_or(&out.join(Self::SCRATCH)))
+    }
+
+    /// Removes the checkpoints, unless the flag asks to keep them.
+    pub fn clean_up(&self, out: &Path) {
+        let scratch = out.join(Self::SCRATCH);
+        if self.checkpoints.is_none()
+            && let Err(error) = std::fs::remove_dir_all(&scratch)
+        {
+            console::warn(format_args!("{} is left behind ({error})", scratch.display()));
+        }
     }
 }

@@ -1,11 +1,11 @@
-use crate::console;
-use crate::enrol::{self, Labels};
+use crate::console::{self, Bar};
 use crate::options::{AdaptationArgs, ModelArgs, WordArgs};
 use attune_core::adapt::Family;
-use attune_core::recogniser::{MAX_SENTENCES, Profile, Recogniser, Speaker, Vocabulary};
+use attune_core::recogniser::{MAX_SENTENCES, Profile, Speaker};
 use attune_core::store::Stored;
 use attune_core::{Error, ErrorKind, Result};
-use attune_train::data::{Utterance, write_atomically};
+use attune_lab::Setup;
+use attune_train::data::{Utterance, read_dir, read_dir_untranscribed, write_atomically};
 use attune_train::read_profile;
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
@@ -44,16 +44,17 @@ pub fn run(args: &Args) -> Result<()> {
         old.as_ref().map_or_else(|| Family::named(&args.adaptation.family), Profile::family)?;
     let words =
         args.words.added_to(old.as_ref().map(Profile::words).cloned().unwrap_or_default())?;
-    let recogniser = args.model.recogniser_for(family)?;
+    let bar = Bar;
+    let setup = args.model.setup(family, &bar)?;
     let profile = match (&old, &args.data) {
-        (Some(old), _) => old.rebuilt_for(&recogniser)?,
+        (Some(old), _) => old.rebuilt_for(&setup.recogniser)?,
         (None, data) => {
             let data = data.as_deref().expect("clap requires --data or --rebuild");
-            new_profile(args, &recogniser, family, data)?
+            new_profile(args, &setup, data)?
         }
     };
     let profile = profile.with_words(words);
-    let speaker = Speaker::restore(&recogniser, family, &profile)?;
+    let speaker = Speaker::restore(&setup.recogniser, family, &profile)?;
     let (report, idiolect) = (speaker.report().clone(), speaker.idiolect());
     idiolect.warnings().iter().for_each(console::warn);
     write_atomically(&args.out, &profile.to_bytes())?;
@@ -69,26 +70,15 @@ pub fn run(args: &Args) -> Result<()> {
     notes.try_for_each(|note| console::print(format_args!("  {note}")))
 }
 
-fn new_profile(
-    args: &Args,
-    recogniser: &Recogniser,
-    family: &Family,
-    data: &Path,
-) -> Result<Profile> {
+fn new_profile(args: &Args, setup: &Setup, data: &Path) -> Result<Profile> {
+    let Setup { recogniser, family, .. } = setup;
     let method = family.method_or_default(args.method.as_deref())?;
     let settings = args.adaptation.settings()?;
-    let utterances = enrol::read_dir(data, args.adaptation.unsupervised)?;
+    let unsupervised = args.adaptation.unsupervised;
+    let utterances = if unsupervised { read_dir_untranscribed(data) } else { read_dir(data) }?;
     let chosen = choose(args, &utterances).map_err(|error| error.at(data.display()))?;
-    let sentences = if args.adaptation.unsupervised {
-        let mut listener = args.model.listener(recogniser, family, &Vocabulary::Free)?;
-        enrol::sentences(
-            recogniser,
-            &chosen,
-            Labels::FirstPass(&mut listener, &*family.unadapted(recogniser.parts())?),
-        )
-    } else {
-        enrol::sentences(recogniser, &chosen, Labels::Transcripts)
-    };
+    let mut first_pass = unsupervised.then(|| setup.free_listener()).transpose()?;
+    let sentences = setup.enrol(&chosen, first_pass.as_mut());
     let sentences: Vec<_> = sentences.iter().flatten().collect();
     if sentences.is_empty() {
         let error = Error::new(

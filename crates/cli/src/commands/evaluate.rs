@@ -1,8 +1,8 @@
-use crate::console;
-use crate::experiment::{Amount, Experiment, Learning, Report, Run, UNADAPTED};
+use crate::console::{self, Bar};
 use crate::options::{AdaptationArgs, ModelArgs};
 use attune_core::adapt::Family;
 use attune_core::{Error, ErrorKind, Result};
+use attune_lab::experiment::{Amount, Experiment, Learning, Plan};
 use std::path::PathBuf;
 
 #[derive(clap::Args)]
@@ -36,52 +36,20 @@ pub struct Args {
 
 pub fn run(args: &Args) -> Result<()> {
     let family = Family::named(&args.adaptation.family)?;
-    let settings = args.adaptation.settings()?;
-    let mut methods = Vec::new();
-    for name in &args.methods {
-        match name.trim() {
-            UNADAPTED => {}
-            "all" => methods.extend(family.methods),
-            name => methods.push(family.method(name)?),
-        }
-    }
-    if args.methods.is_empty() {
-        methods.extend(family.methods.first());
-    }
-    let learning = |run: Run| match args.learn[..] {
-        [] => vec![Run { learning: Learning::usual_for(family), ..run }],
-        _ => Vec::from_iter(args.learn.iter().map(|&learning| Run {
-            learning,
-            label: format!("{}.{learning}", run.label),
-            ..run.clone()
-        })),
+    let plan = Plan {
+        methods: &args.methods,
+        amounts: &args.sentences,
+        learnings: &args.learn,
+        settings: args.adaptation.settings()?,
+        has_control: args.control,
     };
-    let mut runs: Vec<Run> = methods
-        .iter()
-        .flat_map(|&method| {
-            args.sentences.iter().map(move |&amount| Run::new(method, amount, settings))
-        })
-        .flat_map(learning)
-        .collect();
-    if args.control {
-        let enrolled = runs.iter().filter(|run| run.amount != Amount::Itself);
-        runs.extend(Vec::from_iter(enrolled.cloned().map(Run::control)));
-    }
+    let runs = plan.runs(family)?;
     if args.adapt.is_none() && runs.iter().any(|run| run.amount != Amount::Itself) {
-        return Err(Error::new(
-            ErrorKind::InvalidOption,
-            "there is nothing to adapt on",
-            "Give --adapt DIR, or use --methods si",
-        ));
+        let remedy = "Give --adapt DIR, or use --methods si";
+        return Err(Error::new(ErrorKind::InvalidOption, "there is nothing to adapt on", remedy));
     }
-    let experiment = Experiment {
-        adapt: args.adapt.as_deref(),
-        test: &args.test,
-        family,
-        unsupervised: args.adaptation.unsupervised,
-        model: &args.model,
-    };
-    let report = Report::new(&experiment, experiment.run(runs, &args.out)?);
-    report.write(&args.out)?;
+    let experiment =
+        Experiment::read(args.adapt.as_deref(), &args.test, args.adaptation.unsupervised)?;
+    let report = experiment.run(&args.model.setup(family, &Bar)?, runs, &args.out)?;
     console::print(report.table())
 }

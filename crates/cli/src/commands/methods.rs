@@ -1,7 +1,7 @@
 use crate::console;
-use crate::output::Table;
 use attune_core::Result;
 use attune_core::adapt::{FAMILIES, Knob};
+use attune_lab::Table;
 
 pub fn run() -> Result<()> {
     let range = |knob: Option<Knob>| {

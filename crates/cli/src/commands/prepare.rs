@@ -7,7 +7,7 @@ use attune_core::model::Parts;
 use attune_core::neural::{EncoderFile, LANGUAGE_PART};
 use attune_core::store::Stored;
 use attune_core::text::GraphemeToPhoneme;
-use attune_train::data::{read_dir, write_atomically};
+use attune_train::data::{read_dirs, write_atomically};
 use attune_train::{detector, language, room, spelling};
 use std::path::{Path, PathBuf};
 
@@ -68,8 +68,7 @@ pub struct DetectorArgs {
 }
 
 pub fn detector(args: &DetectorArgs) -> Result<()> {
-    let data = args.data.iter().map(|dir| read_dir(dir)).collect::<Result<Vec<_>>>()?;
-    let file = detector::learn(&data.concat(), &args.sounds.read()?)?.to_bytes();
+    let file = detector::learn(&read_dirs(&args.data)?, &args.sounds.read()?)?.to_bytes();
     write_atomically(&args.out, &file)?;
     console::print(format_args!("{}: {} bytes", args.out.display(), file.len()))
 }
@@ -92,8 +91,8 @@ pub struct LanguageArgs {
 
 pub fn language(args: &LanguageArgs) -> Result<()> {
     let lexicon = crate::options::lexicon(&args.dict, None)?;
-    let data = args.data.iter().map(|dir| read_dir(dir)).collect::<Result<Vec<_>>>()?;
-    let texts = Vec::from_iter(data.iter().flatten().map(|utterance| utterance.text.as_str()));
+    let data = read_dirs(&args.data)?;
+    let texts = Vec::from_iter(data.iter().map(|utterance| utterance.text.as_str()));
     let large = language::Options::LARGE;
     for (name, size) in [(Parts::LANGUAGE, language::Options::default()), (LANGUAGE_PART, large)] {
         let language = language::build_with(&args.lm, &texts, &lexicon, size)?;

@@ -1,15 +1,13 @@
 use crate::console::{self, Bar};
-use crate::options::SoundArgs;
+use crate::options::{CheckpointArgs, SoundArgs};
 use attune_core::Result;
 use attune_core::adapt::Family;
 use attune_core::model::Parts;
 use attune_core::neural::EncoderFile;
 use attune_core::store::Stored;
 use attune_core::text::{self, Language, LanguageModel, Lexicon};
-use attune_train::data::{Utterance, read_arpa, read_dir, write_atomically};
-use attune_train::{
-    Checkpoints, FamilyOptions, GmmOptions, PartFiles, Training, neural, read_model, train_gmm,
-};
+use attune_train::data::{Utterance, read_arpa, read_dirs, write_atomically};
+use attune_train::{FamilyOptions, GmmOptions, PartFiles, Training, neural, read_model, train_gmm};
 use clap::builder::RangedU64ValueParser;
 use std::collections::BTreeSet;
 use std::path::PathBuf;
@@ -57,9 +55,8 @@ pub struct Args {
     no_augment: bool,
     #[command(flatten)]
     sounds: SoundArgs,
-    /// Keep checkpoints here [default: OUT/.checkpoints, removed on success]
-    #[arg(long, value_name = "DIR")]
-    checkpoints: Option<PathBuf>,
+    #[command(flatten)]
+    checkpoints: CheckpointArgs,
 }
 
 pub fn run(args: &Args) -> Result<()> {
@@ -70,22 +67,20 @@ pub fn run(args: &Args) -> Result<()> {
         .collect::<Result<BTreeSet<_>>>()?;
     let lexicon = crate::options::lexicon(&args.dict, None)?;
     let given_language = args.lm.as_deref().map(read_arpa).transpose()?;
-    let utterances =
-        args.data.iter().map(|dir| read_dir(dir)).collect::<Result<Vec<_>>>()?.concat();
+    let utterances = read_dirs(&args.data)?;
     let sounds = (!args.no_augment).then(|| args.sounds.read()).transpose()?;
     let kept = args.keep_acoustic.then(|| read_model(&args.out)).transpose()?;
     let has_head = families.remove("neural");
     let has_encoder = kept.as_ref().is_some_and(|parts| parts.has(EncoderFile::PART));
     // Fetched now, so that a missing network does not end hours of training.
     let encoder = (has_head && !has_encoder).then(|| crate::encoder::part(None)).transpose()?;
-    let scratch = args.out.join(".checkpoints");
-    let checkpoints = Checkpoints::in_folder(args.checkpoints.as_ref().unwrap_or(&scratch))?;
+    let checkpoints = args.checkpoints.open(&args.out)?;
 
     let progress = Bar;
     let prepare =
         || Training::with_sounds(&utterances, &lexicon, sounds.as_ref(), &checkpoints, &progress);
     let writes_language = given_language.is_some() || !(args.keep_language || args.keep_acoustic);
-    // The head needs no cepstra but its own.
+    // The neural head computes its own features, so training only the head needs no corpus.
     let needs_corpus = kept.is_none() || writes_language || !families.is_empty();
     let training = needs_corpus.then(prepare).transpose()?;
     let mut files = PartFiles::new();
@@ -139,11 +134,7 @@ pub fn run(args: &Args) -> Result<()> {
     let written: Vec<_> =
         files.iter().map(|(name, file)| (args.out.join(Parts::file_name(name)), file)).collect();
     written.iter().try_for_each(|(path, file)| write_atomically(path, file))?;
-    if args.checkpoints.is_none() {
-        std::fs::remove_dir_all(&scratch).unwrap_or_else(|error| {
-            console::warn(format_args!("{} is left behind ({error})", scratch.display()))
-        });
-    }
+    args.checkpoints.clean_up(&args.out);
     written.iter().try_for_each(|(path, file)| {
         console::print(format_args!("{}: {} bytes", path.display(), file.len()))
     })

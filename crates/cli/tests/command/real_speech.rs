@@ -3,6 +3,7 @@
 use crate::support::{Scratch, checkout};
 use attune_core::audio::Clip;
 use attune_core::score::WordErrors;
+use serde_json::Value;
 use std::fs;
 use std::path::PathBuf;
 use std::process::Command;
@@ -33,6 +34,13 @@ fn with_sets(sets: &[&str], language: &str) -> Scratch {
         scratch.write(name, fs::read(speech().join(format!("lm/{language}.{extension}"))).unwrap());
     }
     scratch
+}
+
+/// A figure in the row of `report.json` whose `key` has the given value.
+fn measured(scratch: &Scratch, (key, value): (&str, impl Into<Value>), figure: &str) -> f64 {
+    let rows: Vec<Value> = serde_json::from_slice(&scratch.read("report.json")).unwrap();
+    let value = value.into();
+    rows.iter().find(|row| row[key] == value).unwrap()[figure].as_f64().unwrap()
 }
 
 #[test]
@@ -77,19 +85,8 @@ fn the_neural_family_makes_under_half_the_small_models_errors() {
 #[ignore = "needs the speech sets"]
 fn accents_pass_screening_and_wrong_sentences_do_not() {
     let scratch = with_sets(&["accent-adapt"], "5k");
-    let table = scratch.succeeds("measure screening --data accent-adapt").out;
-    let turned_away = |kind: &str| -> f64 {
-        table
-            .lines()
-            .find(|line| line.contains(kind))
-            .unwrap()
-            .rsplit('|')
-            .nth(1)
-            .unwrap()
-            .trim()
-            .parse()
-            .unwrap()
-    };
+    let table = scratch.succeeds("measure screening --data accent-adapt --report report.json").out;
+    let turned_away = |take| measured(&scratch, ("Take", take), "Turned away %");
     assert!(turned_away("genuine") <= 3.0 && turned_away("another sentence") >= 95.0, "{table}");
 }
 
@@ -98,22 +95,22 @@ fn accents_pass_screening_and_wrong_sentences_do_not() {
 fn a_profile_keeps_a_clear_speakers_phrases_and_turns_away_more_near_misses() {
     let scratch = with_sets(&["mic-adapt"], "5k");
     scratch.data_dir("some", &Vec::from_iter(rows("mic-test").into_iter().step_by(4)));
-    let table = scratch.succeeds("measure phrases --adapt mic-adapt --test some --phrases 10").out;
-    let [before, after] = ["| si ", "| auto "].map(|method| {
-        let row = table.lines().find(|line| line.starts_with(method)).unwrap();
-        Vec::from_iter(row.split('|').filter_map(|cell| cell.trim().parse::<f64>().ok()))
-    });
-    let (correct, swapped) = (1, 6);
-    assert!(after[correct] >= 94.0 && after[swapped] < 0.8 * before[swapped], "{table}");
+    let table = scratch
+        .succeeds("measure phrases --adapt mic-adapt --test some --phrases 10 --report report.json")
+        .out;
+    let [correct, swapped] = ["Correct %", "Swapped words %"]
+        .map(|figure| ["si", "auto"].map(|method| measured(&scratch, ("Method", method), figure)));
+    assert!(correct[1] >= 94.0 && swapped[1] < 0.8 * swapped[0], "{table}");
 }
 
 #[test]
 #[ignore = "needs the speech sets"]
 fn a_ten_minute_clip_is_heard_to_its_end() {
     let scratch = with_sets(&["read-adapt"], "5k");
-    let table = scratch.succeeds("measure length --data read-adapt --lm lm --dict dict").out;
-    let words: Vec<f64> =
-        table.lines().filter_map(|line| line.split('|').nth(2)?.trim().parse().ok()).collect();
+    let table = scratch
+        .succeeds("measure length --data read-adapt --lm lm --dict dict --report report.json")
+        .out;
+    let words = [1, 10].map(|minutes| measured(&scratch, ("Minutes", minutes), "Words"));
     assert!(words[0] > 100.0 && (9.5..10.5).contains(&(words[1] / words[0])), "{table}");
 }
 

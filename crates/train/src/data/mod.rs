@@ -34,6 +34,11 @@ pub fn read_dir(dir: &Path) -> Result<Vec<Utterance>> {
     read(dir, true)
 }
 
+/// The utterances of several directories, one after another.
+pub fn read_dirs(dirs: &[PathBuf]) -> Result<Vec<Utterance>> {
+    Ok(dirs.iter().map(|dir| read_dir(dir)).collect::<Result<Vec<_>>>()?.concat())
+}
+
 /// As [`read_dir`], but recordings without a transcript follow the others, with empty text. A
 /// Kaldi directory then needs no `text` file.
 pub fn read_dir_untranscribed(dir: &Path) -> Result<Vec<Utterance>> {

@@ -2,13 +2,14 @@ mod parallel;
 mod report;
 
 use crate::console;
-use crate::options::{ModelArgs, warn_of_unpronounceable_words};
+use crate::options::ModelArgs;
 use crate::person::PersonArgs;
 use crate::recording::{self, RawArgs};
 use attune_core::model::Analysis;
 use attune_core::recogniser::{Speaker, Vocabulary};
 use attune_core::transcribe::Utterance;
 use attune_core::{Error, ErrorKind, Result};
+use attune_lab::Console;
 use attune_train::data::read_text;
 use attune_train::read_clip;
 use report::{Event, Format, Report};
@@ -53,7 +54,7 @@ pub fn run(args: &Args) -> Result<()> {
     };
     // Building the search now reports a bad vocabulary once, and lets every thread clone it.
     let prepared = speaker.pipeline(&recogniser, &vocabulary).map_err(in_phrases)?;
-    warn_of_unpronounceable_words(prepared.listener());
+    console::Bar.warn_of_unpronounceable_words(prepared.listener());
     let segmenter = prepared.listener().segmenter();
     let hear = |speaker: &mut Speaker, utterance: Utterance| {
         let mut pipeline = speaker.pipeline(&recogniser, &vocabulary).expect("it has been built");

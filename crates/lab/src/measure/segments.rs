@@ -1,10 +1,10 @@
-use super::{SpeechArgs, percent, references};
-use crate::output::Table;
+use super::{clips, percent};
+use crate::{Setup, Table};
 use attune_core::model::Analysis;
-use attune_core::recogniser::Pipeline;
 use attune_core::score::{WordErrors, comparable};
 use attune_core::transcribe::Segment;
 use attune_core::{Result, SAMPLE_RATE};
+use attune_train::data::Utterance;
 use rand::SeedableRng;
 use rand::seq::{IndexedRandom, SliceRandom};
 use rand_chacha::ChaCha8Rng;
@@ -12,21 +12,20 @@ use rand_chacha::ChaCha8Rng;
 const GAINS_DB: [f32; 4] = [0.0, -10.0, -20.0, -30.0];
 
 /// The utterances are joined in a random order, each at a random level, with no pause added.
-pub fn measure(args: &SpeechArgs) -> Result<Table> {
-    let (recogniser, voice, mut listener) = args.engine()?;
-    let (mut clips, rng) = (args.clips()?, &mut ChaCha8Rng::seed_from_u64(1));
+pub fn measure(setup: &Setup, utterances: &[Utterance]) -> Result<Table> {
+    let mut listener = setup.free_listener()?;
+    let (mut clips, rng) = (clips(setup, utterances), &mut ChaCha8Rng::seed_from_u64(1));
     clips.shuffle(rng);
     let (mut joined, mut joins, mut apart, mut said) = (vec![], vec![], vec![], vec![]);
     for (text, samples) in clips {
         let gain = GAINS_DB.choose(rng).map_or(1.0, |decibels| 10f32.powf(decibels / 20.0));
         joined.extend(samples.iter().map(|sample| sample * gain));
         joins.push(joined.len() as f64 / f64::from(SAMPLE_RATE));
-        let heard =
-            Pipeline::new(&recogniser, &mut listener, &*voice).recognise(&Analysis::new(samples));
-        said.extend(references(&recogniser, &text, &heard.words));
+        let heard = setup.pipeline(&mut listener).recognise(&Analysis::new(samples));
+        said.extend(setup.reference(text, &heard.words));
         apart.extend(heard.words);
     }
-    let segments = Pipeline::new(&recogniser, &mut listener, &*voice).transcribe_all(&joined);
+    let segments = setup.pipeline(&mut listener).transcribe_all(&joined);
     let together =
         Vec::from_iter(segments.iter().flat_map(Segment::spoken).map(|w| w.word.clone()));
     let error = |heard| format!("{:.1}", WordErrors::between(&said, &comparable(heard)).percent());

@@ -1,6 +1,7 @@
 use attune_core::Result;
 use attune_core::text::inert_cell;
 use attune_train::data::write_atomically;
+use serde_json::{Map, Value};
 use std::fmt;
 use std::path::Path;
 
@@ -22,6 +23,15 @@ impl Table {
 
     pub fn write_csv(&self, path: &Path) -> Result<()> {
         write_atomically(path, &self.csv())
+    }
+
+    /// Writes a list with an object for each row, whose keys are the headings.
+    pub fn write_json(&self, path: &Path) -> Result<()> {
+        let value =
+            |cell: &String| cell.parse().map_or_else(|_| cell.as_str().into(), Value::Number);
+        let object =
+            |row: &Vec<_>| Map::from_iter(self.rows[0].iter().cloned().zip(row.iter().map(value)));
+        super::write_json(path, &Vec::from_iter(self.rows[1..].iter().map(object)))
     }
 
     fn csv(&self) -> Vec<u8> {

@@ -1,7 +1,8 @@
 //! One method with one amount of adaptation speech.
 
 use super::Learning;
-use attune_core::adapt::{Method, Settings};
+use attune_core::Result;
+use attune_core::adapt::{Family, Method, Settings};
 use serde::{Serialize, Serializer};
 use std::fmt;
 use std::str::FromStr;
@@ -86,32 +87,14 @@ impl Run {
         }
     }
 
-    pub fn new(method: &'static Method, amount: Amount, settings: Settings) -> Self {
-        Self {
-            method: Some(method),
-            amount,
-            settings,
-            label: method.name.into(),
-            learning: Learning::VOICE,
-            is_control: false,
-        }
+    pub fn new(method: &'static Method, amount: Amount) -> Self {
+        Self { method: Some(method), amount, label: method.name.into(), ..Self::unadapted() }
     }
 
-    pub fn ranked(
-        method: &'static Method,
-        amount: Amount,
-        rank: u32,
-        dim_rank: Option<u32>,
-    ) -> Self {
-        let label = format!(
-            "{}@{rank}{}",
-            method.name,
-            dim_rank.map_or(String::new(), |rank| format!("x{rank}"))
-        );
-        Self {
-            label,
-            ..Self::new(method, amount, Settings { rank: Some(rank), dim_rank, prior_weight: None })
-        }
+    pub fn ranked(self, rank: u32, dim_rank: Option<u32>) -> Self {
+        let second = dim_rank.map_or(String::new(), |rank| format!("x{rank}"));
+        let settings = Settings { rank: Some(rank), dim_rank, ..self.settings };
+        Self { label: format!("{}@{rank}{second}", self.label), settings, ..self }
     }
 
     pub fn control(self) -> Self {
@@ -124,8 +107,8 @@ impl Run {
         Self { label: self.label + "+w1", settings, ..self }
     }
 
-    /// Whether both make the same voice, one perhaps at the default rank. A prior weight that is
-    /// not given may depend on the speech.
+    /// Whether both make the same voice. A rank that is not given equals the default one, but a
+    /// prior weight does not, since its default may depend on the speech.
     pub(super) fn is_equivalent(&self, other: &Self) -> bool {
         let identity = |run: &Self| {
             let (method, Settings { rank, dim_rank, prior_weight }) = (run.method?, run.settings);
@@ -136,8 +119,49 @@ impl Run {
         identity(self) == identity(other)
     }
 
-    /// Also the stem of its hypothesis file.
+    /// Names the run in claims, and its file of hypotheses.
     pub fn name(&self) -> String {
         format!("{}-{}", self.label, self.amount)
+    }
+}
+
+/// Every method at every amount of speech, as `attune evaluate` asks for them.
+pub struct Plan<'a> {
+    /// The family's first method if there are none.
+    pub methods: &'a [String],
+    pub amounts: &'a [Amount],
+    /// What is usual for the family if there are none.
+    pub learnings: &'a [Learning],
+    pub settings: Settings,
+    pub has_control: bool,
+}
+
+impl Plan<'_> {
+    pub fn runs(&self, family: &Family) -> Result<Vec<Run>> {
+        let mut methods =
+            Vec::from_iter(family.methods.first().filter(|_| self.methods.is_empty()));
+        for name in self.methods {
+            match name.trim() {
+                UNADAPTED => {}
+                "all" => methods.extend(family.methods),
+                name => methods.push(family.method(name)?),
+            }
+        }
+        let mut runs = Vec::new();
+        for method in methods {
+            for &amount in self.amounts {
+                let run = Run { settings: self.settings, ..Run::new(method, amount) };
+                for &learning in self.learnings {
+                    let label = format!("{}.{learning}", run.label);
+                    runs.push(Run { learning, label, ..run.clone() });
+                }
+                if self.learnings.is_empty() {
+                    runs.push(Run { learning: Learning::usual_for(family), ..run });
+                }
+            }
+        }
+        let controlled = runs.iter().filter(|run| self.has_control && run.amount != Amount::Itself);
+        runs.extend(Vec::from_iter(controlled.cloned().map(Run::control)));
+        Ok(runs)
     }
 }

@@ -1,41 +1,13 @@
 use super::percent;
-use crate::console;
-use crate::enrol::{self, Labels};
-use crate::experiment::{Speaker, UNADAPTED, speakers};
-use crate::options::ModelArgs;
-use crate::output::Table;
-use attune_core::adapt::{Family, Settings};
+use crate::experiment::{Experiment, Speaker, UNADAPTED};
+use crate::{Setup, Table};
+use attune_core::adapt::Settings;
 use attune_core::model::{Analysis, Voice};
 use attune_core::recogniser::{Idiolect, OwnWords, Pipeline, Vocabulary};
 use attune_core::{Error, ErrorKind, Result};
-use attune_train::data::read_dir;
-use attune_train::read_clips;
 use rayon::prelude::*;
 use std::collections::BTreeSet;
-use std::num::NonZeroUsize;
-use std::path::PathBuf;
 use std::sync::Arc;
-
-#[derive(clap::Args)]
-pub struct Args {
-    /// Each speaker's adaptation sentences, in order
-    #[arg(long, value_name = "DIR")]
-    adapt: PathBuf,
-    /// The same speakers' held-out sentences, whose texts are the phrases
-    #[arg(long, value_name = "DIR")]
-    test: PathBuf,
-    /// Adaptation sentences for each speaker
-    #[arg(long, value_name = "N", default_value_t = 5)]
-    sentences: usize,
-    /// Phrases in a list
-    #[arg(long, value_name = "N", default_value = "50")]
-    phrases: NonZeroUsize,
-    /// The model family: gmm, sgmm, psm or neural
-    #[arg(long, default_value = "gmm")]
-    family: String,
-    #[command(flatten)]
-    model: ModelArgs,
-}
 
 struct Trial {
     /// With the sentence in the list: whether it was the phrase chosen, if any was.
@@ -58,38 +30,31 @@ fn near_misses(words: &[String], other: &[String]) -> [String; 2] {
     [[words, &other[other.len().saturating_sub(2)..]].concat().join(" "), swapped.join(" ")]
 }
 
-/// Each utterance is tried against its own sentence with the next in alphabetical order, which
-/// begin most alike; against as many of the next without it; and against each near miss alone.
-pub fn measure(args: &Args) -> Result<Table> {
-    let (adapt, test) = (read_dir(&args.adapt)?, read_dir(&args.test)?);
-    let family = Family::named(&args.family)?;
-    let recogniser = args.model.recogniser_for(family)?;
-    let texts =
-        Vec::from_iter(test.iter().map(|utterance| &utterance.text).collect::<BTreeSet<_>>());
-    let size = args.phrases.get();
+/// Each utterance is tried against four lists. One has its own sentence and those that follow it in
+/// alphabetical order, which begin most alike. One has only those that follow. Two have a near miss.
+pub fn measure(setup: &Setup, speech: &Experiment, sentences: usize, size: usize) -> Result<Table> {
+    let Setup { recogniser, family, unadapted, .. } = setup;
+    let texts = Vec::from_iter(BTreeSet::from_iter(speech.test.iter().map(|one| &one.text)));
     if texts.len() <= size {
         let cause = format!("the test set has only {} different sentences", texts.len());
-        return Err(Error::new(
-            ErrorKind::InvalidOption,
-            cause,
-            "Ask for fewer --phrases than that",
-        ));
+        let remedy = "Ask for fewer --phrases than that";
+        return Err(Error::new(ErrorKind::InvalidOption, cause, remedy));
     }
     let (method, parts) = (family.methods.first(), recogniser.parts());
     let try_speaker = |speaker: &Speaker| -> Result<Vec<Vec<Trial>>> {
-        let mut voices = vec![(family.unadapted(parts)?, Idiolect::default())];
+        let mut voices = vec![(unadapted.clone(), Idiolect::default())];
         if let Some(method) = method {
-            let first = &speaker.adapt[..args.sentences.min(speaker.adapt.len())];
-            let sentences = enrol::sentences(&recogniser, first, Labels::Transcripts);
+            let first = &speaker.adapt[..sentences.min(speaker.adapt.len())];
+            let sentences = setup.enrol(first, None);
             let sentences = Vec::from_iter(sentences.iter().flatten());
             voices.push((
                 method.estimate(parts, &sentences, &Settings::default())?.voice,
-                Idiolect::learn(&recogniser, family, &sentences, &OwnWords::default())?,
+                Idiolect::learn(recogniser, family, &sentences, &OwnWords::default())?,
             ));
         }
         let mut trials = Vec::new();
-        for (utterance, clip) in speaker.test.iter().zip(read_clips(speaker.test.iter().copied())) {
-            let Some(clip) = console::usable(clip, &utterance.id) else { continue };
+        for (utterance, clip) in setup.read(speaker.test.iter().copied()) {
+            let Some(clip) = clip else { continue };
             let clip = Analysis::new(clip.samples);
             let own = texts.partition_point(|text| **text < utterance.text);
             let list = |first: usize| {
@@ -101,9 +66,8 @@ pub fn measure(args: &Args) -> Result<Table> {
                 [list(own), list(own + 1), vec![longer], vec![swapped]].map(Vocabulary::Phrases);
             let trial = |(voice, idiolect): &(Arc<dyn Voice>, Idiolect)| {
                 let [with, wrong @ ..] = lists.each_ref().map(|list| -> Result<_> {
-                    let mut search =
-                        args.model.personal_search(&recogniser, family, list, idiolect)?;
-                    Ok(Pipeline::new(&recogniser, &mut search, &**voice).recognise(&clip).phrase)
+                    let mut search = setup.listener(list, idiolect)?;
+                    Ok(Pipeline::new(recogniser, &mut search, &**voice).recognise(&clip).phrase)
                 });
                 let [other, longer, swapped] = wrong;
                 Ok(Trial {
@@ -116,7 +80,7 @@ pub fn measure(args: &Args) -> Result<Table> {
         Ok(trials)
     };
     let by_speaker: Vec<_> =
-        speakers(&adapt, &test).par_iter().map(try_speaker).collect::<Result<_>>()?;
+        speech.speakers().par_iter().map(try_speaker).collect::<Result<_>>()?;
     let trials: Vec<_> = by_speaker.into_iter().flatten().collect();
     let mut table = Table::new(&[
         "Method",
@@ -132,12 +96,8 @@ pub fn measure(args: &Args) -> Result<Table> {
     {
         let listed = [Some(true), Some(false), None]
             .map(|outcome| percent(&trials, |trial| trial[voice].listed == outcome));
-        table.push(
-            [name.into(), trials.len().to_string()]
-                .into_iter()
-                .chain(listed)
-                .chain((0..3).map(|at| percent(&trials, |trial| trial[voice].false_accepts[at]))),
-        );
+        let wrong = [0, 1, 2].map(|at| percent(&trials, |trial| trial[voice].false_accepts[at]));
+        table.push([name.into(), trials.len().to_string()].into_iter().chain(listed).chain(wrong));
     }
     Ok(table)
 }

@@ -1,22 +1,21 @@
-use super::{SpeechArgs, percent, references};
-use crate::output::Table;
+use super::{clips, percent};
+use crate::{Setup, Table};
 use attune_core::Result;
-use attune_core::recogniser::Pipeline;
 use attune_core::score::{Edit, align_words, comparable};
 use attune_core::transcribe::Segment;
+use attune_train::data::Utterance;
 use rayon::prelude::*;
 
 const BINS: usize = 5;
 
 /// A deletion leaves no word to doubt, so only substitutions and insertions count as wrong.
-pub fn measure(args: &SpeechArgs) -> Result<Table> {
-    let (recogniser, voice, listener) = args.engine()?;
-    let clips = args.clips()?;
-    let judge = |listener: &mut _, (text, samples): &(String, Vec<f32>)| {
-        let segments = Pipeline::new(&recogniser, listener, &*voice).transcribe_all(samples);
+pub fn measure(setup: &Setup, utterances: &[Utterance]) -> Result<Table> {
+    let (listener, clips) = (setup.free_listener()?, clips(setup, utterances));
+    let judge = |listener: &mut _, (text, samples): &(&str, Vec<f32>)| {
+        let segments = setup.pipeline(listener).transcribe_all(samples);
         let spoken = Vec::from_iter(segments.iter().flat_map(Segment::spoken));
         let heard = Vec::from_iter(spoken.iter().map(|word| word.word.clone()));
-        let edits = align_words(&references(&recogniser, text, &heard), &comparable(&heard));
+        let edits = align_words(&setup.reference(text, &heard), &comparable(&heard));
         let edits = edits.into_iter().filter(|&edit| edit != Edit::Deletion);
         let judged = spoken.iter().zip(edits);
         Vec::from_iter(judged.map(|(word, edit)| (word.confidence, edit == Edit::Correct)))

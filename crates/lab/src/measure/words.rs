@@ -1,43 +1,20 @@
 //! What a list of words is worth: the test set's unknown words, added by spelling alone among others.
 
-use super::references;
-use crate::console;
-use crate::options::ModelArgs;
-use crate::output::Table;
+use super::percent_of;
+use crate::{Setup, Table};
 use attune_core::Result;
-use attune_core::adapt::Family;
 use attune_core::model::{Analysis, Parts};
-use attune_core::recogniser::{Idiolect, OwnWords, Pipeline, Vocabulary};
+use attune_core::recogniser::{Idiolect, OwnWords, Vocabulary};
 use attune_core::score::{WordErrors, comparable};
 use attune_core::store::Stored;
 use attune_core::text::Language;
-use attune_train::data::{Utterance, read_dir, read_text};
-use attune_train::read_clips;
+use attune_train::data::Utterance;
 use rayon::prelude::*;
 use std::collections::BTreeSet;
-use std::path::PathBuf;
 
-#[derive(clap::Args)]
-pub struct Args {
-    /// Kaldi data directories or LibriSpeech folders
-    #[arg(long, value_name = "DIR", required = true, num_args = 1..)]
-    data: Vec<PathBuf>,
-    /// A word list or lexicon, to draw the other unknown words from
-    #[arg(long, value_name = "FILE")]
-    others: PathBuf,
-    /// How many of those to add
-    #[arg(long, value_name = "N", default_value_t = 200)]
-    count: usize,
-    /// The model family: gmm, sgmm, psm or neural
-    #[arg(long, default_value = "gmm")]
-    family: String,
-    #[command(flatten)]
-    model: ModelArgs,
-}
-
-pub fn measure(args: &Args) -> Result<Table> {
-    let family = Family::named(&args.family)?;
-    let recogniser = args.model.recogniser_for(family)?;
+/// `count` more unknown words are drawn from `others`, which is a word list or a lexicon.
+pub fn measure(setup: &Setup, speech: &[Utterance], others: &str, count: usize) -> Result<Table> {
+    let Setup { recogniser, family, .. } = setup;
     let parts = recogniser.parts();
     let part = family.language_part.filter(|part| parts.has(part)).unwrap_or(Parts::LANGUAGE);
     let known = BTreeSet::from_iter(parts.load(part, Language::from_bytes)?.model.words().to_vec());
@@ -46,42 +23,31 @@ pub fn measure(args: &Args) -> Result<Table> {
         !known.contains(word)
             && !comparable(std::slice::from_ref(word)).iter().all(|word| known.contains(word))
     };
-    let utterances =
-        args.data.iter().map(|dir| read_dir(dir)).collect::<Result<Vec<_>>>()?.concat();
-    let said = utterances.iter().flat_map(|utterance| recogniser.words(&utterance.text));
+    let said = speech.iter().flat_map(|utterance| recogniser.words(&utterance.text));
     let unknown = BTreeSet::from_iter(said.filter(is_unknown));
-    let others = read_text(&args.others)?.to_uppercase();
+    let others = others.to_uppercase();
     let others = others.lines().filter_map(|line| line.split_whitespace().next()).map(String::from);
     let others = Vec::from_iter(
         others.filter(|word| word.chars().all(char::is_alphabetic) && is_unknown(word)),
     );
-    let others = others.iter().step_by((others.len() / args.count.max(1)).max(1)).take(args.count);
+    let others = others.iter().step_by((others.len() / count.max(1)).max(1)).take(count);
     let mut words = OwnWords::default();
     unknown.iter().chain(others).try_for_each(|word| words.add_list(&word.to_lowercase()))?;
 
-    let idiolects = [Idiolect::default(), Idiolect::learn(&recogniser, family, &[], &words)?];
-    let voice = family.unadapted(parts)?;
+    let idiolects = [Idiolect::default(), Idiolect::learn(recogniser, family, &[], &words)?];
     let hear = |utterances: &[Utterance]| {
-        let search =
-            |idiolect| args.model.personal_search(&recogniser, family, &Vocabulary::Free, idiolect);
+        let search = |idiolect| setup.listener(&Vocabulary::Free, idiolect);
         let mut listeners = [search(&idiolects[0])?, search(&idiolects[1])?];
-        let results = utterances.iter().zip(read_clips(utterances)).map(|(utterance, clip)| {
-            let clip = Analysis::new(
-                console::usable(clip, &utterance.id).map_or(Vec::new(), |clip| clip.samples),
-            );
-            let heard = listeners.each_mut().map(|listener| {
-                Pipeline::new(&recogniser, listener, &*voice).recognise(&clip).words
-            });
-            let errors = heard.each_ref().map(|heard| {
-                let said = references(&recogniser, &utterance.text, heard);
-                WordErrors::between(&said, &comparable(heard))
-            });
+        let results = setup.read(utterances).map(|(utterance, clip)| {
+            let clip = Analysis::new(clip.map_or(Vec::new(), |clip| clip.samples));
+            let heard = listeners.each_mut().map(|one| setup.pipeline(one).recognise(&clip).words);
+            let errors = heard.each_ref().map(|heard| setup.word_errors(&utterance.text, heard));
             (recogniser.words(&utterance.text), heard, errors)
         });
         Ok(Vec::from_iter(results))
     };
-    let share = utterances.len().div_ceil(rayon::current_num_threads()).max(1);
-    let results = utterances.par_chunks(share).map(hear).collect::<Result<Vec<_>>>()?.concat();
+    let share = speech.len().div_ceil(rayon::current_num_threads()).max(1);
+    let results = speech.par_chunks(share).map(hear).collect::<Result<Vec<_>>>()?.concat();
 
     let mut table = Table::new(&[
         "Words added",
@@ -107,7 +73,7 @@ pub fn measure(args: &Args) -> Result<Table> {
         table.push([
             added.to_string(),
             said_count.to_string(),
-            format!("{:.1}", 100.0 * found as f64 / said_count.max(1) as f64),
+            percent_of(found, said_count),
             error(&|_| true),
             error(&|said| !said.iter().any(|word| unknown.contains(word))),
         ]);

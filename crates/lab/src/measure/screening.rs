@@ -1,10 +1,8 @@
 use super::percent;
-use crate::console;
-use crate::output::Table;
+use crate::{Setup, Table};
+use attune_core::Result;
 use attune_core::model::Analysis;
-use attune_core::recogniser::Recogniser;
 use attune_train::data::Utterance;
-use attune_train::read_clips;
 use rayon::prelude::*;
 
 const KINDS: [&str; 4] = ["genuine", "another sentence", "first half only", "false start"];
@@ -16,10 +14,10 @@ enum Verdict {
     Refused,
 }
 
-pub fn measure(recogniser: &Recogniser, utterances: &[Utterance]) -> Table {
+pub fn measure(setup: &Setup, utterances: &[Utterance]) -> Result<Table> {
     let judge = |(at, utterance): (usize, &Utterance)| {
-        let samples = console::usable(read_clips([utterance]).next()?, &utterance.id)?.samples;
-        // The nearest in length is the hardest to catch.
+        let samples = setup.read([utterance]).next()?.1?.samples;
+        // The wrong text that is nearest in length is the hardest to catch.
         let others = utterances[at..]
             .iter()
             .chain(&utterances[..at])
@@ -35,7 +33,7 @@ pub fn measure(recogniser: &Recogniser, utterances: &[Utterance]) -> Table {
         );
         let takes =
             [(&whole, utterance), (&whole, other), (&half, utterance), (&restarted, utterance)];
-        Some(takes.map(|(clip, said)| match recogniser.screen_clip(clip, &said.text) {
+        Some(takes.map(|(clip, said)| match setup.recogniser.screen_clip(clip, &said.text) {
             Ok((_, None)) => Verdict::Whole,
             Ok(_) => Verdict::Part,
             Err(_) => Verdict::Refused,
@@ -49,5 +47,5 @@ pub fn measure(recogniser: &Recogniser, utterances: &[Utterance]) -> Table {
             .map(|verdict| percent(&verdicts, |row| row[kind] == verdict));
         table.push([name.to_string(), verdicts.len().to_string()].into_iter().chain(shares));
     }
-    table
+    Ok(table)
 }

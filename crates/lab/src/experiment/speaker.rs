@@ -1,48 +1,40 @@
 //! All runs on one speaker.
 
 use super::{Amount, Experiment, Learning, Run};
-use crate::console;
-use crate::enrol::{self, Labels};
+use crate::Setup;
 use attune_core::Result;
 use attune_core::adapt::{Adapted, Example, Report};
+use attune_core::audio::Clip;
 use attune_core::model::{Analysis, Voice};
-use attune_core::recogniser::{Idiolect, Listener, OwnWords, Pipeline, Recogniser, Vocabulary};
-use attune_core::score::{WordErrors, comparable};
+use attune_core::recogniser::{Idiolect, Listener, OwnWords, Pipeline, Vocabulary};
+use attune_core::score::WordErrors;
 use attune_core::search::Transcript;
-use attune_core::text::Readings;
 use attune_train::data::Utterance;
-use attune_train::read_clips;
 use cpu_time::ThreadTime;
-use std::collections::BTreeMap;
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 pub struct Speaker<'a> {
     pub name: &'a str,
     pub adapt: Vec<&'a Utterance>,
     pub test: Vec<&'a Utterance>,
-    /// The next speaker's `adapt`.
+    /// The next speaker's adaptation sentences, for the control.
     others: Vec<&'a Utterance>,
 }
 
-/// The speakers of `test`, each with their utterances in file order.
-pub fn speakers<'a>(adapt: &'a [Utterance], test: &'a [Utterance]) -> Vec<Speaker<'a>> {
-    let mut speakers = BTreeMap::new();
-    for utterance in test {
-        let name = &*utterance.speaker;
-        speakers
-            .entry(name)
-            .or_insert(Speaker { name, adapt: Vec::new(), test: Vec::new(), others: Vec::new() })
-            .test
-            .push(utterance);
+impl Experiment {
+    /// The speakers of the test set, each with their utterances in file order.
+    pub fn speakers<'a>(&'a self) -> Vec<Speaker<'a>> {
+        let names = Vec::from_iter(BTreeSet::from_iter(self.test.iter().map(|u| &*u.speaker)));
+        let of = |name, set: &'a [Utterance]| set.iter().filter(|u| u.speaker == name).collect();
+        let speaker = |(&name, &next)| Speaker {
+            name,
+            adapt: of(name, &self.adapt),
+            test: of(name, &self.test),
+            others: of(next, &self.adapt),
+        };
+        names.iter().zip(names.iter().cycle().skip(1)).map(speaker).collect()
     }
-    for utterance in adapt {
-        speakers.entry(&utterance.speaker).and_modify(|speaker| speaker.adapt.push(utterance));
-    }
-    let mut speakers = Vec::from_iter(speakers.into_values());
-    for at in 0..speakers.len() {
-        speakers[at].others = speakers[(at + 1) % speakers.len()].adapt.clone();
-    }
-    speakers
 }
 
 #[derive(Clone)]
@@ -53,7 +45,7 @@ pub struct UtteranceResult {
     /// The total and the frame count, if the reference text aligns.
     pub log_likelihood: Option<(f64, usize)>,
     pub audio_seconds: f64,
-    /// Features and search.
+    /// The time taken by the features and the search.
     pub cpu_seconds: f64,
 }
 
@@ -69,8 +61,7 @@ pub struct SpeakerResult {
 }
 
 struct TestItem<'a> {
-    id: &'a str,
-    readings: Readings,
+    utterance: &'a Utterance,
     transcript: Option<Transcript>,
     /// Without frames if the audio is unusable, so that all its words count as missed.
     clip: Analysis,
@@ -81,10 +72,8 @@ struct TestItem<'a> {
 }
 
 pub struct Bench<'a> {
-    experiment: &'a Experiment<'a>,
-    recogniser: &'a Recogniser,
+    setup: &'a Setup<'a>,
     listener: &'a mut Listener,
-    unadapted: &'a Arc<dyn Voice>,
     name: &'a str,
     /// The speaker's own, and the control's.
     sentences: [Vec<Option<Example>>; 2],
@@ -93,50 +82,42 @@ pub struct Bench<'a> {
 
 impl<'a> Bench<'a> {
     pub fn new(
-        experiment: &'a Experiment<'a>,
-        recogniser: &'a Recogniser,
+        setup: &'a Setup<'a>,
         listener: &'a mut Listener,
-        unadapted: &'a Arc<dyn Voice>,
         speaker: &'a Speaker,
         runs: &[Run],
+        unsupervised: bool,
     ) -> Self {
         let sentences = [(&speaker.adapt, false), (&speaker.others, true)].map(|(all, control)| {
             let runs = runs.iter().filter(|run| run.is_control == control);
             let needed = runs.map(|run| run.amount.sentences()).max().unwrap_or(0);
-            let labels = if experiment.unsupervised {
-                Labels::FirstPass(listener, &**unadapted)
-            } else {
-                Labels::Transcripts
-            };
-            enrol::sentences(recogniser, &all[..needed.min(all.len())], labels)
+            setup.enrol(&all[..needed.min(all.len())], unsupervised.then_some(listener))
         });
-        let item = |(utterance, clip): (&&'a Utterance, _)| {
-            let clip = console::usable(clip, &utterance.id);
+        let item = |(utterance, clip): (&'a Utterance, Option<Clip>)| {
             let audio_seconds = clip.as_ref().map_or(0.0, |clip| clip.seconds().into());
             let started = ThreadTime::now();
             let clip = Analysis::new(clip.map_or(Vec::new(), |clip| clip.samples));
             // Every run shares the features, and is charged for them.
-            clip.features(recogniser.parts());
+            clip.features(setup.recogniser.parts());
             let feature_seconds = started.elapsed().as_secs_f64();
-            let transcript = recogniser.transcript_said(&utterance.text, &clip).ok();
+            let transcript = setup.recogniser.transcript_said(&utterance.text, &clip).ok();
             TestItem {
-                id: &utterance.id,
+                utterance,
                 clip,
                 feature_seconds,
                 audio_seconds,
-                readings: recogniser.readings(&utterance.text),
                 transcript,
                 first_pass: None,
             }
         };
-        let items: Vec<_> =
-            speaker.test.iter().zip(read_clips(speaker.test.iter().copied())).map(item).collect();
-        warn_of_overlap(speaker.name, &sentences[0], &items);
-        Self { experiment, recogniser, listener, unadapted, name: speaker.name, sentences, items }
+        let items = Vec::from_iter(setup.read(speaker.test.iter().copied()).map(item));
+        let bench = Self { setup, listener, name: speaker.name, sentences, items };
+        bench.warn_of_overlap();
+        bench
     }
 
     pub fn run(&mut self, run: &Run) -> Result<SpeakerResult> {
-        let Self { experiment, recogniser, unadapted, .. } = *self;
+        let setup @ Setup { recogniser, family, unadapted, .. } = self.setup;
         let sentences: Vec<&Example> = self.sentences[usize::from(run.is_control)]
             .iter()
             .take(run.amount.sentences())
@@ -157,15 +138,9 @@ impl<'a> Bench<'a> {
         let shared = (run.amount != Amount::Itself).then(|| adapt(&sentences)).transpose()?;
         let Learning { pronunciations, words, .. } = run.learning;
         let personal = || {
-            let idiolect =
-                Idiolect::learn(recogniser, experiment.family, &sentences, &OwnWords::default())?;
+            let idiolect = Idiolect::learn(recogniser, family, &sentences, &OwnWords::default())?;
             let idiolect = idiolect.keeping(pronunciations, words);
-            let listener = experiment.model.personal_search(
-                recogniser,
-                experiment.family,
-                &Vocabulary::Free,
-                &idiolect,
-            );
+            let listener = setup.listener(&Vocabulary::Free, &idiolect);
             listener.map(|listener| (listener, idiolect.habits()))
         };
         let (mut personal, habits) = (pronunciations || words).then(personal).transpose()?.unzip();
@@ -174,11 +149,7 @@ impl<'a> Bench<'a> {
             let voice = match &shared {
                 Some(voice) => voice.clone(),
                 None => {
-                    let first_pass = || {
-                        Pipeline::new(recogniser, self.listener, &**unadapted)
-                            .label(&item.clip)
-                            .ok()
-                    };
+                    let first_pass = || setup.pipeline(self.listener).label(&item.clip).ok();
                     adapt(&Vec::from_iter(&*item.first_pass.get_or_insert_with(first_pass)))?
                 }
             };
@@ -191,11 +162,8 @@ impl<'a> Bench<'a> {
                 .as_ref()
                 .and_then(|text| voice.fit_clip(recogniser.parts(), text, &item.clip).ok());
             utterances.push(UtteranceResult {
-                id: item.id.into(),
-                errors: WordErrors::between(
-                    &comparable(&item.readings.nearest(&heard)),
-                    &comparable(&heard),
-                ),
+                id: item.utterance.id.clone(),
+                errors: setup.word_errors(&item.utterance.text, &heard),
                 heard: heard.join(" "),
                 log_likelihood: fit.map(|fit| (fit.total(), fit.log_likelihoods.len())),
                 audio_seconds: item.audio_seconds,
@@ -211,23 +179,24 @@ impl<'a> Bench<'a> {
             adapting_cpu_seconds,
         })
     }
-}
 
-fn warn_of_overlap(speaker: &str, sentences: &[Option<Example>], items: &[TestItem]) {
-    let first = |overlaps: fn(&Example, &TestItem) -> bool| {
-        items.iter().find(|item| sentences.iter().flatten().any(|known| overlaps(known, item)))
-    };
-    let recording =
-        first(|known, item| known.clip.cepstra().is_same_recording(item.clip.cepstra()));
-    let text = || {
-        first(|known, item| {
-            item.transcript.as_ref().is_some_and(|own| own.words == known.transcript.words)
-        })
-    };
-    let found = recording.map(|item| ("speech", item)).or_else(|| Some(("a text", text()?)));
-    if let Some((what, TestItem { id, .. })) = found {
-        console::warn(format_args!(
-            "speaker {speaker} is tested on {what} that is also used to adapt, so gains are overstated (see {id})"
+    fn warn_of_overlap(&self) {
+        let Self { name, sentences: [own, _], items, .. } = self;
+        let first = |overlaps: fn(&Example, &TestItem) -> bool| {
+            items.iter().find(|item| own.iter().flatten().any(|known| overlaps(known, item)))
+        };
+        let recording =
+            first(|known, item| known.clip.cepstra().is_same_recording(item.clip.cepstra()));
+        let text = || {
+            first(|known, item| {
+                item.transcript.as_ref().is_some_and(|own| own.words == known.transcript.words)
+            })
+        };
+        let found = recording.map(|item| ("speech", item)).or_else(|| Some(("a text", text()?)));
+        if let Some((what, TestItem { utterance: Utterance { id, .. }, .. })) = found {
+            self.setup.console.warn(format!(
+            "speaker {name} is tested on {what} that is also used to adapt, so gains are overstated (see {id})"
         ));
+        }
     }
 }

@@ -1,39 +1,26 @@
-use super::{SpeechArgs, percent};
-use crate::output::Table;
-use attune_core::adapt::Family;
+use super::{clips, percent};
+use crate::{Setup, Table};
 use attune_core::audio::Clip;
 use attune_core::model::Analysis;
-use attune_core::recogniser::{Pipeline, Vocabulary};
+use attune_core::recogniser::{Idiolect, Vocabulary};
 use attune_core::{Error, ErrorKind, Result};
+use attune_train::data::Utterance;
 use rayon::prelude::*;
 use std::path::PathBuf;
 
 const DIGITS: &str = "ZERO OH ONE TWO THREE FOUR FIVE SIX SEVEN EIGHT NINE";
 
-#[derive(clap::Args)]
-pub struct Args {
-    /// Audio files that hold no speech
-    #[arg(long, value_name = "FILE", num_args = 1..)]
-    noises: Vec<PathBuf>,
-    /// The commands to listen for
-    #[arg(
-        long,
-        value_name = "A,B",
-        value_delimiter = ',',
-        default_value = "yes,no,stop,go,up,down"
-    )]
-    commands: Vec<String>,
-    #[command(flatten)]
-    speech: SpeechArgs,
-}
-
 /// The share of each kind of sound that gives any result, as `recognize` hears it without flags.
-pub fn measure(args: &Args) -> Result<Table> {
-    let (recogniser, voice, free) = args.speech.engine()?;
-    let family = Family::named(&args.speech.family)?;
-    let search = |vocabulary| args.speech.data.model.search(&recogniser, family, &vocabulary);
+pub fn measure(
+    setup: &Setup,
+    utterances: &[Utterance],
+    noises: &[PathBuf],
+    commands: &[String],
+) -> Result<Table> {
+    let (recogniser, free) = (&setup.recogniser, setup.free_listener()?);
+    let search = |vocabulary| setup.listener(&vocabulary, &Idiolect::default());
     let listeners =
-        [search(Vocabulary::Phrases(args.commands.clone()))?, search(Vocabulary::Digits)?, free];
+        [search(Vocabulary::Phrases(commands.into()))?, search(Vocabulary::Digits)?, free];
     let noise = |path: &PathBuf| {
         let unreadable = |why| Error::new(ErrorKind::Io, format!("{why}"), "Check the path");
         let file = std::fs::read(path).map_err(unreadable);
@@ -41,10 +28,10 @@ pub fn measure(args: &Args) -> Result<Table> {
     };
     let mut kinds =
         ["commands", "digit strings", "other speech", "noises"].map(|k| (k, Vec::new()));
-    kinds[3].1 = args.noises.iter().map(noise).collect::<Result<_>>()?;
-    for (text, samples) in args.speech.clips()? {
-        let words = recogniser.words(&text);
-        let is_command = args.commands.iter().any(|command| recogniser.words(command) == words);
+    kinds[3].1 = noises.iter().map(noise).collect::<Result<_>>()?;
+    for (text, samples) in clips(setup, utterances) {
+        let words = recogniser.words(text);
+        let is_command = commands.iter().any(|command| recogniser.words(command) == words);
         let is_digits = words.iter().all(|word| DIGITS.split(' ').any(|digit| digit == word));
         kinds[if is_command { 0 } else { 2 - usize::from(is_digits) }].1.push(samples);
     }
@@ -53,9 +40,7 @@ pub fn measure(args: &Args) -> Result<Table> {
         let clips = Vec::from_iter(clips.into_iter().map(Analysis::new));
         let shares: Vec<_> = (listeners.clone().into_par_iter())
             .map(|mut listener| {
-                let mut hear = |clip| {
-                    Pipeline::new(&recogniser, &mut listener, &*voice).recognise_all(clip).words
-                };
+                let mut hear = |clip| setup.pipeline(&mut listener).recognise_all(clip).words;
                 percent(&Vec::from_iter(clips.iter().map(&mut hear)), |words| !words.is_empty())
             })
             .collect();

@@ -7,7 +7,7 @@ use serde::Serialize;
 
 #[derive(Serialize)]
 pub struct Findings<'a> {
-    /// Of this file's layout.
+    /// The version of this file's layout.
     version: u32,
     unadapted_word_error_percent: f64,
     equivalence_margin_percent: f64,

@@ -1,7 +1,7 @@
 //! Pooled and per-speaker figures, as JSON, CSV, plots and a table.
 
 use super::speaker::{SpeakerResult, UtteranceResult};
-use super::{Amount, Experiment, Gain, Outcome};
+use super::{Amount, Gain, Outcome};
 use crate::output::{Plot, Series, Table, write_json};
 use attune_core::Result;
 use attune_core::adapt::Settings;
@@ -15,7 +15,7 @@ const SIGNIFICANCE: f64 = 0.05;
 
 #[derive(Serialize)]
 pub struct Report {
-    /// Of this file's layout.
+    /// The version of this file's layout.
     version: u32,
     family: &'static str,
     unsupervised: bool,
@@ -30,7 +30,7 @@ pub struct RunReport {
     settings: Settings,
     #[serde(flatten)]
     pub figures: Figures,
-    /// Of `fewer_errors_percent`: see [`Gain::interval`].
+    /// The [`Gain::interval`] of `fewer_errors_percent`.
     fewer_errors_interval: Option<[f64; 2]>,
     /// The mean over speakers.
     pub free_parameters: usize,
@@ -97,16 +97,13 @@ impl Figures {
 }
 
 impl RunReport {
-    fn new(outcome: &Outcome, all: &[Outcome]) -> Self {
+    fn new<'a>(outcome: &'a Outcome, all: &'a [Outcome]) -> Self {
         let rows_of = |s: usize| {
             let always_aligns = move |u: usize| {
                 all.iter().all(|other| other.speakers[s].utterances[u].log_likelihood.is_some())
             };
-            let pairs = outcome.speakers[s]
-                .utterances
-                .iter()
-                .zip(&all[0].speakers[s].utterances)
-                .enumerate();
+            let [own, unadapted] = [outcome, &all[0]].map(|run| &run.speakers[s].utterances);
+            let pairs = own.iter().zip(unadapted).enumerate();
             pairs.map(move |(u, (result, unadapted))| (result, unadapted, always_aligns(u)))
         };
         let speaker = |(s, result): (usize, &SpeakerResult)| SpeakerReport {
@@ -120,16 +117,14 @@ impl RunReport {
             fallbacks: result.reports.iter().filter_map(|report| report.fallback.clone()).collect(),
         };
         let rows: Vec<_> = (0..outcome.speakers.len()).flat_map(rows_of).collect();
-        let parameters: Vec<usize> = outcome
-            .speakers
-            .iter()
-            .flat_map(|s| &s.reports)
-            .map(|report| report.free_parameters)
-            .collect();
+        let reports = outcome.speakers.iter().flat_map(|speaker| &speaker.reports);
+        let parameters = Vec::from_iter(reports.map(|report| report.free_parameters));
         let errors = |outcome: &Outcome| -> Vec<usize> {
             let total = |s: &SpeakerResult| s.utterances.iter().map(|u| u.errors.errors()).sum();
             outcome.speakers.iter().map(total).collect()
         };
+        let decoding: f64 = rows.iter().map(|row| row.0.cpu_seconds).sum();
+        let adapting: f64 = outcome.speakers.iter().map(|s| s.adapting_cpu_seconds).sum();
         let audio_seconds =
             rows.iter().map(|row| row.0.audio_seconds).sum::<f64>().max(f64::MIN_POSITIVE);
         Self {
@@ -139,17 +134,8 @@ impl RunReport {
             figures: Figures::new(&rows),
             fewer_errors_interval: Gain::of(&errors(outcome), &errors(&all[0])).interval,
             free_parameters: parameters.iter().sum::<usize>() / parameters.len().max(1),
-            decoding_cpu_seconds_per_audio_second: rows
-                .iter()
-                .map(|row| row.0.cpu_seconds)
-                .sum::<f64>()
-                / audio_seconds,
-            adapting_cpu_seconds_per_speaker: outcome
-                .speakers
-                .iter()
-                .map(|s| s.adapting_cpu_seconds)
-                .sum::<f64>()
-                / outcome.speakers.len() as f64,
+            decoding_cpu_seconds_per_audio_second: decoding / audio_seconds,
+            adapting_cpu_seconds_per_speaker: adapting / outcome.speakers.len() as f64,
             speakers: outcome.speakers.iter().enumerate().map(speaker).collect(),
             errors_by_utterance: rows.iter().map(|row| row.0.errors.errors()).collect(),
         }
@@ -167,53 +153,43 @@ impl RunReport {
         Gain::of(&errors(self), &errors(other))
     }
 
-    fn identity(&self) -> [String; 2] {
-        [self.method.clone(), self.sentences.to_string()]
+    /// A table row that begins with the run's method and amount of speech.
+    fn row(&self, cells: &[&[String]]) -> Vec<String> {
+        [vec![self.method.clone(), self.sentences.to_string()], cells.concat()].concat()
     }
 }
 
+fn table_of_runs(headings: &[&[&str]]) -> Table {
+    Table::new(&[vec!["Method", "Sentences"], headings.concat()].concat())
+}
+
 impl Report {
-    pub fn new(experiment: &Experiment, outcomes: Vec<Outcome>) -> Self {
-        let runs = outcomes.iter().map(|outcome| RunReport::new(outcome, &outcomes)).collect();
-        Self {
-            version: 1,
-            family: experiment.family.name,
-            unsupervised: experiment.unsupervised,
-            runs,
-        }
+    pub(super) fn new(family: &'static str, unsupervised: bool, outcomes: &[Outcome]) -> Self {
+        let runs = outcomes.iter().map(|outcome| RunReport::new(outcome, outcomes)).collect();
+        Self { version: 1, family, unsupervised, runs }
     }
 
     /// The run with the given [`Run::name`](super::Run::name).
     pub fn named(&self, name: &str) -> Option<&RunReport> {
-        self.runs.iter().find(|run| run.identity().join("-") == name)
+        self.runs.iter().find(|run| run.row(&[]).join("-") == name)
     }
 
     pub fn table(&self) -> Table {
-        let mut table = Table::new(
-            &[
-                &["Method", "Sentences"],
-                &Figures::HEADINGS[..],
-                &["Parameters", "Fell back", "Worse off"],
-            ]
-            .concat(),
-        );
+        let mut table =
+            table_of_runs(&[&Figures::HEADINGS, &["Parameters", "Fell back", "Worse off"]]);
         for run in &self.runs {
-            let fell_back =
-                run.speakers.iter().filter(|speaker| !speaker.fallbacks.is_empty()).count();
-            let worse_off = run
-                .speakers
-                .iter()
-                .filter(|s| {
-                    s.figures.fewer_errors_percent < 0.0 && s.figures.p_value < SIGNIFICANCE
-                })
-                .count();
+            let count = |is: fn(&&SpeakerReport) -> bool| run.speakers.iter().filter(is).count();
+            let fell_back = count(|speaker| !speaker.fallbacks.is_empty());
+            let worse_off = count(|speaker| {
+                speaker.figures.fewer_errors_percent < 0.0 && speaker.figures.p_value < SIGNIFICANCE
+            });
             let counts = [run.free_parameters, fell_back, worse_off].map(|count| count.to_string());
-            table.push(run.identity().into_iter().chain(run.figures.cells()).chain(counts));
+            table.push(run.row(&[&run.figures.cells(), &counts]));
         }
         table
     }
 
-    pub fn write(&self, out: &Path) -> Result<()> {
+    pub(super) fn write(&self, out: &Path) -> Result<()> {
         write_json(&out.join("report.json"), self)?;
         self.table().write_csv(&out.join("results.csv"))?;
         self.speaker_table().write_csv(&out.join("speakers.csv"))?;
@@ -226,52 +202,39 @@ impl Report {
     }
 
     /// Every run against the unadapted one.
-    pub fn interval_table(&self) -> Table {
-        let mut table =
-            Table::new(&[&["Method", "Sentences", "Word error %"], &Gain::HEADINGS[..]].concat());
+    fn interval_table(&self) -> Table {
+        let mut table = table_of_runs(&[&["Word error %"], &Gain::HEADINGS]);
         for run in &self.runs {
             let error = format!("{:.2}", run.figures.word_error_percent);
-            let gain = run.gain_over(&self.runs[0]).cells();
-            table.push(run.identity().into_iter().chain([error]).chain(gain));
+            table.push(run.row(&[&[error], &run.gain_over(&self.runs[0]).cells()]));
         }
         table
     }
 
     fn speaker_table(&self) -> Table {
-        let mut table = Table::new(
-            &[&["Method", "Sentences", "Speaker", "Words"], &Figures::HEADINGS[..], &["Fallback"]]
-                .concat(),
-        );
-        for (run, speaker) in
-            self.runs.iter().flat_map(|run| run.speakers.iter().map(move |speaker| (run, speaker)))
-        {
-            let who =
-                [text_cell(&speaker.speaker).into(), speaker.figures.counts.words.to_string()];
-            let fallbacks = Vec::from_iter(speaker.fallbacks.iter().map(String::as_str)).join(" ");
-            table.push(
-                run.identity()
-                    .into_iter()
-                    .chain(who)
-                    .chain(speaker.figures.cells())
-                    .chain([fallbacks]),
-            );
+        let mut table = table_of_runs(&[&["Speaker", "Words"], &Figures::HEADINGS, &["Fallback"]]);
+        for run in &self.runs {
+            for SpeakerReport { speaker, figures, fallbacks, .. } in &run.speakers {
+                let who = [text_cell(speaker).into(), figures.counts.words.to_string()];
+                let fallbacks = Vec::from_iter(fallbacks.iter().map(String::as_str)).join(" ");
+                table.push(run.row(&[&who, &figures.cells(), &[fallbacks]]));
+            }
         }
         table
     }
 
     /// Every two methods at the same amount of speech.
     fn pair_table(&self) -> Table {
-        let mut table =
-            Table::new(&["Method", "Sentences", "Against", "Difference in word error %", "p"]);
+        let mut table = table_of_runs(&[&["Against", "Difference in word error %", "p"]]);
         for (at, run) in self.runs.iter().enumerate() {
             for other in self.runs[..at].iter().filter(|other| other.sentences == run.sentences) {
                 let difference = run.figures.word_error_percent - other.figures.word_error_percent;
-                let cells = [
+                let p_value = format!("{:.4}", run.p_value_against(other));
+                table.push(run.row(&[&[
                     other.method.clone(),
                     format!("{difference:.2}"),
-                    format!("{:.4}", run.p_value_against(other)),
-                ];
-                table.push(run.identity().into_iter().chain(cells));
+                    p_value,
+                ]]));
             }
         }
         table

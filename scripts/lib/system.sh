@@ -8,6 +8,21 @@ fail() {
   exit 1
 }
 
+# step NAME COMMAND... runs a command and says how long it took, also in the file ATTUNE_TIMES.
+step() {
+  local start=$SECONDS
+  say "$1"
+  "${@:2}"
+  say "$1 took $((SECONDS - start)) s"
+  printf '%5d s  %s\n' $((SECONDS - start)) "$1" >>"${ATTUNE_TIMES:-/dev/null}"
+}
+
+# Starts a step that the caller must `wait $!` for. Ctrl-C stops it, and a failure elsewhere does not.
+step_meanwhile() {
+  trap wait EXIT
+  (trap - INT && step "$@") &
+}
+
 have() { command -v "$1" >/dev/null 2>&1; }
 
 # at_least VERSION MINIMUM compares the first two numbers of each.

@@ -26,11 +26,13 @@ need_trunk() {
 }
 
 need_wasm_bindgen() {
-  # Not --locked: its lock file pins a crate that not every mirror serves.
+  # Not --locked: its lock file pins a crate that not every mirror serves. The default feature
+  # is TLS, which the test runner does not need to reach a driver on this machine.
   has_wasm_bindgen ||
     download_tool has_wasm_bindgen wasm-bindgen/wasm-bindgen "$WASM_BINDGEN_VERSION" \
       "wasm-bindgen-$WASM_BINDGEN_VERSION-$(rust_platform)" wasm-bindgen wasm-bindgen-test-runner ||
-    cargo_install 1 wasm-bindgen-cli "$WASM_BINDGEN_VERSION"
+    cargo_install 1 wasm-bindgen-cli "$WASM_BINDGEN_VERSION" --no-default-features \
+      --bin wasm-bindgen --bin wasm-bindgen-test-runner
 }
 
 need_wasm_pack() {

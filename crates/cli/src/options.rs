@@ -147,7 +147,7 @@ pub struct WordArgs {
 }
 
 impl WordArgs {
-    /// The words of the flags, after those that are known already.
+    /// Adds the words and texts that the flags name to those that are known already.
     pub fn added_to(&self, mut known: OwnWords) -> Result<OwnWords> {
         for path in &self.words {
             known.add_list(&read_text(path)?).map_err(|error| error.at(path.display()))?;

@@ -41,7 +41,7 @@ impl PersonArgs {
                 let profile = profile.with_words(words);
                 let speaker =
                     Speaker::restore(&recogniser, family, &profile).map_err(in_profile)?;
-                // What its own family fell back on was said when the profile was made.
+                // Any fallback of the profile's own family was reported when the profile was made.
                 if profile.family()?.name != family.name {
                     speaker.report().fallback.iter().for_each(console::warn);
                 }

@@ -38,7 +38,7 @@ pub struct Recording {
 #[derive(Clone, Copy)]
 pub struct Progress {
     seconds: f64,
-    /// Unknown for raw audio, which may never end.
+    /// The share of the file that has been read. It is unknown for raw audio, which may never end.
     share: Option<f32>,
 }
 

@@ -1,4 +1,4 @@
-//! Corpus in, model out: everything that reads files or uses threads to learn from data.
+//! Trains models from corpora. Unlike `attune-core`, it reads files and uses threads.
 
 pub mod augment;
 pub mod bases;

@@ -12,9 +12,9 @@ use rayon::prelude::*;
 use std::ops::Range;
 
 const ITERATIONS: usize = 5;
-/// Frames' worth of pull towards the GMM's Gaussian, which steadies rare components.
+/// The weight in frames of a prior at the GMM's Gaussian, which steadies rare components.
 const PRIOR_FRAMES: usize = 20;
-/// Segments' worth of pull towards the HMM's geometric durations.
+/// The weight in segments of a prior at the HMM's geometric durations.
 const PRIOR_SEGMENTS: f32 = 20.0;
 /// Beyond this, a state's segments are sampled, which bounds memory.
 const ENOUGH_SEGMENTS_PER_COMPONENT: usize = 400;

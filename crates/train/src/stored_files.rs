@@ -1,6 +1,6 @@
 //! Model folders and profiles on disk.
 
-use crate::data::{read_bytes, unreadable};
+use crate::data::{files_within, read_bytes};
 use attune_core::model::Parts;
 use attune_core::recogniser::Profile;
 use attune_core::store::Stored;
@@ -21,15 +21,9 @@ pub fn read_model(folder: &Path) -> Result<Parts> {
     }
     let mut parts =
         Parts::new(&read_bytes(&acoustic)?).map_err(|error| error.at(acoustic.display()))?;
-    for entry in fs::read_dir(folder).map_err(|why| unreadable(folder, &why))? {
-        let path = entry.map_err(|why| unreadable(folder, &why))?.path();
+    for path in files_within(folder, 0)? {
         let is_part = path.extension() == Some(Parts::EXTENSION.as_ref()) && path != acoustic;
-        // Names with a leading dot are the resource forks that macOS leaves on other disks.
-        if let Some(name) = path
-            .file_stem()
-            .and_then(|name| name.to_str())
-            .filter(|name| is_part && !name.starts_with('.'))
-        {
+        if let Some(name) = path.file_stem().and_then(|name| name.to_str()).filter(|_| is_part) {
             parts.insert(name, read_bytes(&path)?).map_err(|error| error.at(folder.display()))?;
         }
     }

@@ -19,7 +19,7 @@ pub struct Training {
     pub corpus: Corpus,
     /// The letter-to-sound model learnt from the lexicon, as a file.
     pub spelling_file: Vec<u8>,
-    /// Already dependent on the corpus.
+    /// These already depend on the corpus's fingerprint.
     pub checkpoints: Checkpoints,
 }
 
@@ -35,7 +35,7 @@ impl Training {
         Self::with_sounds(utterances, lexicon, sounds.as_ref(), checkpoints, progress)
     }
 
-    /// As [`Training::prepare`], with `sounds` in the simulated copies. Without, there are none.
+    /// As [`Training::prepare`], with `sounds` in the simulated copies. `None` makes no copies.
     pub fn with_sounds(
         utterances: &[Utterance],
         lexicon: &Lexicon,

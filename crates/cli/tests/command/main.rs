@@ -5,6 +5,7 @@ mod inputs;
 mod neural;
 mod profiles;
 mod real_speech;
+mod releases;
 mod support;
 mod toy_language;
 mod transcripts;

@@ -50,7 +50,7 @@ fn its_profile_fits_unheard_speech_better_and_serves_the_small_model_too() {
     let fits = scratch.figures("out", "log_likelihood_per_frame");
     // The bases of two-mode are those of people, and need not suit a synthesiser.
     let [unadapted, auto, two_mode] = fits[..] else { panic!("{fits:?}") };
-    assert!(auto > unadapted && (1e-4..0.5).contains(&(two_mode - unadapted).abs()), "{fits:?}");
+    assert!(auto > unadapted && two_mode > unadapted, "{fits:?}");
 
     let made = scratch.succeeds("adapt --family neural --data data --out me");
     assert_eq!(scratch.succeeds("adapt --rebuild me --out again").out, made.out);

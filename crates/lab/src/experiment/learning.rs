@@ -17,7 +17,7 @@ impl Learning {
     pub const VOICE: Self = Self { voice: true, pronunciations: false, words: false };
     const ALL: Self = Self { voice: true, pronunciations: true, words: true };
 
-    /// The other families are there to compare acoustic methods, which words would blur.
+    /// The small families learn only the voice, since they serve to compare acoustic methods.
     pub fn usual_for(family: &Family) -> Self {
         if family.name == "neural" { Self::ALL } else { Self::VOICE }
     }

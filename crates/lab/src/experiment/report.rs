@@ -58,9 +58,9 @@ pub struct Figures {
     counts: WordErrors,
     /// Relative to the unadapted model; negative for a loss.
     pub fewer_errors_percent: f64,
-    /// Matched pairs of utterances, against the unadapted model.
+    /// From the matched-pairs test on utterances, against the unadapted model.
     p_value: f64,
-    /// Over the test utterances whose reference text aligns in every run.
+    /// The mean over the test utterances whose reference text aligns in every run.
     log_likelihood_per_frame: Option<f64>,
 }
 

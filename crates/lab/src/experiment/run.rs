@@ -64,7 +64,7 @@ impl Serialize for Amount {
 
 #[derive(Clone)]
 pub struct Run {
-    /// None for the unadapted model.
+    /// `None` stands for the unadapted model.
     pub method: Option<&'static Method>,
     pub amount: Amount,
     pub settings: Settings,
@@ -101,7 +101,7 @@ impl Run {
         Self { label: self.label + "+control", is_control: true, ..self }
     }
 
-    /// With the prior at the weight that the papers give it.
+    /// The same run with the prior at the weight that the papers give it.
     pub fn with_published_prior(self) -> Self {
         let settings = Settings { prior_weight: Some(1.0), ..self.settings };
         Self { label: self.label + "+w1", settings, ..self }

@@ -63,7 +63,7 @@ pub struct SpeakerResult {
 struct TestItem<'a> {
     utterance: &'a Utterance,
     transcript: Option<Transcript>,
-    /// Without frames if the audio is unusable, so that all its words count as missed.
+    /// It has no frames if the audio is unusable, so that all its words count as missed.
     clip: Analysis,
     audio_seconds: f64,
     feature_seconds: f64,

@@ -10,7 +10,7 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 struct Trial {
-    /// With the sentence in the list: whether it was the phrase chosen, if any was.
+    /// Whether the right phrase was chosen from a list that has it, or `None` if it was rejected.
     listed: Option<bool>,
     /// Whether any phrase was chosen: with the sentence replaced by another, with an ending that
     /// was not said, and with one word swapped.

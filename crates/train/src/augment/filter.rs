@@ -2,6 +2,7 @@
 //! so they colour sound without moving it in time.
 
 use attune_core::SAMPLE_RATE;
+pub(super) use attune_kernels::add;
 use std::f64::consts::{FRAC_1_SQRT_2, TAU};
 
 #[derive(Clone, Copy)]
@@ -74,10 +75,6 @@ pub(super) fn set_energy(samples: &mut [f32], target: f64) {
     if gain.is_finite() {
         samples.iter_mut().for_each(|sample| *sample *= gain);
     }
-}
-
-pub(super) fn add(sum: &mut [f32], part: &[f32]) {
-    sum.iter_mut().zip(part).for_each(|(sum, part)| *sum += part);
 }
 
 pub(super) fn power_ratio(decibels: f64) -> f64 {

@@ -39,7 +39,7 @@ impl<'a> Home<'a> {
         Self { sounds, seed, scene, transmission }
     }
 
-    /// Keeps the length and the timing.
+    /// The recording has the same length and timing as `samples`.
     pub fn record(&self, samples: &[f32], utterance_seed: u64) -> Vec<f32> {
         let rng = &mut ChaCha8Rng::seed_from_u64(self.seed);
         rng.set_stream(utterance_seed.wrapping_add(1));

@@ -23,7 +23,7 @@ enum Kind {
         amplitudes: [f64; HARMONICS],
         relative_db: f64,
     },
-    /// Distant traffic or wind.
+    /// Noise that swells and fades, like distant traffic or wind.
     Modulated {
         hertz: f64,
         depth: f64,

@@ -30,7 +30,7 @@ impl Conditions {
 pub(crate) struct Scene<'a> {
     conditions: &'a Conditions,
     speaker_seed: u64,
-    /// Of the room and the microphone together.
+    /// The impulse response of the room and the microphone together.
     response: Vec<f32>,
     microphone: Microphone,
     noise: Noise,
@@ -47,7 +47,7 @@ impl<'a> Scene<'a> {
         Self { conditions, speaker_seed, response, microphone, noise }
     }
 
-    /// With a recorded room's `response` in place of a synthetic one.
+    /// As [`Scene::new`], with a recorded room's `response` in place of a synthetic one.
     pub fn in_room(conditions: &'a Conditions, speaker_seed: u64, mut response: Vec<f32>) -> Self {
         let scene = Self::new(conditions, speaker_seed);
         scene.microphone.colour(&mut response);

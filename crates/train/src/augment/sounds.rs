@@ -2,18 +2,19 @@
 
 use super::filter;
 use crate::checkpoints::fingerprint;
-use crate::data::{read_bytes, unreadable};
+use crate::data::{files_within, read_bytes};
 use attune_core::SAMPLE_RATE;
 use attune_core::audio::Clip;
 use attune_core::{Error, ErrorKind, Result};
 use rand::RngExt;
 use rand::seq::IndexedRandom;
 use rand_chacha::ChaCha8Rng;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-/// Anything within 2.5 ms of its peak counts as the direct sound.
+/// Anything within 2.5 ms of a response's peak counts as the direct sound.
 const DIRECT_SAMPLES: usize = SAMPLE_RATE as usize / 400;
 const LONGEST_RESPONSE: usize = SAMPLE_RATE as usize;
+const MAX_DEPTH: usize = 40;
 
 /// Impulse responses and noise clips to simulate recordings with. Either kind may be absent, and
 /// synthetic ones then stand in.
@@ -57,7 +58,7 @@ impl Sounds {
     }
 }
 
-/// Without the delay before the direct sound, so that speech keeps its timing.
+/// Removes the delay before the direct sound, so that speech keeps its timing.
 fn from_direct_sound(response: &[f32]) -> Vec<f32> {
     let peak = response.iter().fold(0.0, |peak, x| x.abs().max(peak));
     let arrival = response.iter().position(|x| x.abs() >= 0.5 * peak).unwrap_or(0);
@@ -69,26 +70,18 @@ fn read_all(paths: &[PathBuf]) -> Result<Vec<Vec<f32>>> {
     let mut clips = Vec::new();
     for path in paths {
         let before = clips.len();
-        read_into(path, &mut clips)?;
+        for file in if path.is_dir() { files_within(path, MAX_DEPTH)? } else { vec![path.clone()] }
+        {
+            let sound =
+                Clip::decode_sound(&read_bytes(&file)?).map_err(|e| e.at(file.display()))?;
+            clips.extend(sound.iter().any(|&sample| sample != 0.0).then_some(sound));
+        }
         if clips.len() == before {
             let error = Error::new(ErrorKind::Malformed, "it holds no sound", "Check the path");
             return Err(error.at(path.display()));
         }
     }
     Ok(clips)
-}
-
-fn read_into(path: &Path, clips: &mut Vec<Vec<f32>>) -> Result<()> {
-    if !path.is_dir() {
-        let samples = Clip::decode_sound(&read_bytes(path)?).map_err(|e| e.at(path.display()))?;
-        clips.extend(samples.iter().any(|&sample| sample != 0.0).then_some(samples));
-        return Ok(());
-    }
-    let entries = path.read_dir().and_then(Iterator::collect::<std::io::Result<Vec<_>>>);
-    let mut entries = entries.map_err(|why| unreadable(path, &why))?;
-    entries.retain(|entry| !entry.file_name().to_string_lossy().starts_with('.'));
-    entries.sort_by_key(std::fs::DirEntry::file_name);
-    entries.iter().try_for_each(|entry| read_into(&entry.path(), clips))
 }
 
 #[cfg(test)]

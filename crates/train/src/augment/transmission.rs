@@ -13,7 +13,7 @@ const WINDOW: usize = 512;
 const HOP: usize = WINDOW / 2;
 /// A codec gives one step size to this many neighbouring bins.
 const CODEC_BAND: usize = 16;
-/// A gate looks at 10 ms at a time.
+/// The noise gate works on 10 ms at a time.
 const GATE_BLOCK: usize = SAMPLE_RATE as usize / 100;
 
 #[derive(Default)]
@@ -26,7 +26,7 @@ pub(super) struct Transmission {
 
 #[derive(Clone, Copy)]
 pub(super) struct Gate {
-    /// The share of the recording that is quiet enough to close it.
+    /// The share of the recording that is quiet enough to close the gate.
     pub quiet_share: f32,
     pub closed_gain: f32,
     pub hold_blocks: usize,

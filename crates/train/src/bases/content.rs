@@ -70,7 +70,7 @@ impl Content {
     }
 }
 
-/// The means and the classes, which MLLR builds the offsets from, and a little of everything else.
+/// Starts from the means and class indicators, which span MLLR's offsets, plus a little noise.
 fn first_guess(all: &SpeakerModels) -> DMatrix<f32> {
     let means = &all.space.extended_means;
     let rows = (means.nrows() + all.classes.len()).max(RANK + 8);

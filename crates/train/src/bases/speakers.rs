@@ -17,7 +17,7 @@ use rayon::prelude::*;
 /// and for what a class adds to it.
 const GLOBAL_VARIANCES: (f64, f64) = (0.05, 0.005);
 const CLASS_VARIANCES: (f64, f64) = (0.05, 0.002);
-/// A speaker with this many frames of speech counts half as much as one with no end of them.
+/// A speaker with this many frames of speech counts half as much as one with unlimited speech.
 const HALF_WEIGHT_FRAMES: f32 = 3000.0;
 const TAU: f32 = 15.0;
 /// MAP moves a Gaussian with fewer frames too little to be worth its memory.

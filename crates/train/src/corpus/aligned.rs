@@ -11,7 +11,7 @@ use rayon::prelude::*;
 pub struct Aligned<'a> {
     pub take: &'a Take,
     pub alignment: Alignment,
-    /// Kept, because a projection with a network takes longer than most of what is done with it.
+    /// Cached, because the projection's network costs more than most uses of the features.
     pub features: Frames,
 }
 

@@ -27,7 +27,7 @@ pub(super) struct Copies {
     pub errors: Vec<String>,
 }
 
-/// Without `sounds` there are no copies.
+/// Without `sounds`, the speech is analysed only as recorded.
 pub(super) fn analyse(utterances: &[&Utterance], sounds: Option<&Sounds>) -> Copies {
     let (mut clips, mut errors) = (Vec::new(), Vec::new());
     for (at, clip) in read_clips(utterances.iter().copied()).enumerate() {

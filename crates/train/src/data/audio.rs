@@ -29,7 +29,7 @@ pub fn open_audio(path: &Path) -> Result<Reader<'static>> {
     reader.map_err(|error| error.at(path.display()))
 }
 
-/// The outer error names the path already.
+/// The outer error names the path already, and the inner one does not.
 fn open(path: &Path) -> Result<Result<Reader<'static>>> {
     let whole = |pipe: &mut dyn Read| {
         Ok(Reader::open(Cursor::new(read_stream(pipe, path, MAX_FILE_BYTES)?)))

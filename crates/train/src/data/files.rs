@@ -4,7 +4,7 @@ use attune_core::text::{LanguageModel, Lexicon, MAX_TEXT_BYTES, decode};
 use attune_core::{Error, ErrorKind, Result};
 use std::fs::{self, File};
 use std::io::{self, Read, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicU64, Ordering};
 
 /// Reads a text file in any encoding that [`decode`] accepts.
@@ -52,6 +52,25 @@ fn too_large(path: &Path, limit: usize) -> Error {
     let cause = format!("the file is larger than the limit of {} MiB", limit >> 20);
     Error::new(ErrorKind::OverLimit, cause, "Check that it is the right file, or split it")
         .at(path.display())
+}
+
+/// The files in a folder and up to `depth` levels below it, in order. The limit ends looping links.
+/// Hidden files are left out, such as the "._name" twins that macOS leaves on other disks.
+#[doc(hidden)]
+pub fn files_within(dir: &Path, depth: usize) -> Result<Vec<PathBuf>> {
+    let listed = dir.read_dir().and_then(|all| all.map(|entry| Ok(entry?.path())).collect());
+    let mut paths: Vec<PathBuf> = listed.map_err(|why| unreadable(dir, &why))?;
+    paths.retain(|path| !path.file_name().unwrap_or_default().to_string_lossy().starts_with('.'));
+    paths.sort();
+    let mut files = Vec::new();
+    for path in paths {
+        if !path.is_dir() {
+            files.push(path);
+        } else if depth > 0 {
+            files.extend(files_within(&path, depth - 1)?);
+        }
+    }
+    Ok(files)
 }
 
 pub fn read_lexicon(path: &Path) -> Result<Lexicon> {

@@ -51,7 +51,7 @@ fn background(speech: &[f32]) -> Option<Vec<f32>> {
     (longer.len() > SECOND / 4).then(|| longer.to_vec())
 }
 
-/// From one word's length to a few seconds, and the loudest of several, so that it is no pause.
+/// Cuts out 0.3 to 3 seconds. It takes the loudest of several tries, to avoid the pauses.
 fn excerpt(samples: &[f32], rng: &mut ChaCha8Rng) -> Vec<f32> {
     const FADE: f32 = 400.0;
     let seconds = 0.3 * 10f32.powf(rng.random());
@@ -63,7 +63,7 @@ fn excerpt(samples: &[f32], rng: &mut ChaCha8Rng) -> Vec<f32> {
     part.iter().enumerate().map(faded).collect()
 }
 
-/// Between pauses, in someone's home or over a faint hiss.
+/// Pads the sound with pauses, and adds a simulated home or a faint hiss.
 fn recorded(samples: &[f32], sounds: &Sounds, rng: &mut ChaCha8Rng) -> Vec<f32> {
     let pause = vec![0.0; rng.random_range(SECOND / 20..SECOND / 3)];
     let padded = [&pause, samples, &pause].concat();

@@ -16,7 +16,7 @@ use rand::seq::IndexedRandom;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-/// Together the layers hear 0.4 s: a syllable or two.
+/// The layers' receptive field is 0.4 s, which is a syllable or two.
 const TAPS: [&[i8]; 4] = [&[-2, -1, 0, 1, 2], &[-3, 0, 3], &[-6, 0, 6], &[-9, 0, 9]];
 const UNITS: usize = 48;
 const STEPS: usize = 2500;
@@ -64,7 +64,7 @@ fn matrices<'a>(
     [output].into_iter().chain(layers.iter_mut().rev().map(|layer| &mut layer.weights)).collect()
 }
 
-/// What brings each coefficient to a root mean square of one.
+/// The factors that bring each coefficient to a root mean square of one.
 fn scales(examples: &[Example]) -> [f32; CEPSTRA] {
     let rows = || examples.iter().flat_map(|example| example.cepstra.rows());
     std::array::from_fn(|at| {

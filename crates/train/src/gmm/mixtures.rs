@@ -9,7 +9,7 @@ use rayon::prelude::*;
 
 /// No variance falls below this share of the variance of all frames.
 const VARIANCE_FLOOR: f64 = 0.02;
-/// Frames' worth of pull towards the state's own variance, which steadies rare Gaussians.
+/// Variances are smoothed towards the state's with this many frames, to steady rare Gaussians.
 const VARIANCE_PRIOR_FRAMES: f64 = 8.0;
 const LEAST_FRAMES: f64 = 8.0;
 const NEGLIGIBLE_POSTERIOR: f32 = 0.02;
@@ -26,7 +26,7 @@ pub(super) fn fit(pools: &Pools, start: Option<&Gmm>, gaussians: usize, iteratio
     let overall = Moments::total(pools.dim(), &moments);
     let floor: Vec<f64> = overall.variance().map(|variance| VARIANCE_FLOOR * variance).collect();
     let fit_state = |(state, own): (usize, &Moments)| {
-        // A state that was never seen takes after all the others.
+        // A state with no frames gets the global mean and variance.
         let mut smoothed = own.clone();
         smoothed.add_scaled(&overall, 1.0 / overall.count);
         let state_fit = StateFit {
@@ -71,7 +71,7 @@ impl StateFit<'_> {
         iterations: usize,
         rng: &mut ChaCha8Rng,
     ) -> Vec<Component> {
-        // Counting on the plan, not on the survivors, ends the loop even if splits keep dying.
+        // The loop counts planned Gaussians, so it ends even if new ones keep being pruned.
         let mut planned = mixture.len();
         while planned < size {
             planned = (planned + planned.div_ceil(2)).min(size);

@@ -15,12 +15,13 @@ use crate::{Checkpoints, Progress};
 use attune_core::features::Projection;
 use attune_core::model::{AcousticModel, Hmm, STATES_PER_PHONE, Tree};
 use attune_core::{Error, ErrorKind, Result};
+pub(crate) use moments::Moments;
 use pools::Pools;
 
 const MONOPHONE_ROUNDS: usize = 14;
 const MONOPHONE_HOURS: f64 = 1.5;
 const MONOPHONE_GAUSSIANS_PER_STATE: usize = 8;
-/// A flat start finds its feet sooner on short takes.
+/// A flat start converges sooner on short takes.
 const SHORT_TAKE_FRAMES: usize = 600;
 const SEMI_TIED_ROUNDS: usize = 3;
 
@@ -209,7 +210,7 @@ fn reestimate(
 
 /// The HMM with self-loop probabilities counted from the alignments.
 fn hmm(phones: Vec<String>, tree: Tree, states: usize, aligned: &[Aligned]) -> Hmm {
-    // Every state starts with one imagined visit of three frames.
+    // Every state starts with a prior count of one visit of three frames.
     let mut counts = vec![(1.0, 3.0); states];
     for segment in aligned.iter().flat_map(|take| &take.alignment.segments) {
         let (visits, frames) = &mut counts[usize::from(segment.state)];

@@ -4,7 +4,7 @@
 const LEAST_VARIANCE: f64 = 1e-6;
 
 #[derive(Clone, Debug)]
-pub(super) struct Moments {
+pub(crate) struct Moments {
     pub count: f64,
     sums: Vec<f64>,
     squares: Vec<f64>,

@@ -3,6 +3,7 @@
 
 use super::pools::Pools;
 use crate::corpus::Aligned;
+use crate::sgmm::descending;
 use attune_core::features::{Frames, Projection, splice};
 use attune_core::model::{Gmm, GmmScorer, SILENCE};
 use nalgebra::{DMatrix, DVector};
@@ -13,7 +14,7 @@ const ROW_SWEEPS: usize = 40;
 const STATES_PER_CHUNK: usize = 64;
 
 /// The directions of spliced cepstra that best separate the states of speech, scaled to unit
-/// variance within a state. Nothing if the data is too thin to tell.
+/// variance within a state. Returns `None` if there is too little data.
 pub(super) fn discriminant(aligned: &[Aligned], states: usize) -> Option<Projection> {
     let inputs = Projection::INPUTS;
     let mut scatter = DMatrix::<f64>::zeros(inputs, inputs);
@@ -44,12 +45,8 @@ pub(super) fn discriminant(aligned: &[Aligned], states: usize) -> Option<Project
     between.ger(-1.0 / frames, &total, &total, 1.0);
 
     let whitener = within.cholesky()?.l().try_inverse()?;
-    let eigen = (&whitener * between * whitener.transpose()).symmetric_eigen();
-    let mut order: Vec<usize> = (0..inputs).collect();
-    order.sort_by(|&a, &b| eigen.eigenvalues[b].total_cmp(&eigen.eigenvalues[a]));
-    Some(Projection::from_matrix(
-        &(eigen.eigenvectors.select_columns(&order[..dim]).transpose() * whitener).cast(),
-    ))
+    let directions = descending(&whitener * between * whitener.transpose());
+    Some(Projection::from_matrix(&(directions.columns(0, dim).transpose() * whitener).cast()))
 }
 
 /// One global semi-tied transform (Gales, 1999, "Semi-tied covariance matrices for hidden Markov

@@ -108,7 +108,7 @@ fn number_leaves_in_order(tree: &mut Tree, phones: usize) {
 struct Splitter {
     questions: [(Subject, Vec<Vec<u8>>); 3],
     dim: usize,
-    /// A bound on the answer to any question.
+    /// An upper bound on the gain of any question.
     answers: usize,
 }
 

@@ -24,7 +24,7 @@ impl Pass {
         pass
     }
 
-    /// What the first layer heard.
+    /// The first layer's input, with its context frames stacked.
     pub fn stacked_input(&self) -> &Frames {
         &self.layers[0].0
     }

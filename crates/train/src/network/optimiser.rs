@@ -5,7 +5,7 @@ use rayon::prelude::*;
 
 const WARM_UP_STEPS: f32 = 50.0;
 const MOMENTUM: f32 = 0.9;
-/// The share of each weight that is forgotten, for each unit of step size.
+/// Weight decay, as a share of each weight for each unit of step size.
 const DECAY: f32 = 0.2;
 /// The coefficients of a quintic whose iteration takes every singular value to about 1.
 const QUINTIC: [f32; 3] = [3.4445, -4.775, 2.0315];

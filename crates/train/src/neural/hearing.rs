@@ -1,4 +1,4 @@
-//! The corpus as the encoder hears it, with the tied state of every frame.
+//! The encoder's output for the corpus, with the tied state of every frame.
 
 use super::encoded::Encoded;
 use crate::augment::{Home, Sounds, change_speed};
@@ -17,7 +17,7 @@ use std::sync::Arc;
 pub(super) struct Labelled {
     pub person: usize,
     pub encoded: Encoded,
-    /// Of each 10 ms frame.
+    /// The tied state of each 10 ms frame.
     pub states: Vec<u16>,
     pub transcript: Transcript,
 }
@@ -72,8 +72,8 @@ impl Hearing<'_> {
         Ok(clips)
     }
 
-    /// Encoding is dear, so a talkative person's utterances are heard once, every other one in a
-    /// simulated home. A brief person's are heard as recorded and in two homes. No home repeats.
+    /// Encoding is slow, so a person with much speech is encoded once, every other utterance in a
+    /// new simulated home. A person with little is encoded as recorded and in two new homes.
     fn person(&self, utterances: &[&Utterance]) -> (Vec<Version>, Vec<String>) {
         let clips = Vec::from_iter(read_clips(utterances.iter().copied()));
         let samples: usize = clips.iter().flatten().map(|clip| clip.samples.len()).sum();

@@ -4,6 +4,7 @@ use super::gradient::{gradient, matrices};
 use super::hearing::Labelled;
 use super::realign::realign;
 use crate::Progress;
+use crate::gmm::Moments;
 use crate::network::{Optimiser, random};
 use attune_core::features::network::{self, Layer};
 use attune_core::features::{FRAMES_PER_SECOND, Frames};
@@ -23,10 +24,10 @@ const PASSES: usize = 2;
 const LEAST_STEPS: usize = 400;
 const PEAK_STEP: f32 = 1.5e-3;
 const DROPOUT: f32 = 0.15;
-/// A step is split the same way on any machine, so that its rounding is too.
+/// The number of shards is fixed, so that sums round the same on any number of cores.
 const SHARDS: usize = 4;
 const MOST_STRETCHES_PER_SHARD: usize = 16;
-/// Neighbouring frames share most of their computation.
+/// Frames are trained on in runs of this length, since neighbours share most of their computation.
 const STRETCH_ROWS: usize = 64;
 /// The inputs' means and variances are taken from every so many frames.
 const MOMENT_STRIDE: usize = 50;
@@ -83,7 +84,7 @@ fn fit(
     let per_shard = (stretches.len() / (SHARDS * LEAST_STEPS)).clamp(1, MOST_STRETCHES_PER_SHARD);
     let steps_per_pass = stretches.len().div_ceil(SHARDS * per_shard);
     let passes = PASSES.max(LEAST_STEPS / steps_per_pass);
-    // Each frame is masked by this from a random place on, which is far cheaper than fresh draws.
+    // Dropout reads this one mask from a random offset, which is far cheaper than fresh draws.
     let kept = |_| f32::from(!rng.random_bool(DROPOUT.into())) / (1.0 - DROPOUT);
     let mask = Vec::from_iter((0..head.means.len() + (1 << 16)).map(kept));
 
@@ -127,15 +128,11 @@ fn untrained(
     rng: &mut ChaCha8Rng,
 ) -> HeadWeights {
     let inputs = clips[0].encoded.dim();
-    let (mut moments, mut count) = (vec![(0.0, 0.0); inputs], 0.0);
+    let mut moments = Moments::new(inputs);
     let rows = clips.iter().flat_map(|clip| (0..clip.encoded.len()).map(move |row| (clip, row)));
     for (clip, row) in rows.step_by(MOMENT_STRIDE) {
-        for ((sum, squares), x) in moments.iter_mut().zip(clip.encoded.row(row).map(f64::from)) {
-            (*sum, *squares) = (*sum + x, *squares + x * x);
-        }
-        count += 1.0;
+        moments.add_frame(&Vec::from_iter(clip.encoded.row(row)), 1.0);
     }
-    let variance = |(sum, squares): &(f64, f64)| (squares / count - (sum / count).powi(2)) as f32;
     let frames: usize = clips.iter().map(|clip| clip.states.len()).sum();
     let hours = frames as f32 / (3600 * FRAMES_PER_SECOND) as f32;
     let units = ((UNITS_FOR_AN_HOUR * hours.sqrt()) as usize).next_multiple_of(64).clamp(64, 768);
@@ -145,8 +142,8 @@ fn untrained(
         Layer { taps: taps.into(), weights: random(units, taps.len() * inputs, gain, rng) }
     };
     HeadWeights {
-        means: moments.iter().map(|(sum, _)| (sum / count) as f32).collect(),
-        scales: moments.iter().map(|own| (variance(own) + 1e-3).sqrt().recip()).collect(),
+        means: moments.mean().map(|mean| mean as f32).collect(),
+        scales: moments.variance().map(|own| (own as f32 + 1e-3).sqrt().recip()).collect(),
         tapped,
         layers: TAPS.into_iter().enumerate().map(layer).collect(),
         embedding: random(SUBFRAMES * size, units, 1.0, rng),
@@ -155,7 +152,7 @@ fn untrained(
     }
 }
 
-/// Every frame once.
+/// Divides the clips into stretches that cover every frame once.
 fn stretches(clips: &[Labelled]) -> Vec<Stretch> {
     let mut stretches = Vec::new();
     for (at, clip) in clips.iter().enumerate() {

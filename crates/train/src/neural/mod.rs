@@ -20,11 +20,11 @@ use attune_core::search::{Pronouncer, Transcript};
 use attune_core::store::Stored;
 use attune_core::text::{GraphemeToPhoneme, Lexicon};
 
-/// The head listens to this many of the encoder's last blocks.
+/// The head reads the output of this many of the encoder's last blocks.
 const TAPPED_BLOCKS: usize = 3;
-/// Of each speaker, for the speaker bases: about what a visitor reads.
+/// The speaker bases use this many words of each speaker, which is about what a visitor reads.
 const WORDS_A_SPEAKER: usize = 130;
-/// Fewer would not show how speakers differ.
+/// Fewer speakers than this would not show how voices differ.
 const LEAST_SPEAKERS: usize = 8;
 
 /// `parts` holds the acoustic model and the encoder. Without `sounds`, the speech is used only as

@@ -18,7 +18,7 @@ const MOST_FACTORS: usize = 96;
 const STRIDE: usize = 25;
 
 /// The factors of the states, as a map of [`Modes::of_head`]'s, and those of the dimensions.
-/// Nothing if too few speakers have two utterances.
+/// Returns `None` if too few speakers have two utterances.
 pub(super) fn bases(
     clips: Vec<Labelled>,
     head: &HeadWeights,
@@ -58,7 +58,7 @@ pub(super) fn bases(
         })
     };
     let [of_states, of_dimensions] = shared_directions(people.par_iter().map(halves).collect())?;
-    // Adapted weights are shrunk, so they show the prior's shape but not its size. It keeps `auto`'s.
+    // Shrunk weights show the prior's shape but not its scale, so the scale is taken from `auto`.
     let sized = |basis: DMatrix<f32>, factors: &Frames| {
         let ratio = factors.columns().norm() / factors.transformed(&basis).columns().norm();
         basis * ratio

@@ -37,7 +37,7 @@ pub(super) fn grow(
     checkpoints: &Checkpoints,
     progress: &dyn Progress,
 ) -> Result<Sgmm> {
-    // Rounding it again at each checkpoint would part it from the selections that it made.
+    // Requantising the background at each checkpoint would invalidate its Gaussian selections.
     let background = model.background.clone();
     let states = model.states.count() as f64;
     for (stage, share) in (1..).zip(STAGES) {

@@ -18,6 +18,7 @@ use attune_core::sgmm::{PART, SELECTED, Sgmm};
 use attune_core::{Error, ErrorKind, Result};
 use growth::Learn;
 use pool::Pool;
+pub(crate) use shared::descending;
 
 const DEFAULT_SUBSPACE_SIZE: usize = 40;
 const LARGEST_SUBSPACE: usize = 100;

@@ -9,11 +9,11 @@ use attune_core::model::{Hmm, STATES_PER_PHONE};
 use attune_core::sgmm::{Background, Observations, Scorer, Selector, Sgmm, Statistics};
 use rayon::prelude::*;
 
-/// About a gigabyte. Beyond it the commonest states are thinned, which costs them little.
+/// This many frames take about a gigabyte. Beyond it the commonest states are subsampled.
 const MOST_FRAMES: f64 = 5e6;
-/// Whatever the total, states this many times as common as the average are thinned: the pauses.
+/// States this many times as common as the average, such as pauses, are always subsampled.
 const COMMON: f64 = 12.0;
-/// A fixed number, so that rounding is the same on any machine.
+/// The number of shards is fixed, so that sums round the same on any number of cores.
 const SHARDS: usize = 8;
 
 pub(super) struct Pool<T = Frames> {

@@ -4,9 +4,9 @@ use attune_core::sgmm::{Gaussian, Sgmm, Statistics, SubspaceMoments, Whitener};
 use nalgebra::DMatrix;
 use rayon::prelude::*;
 
-/// Frames' worth of pull towards a subspace's last value, which keeps rare Gaussians in bounds.
+/// A subspace is damped towards its last value with this many frames, to steady rare Gaussians.
 const DAMPING_FRAMES: f64 = 20.0;
-/// Frames' worth of pull towards the average covariance.
+/// Covariances are smoothed towards their average with this many frames.
 const SMOOTHING_FRAMES: f64 = 60.0;
 /// In no direction does a covariance fall below this share of the average.
 const COVARIANCE_FLOOR: f64 = 0.15;
@@ -81,7 +81,7 @@ fn definite(matrix: DMatrix<f64>) -> DMatrix<f64> {
 }
 
 /// The eigenvectors, by falling eigenvalue.
-pub(super) fn descending(symmetric: DMatrix<f64>) -> DMatrix<f64> {
+pub(crate) fn descending(symmetric: DMatrix<f64>) -> DMatrix<f64> {
     let eigen = symmetric.symmetric_eigen();
     let mut order: Vec<usize> = (0..eigen.eigenvalues.len()).collect();
     order.sort_by(|&a, &b| eigen.eigenvalues[b].total_cmp(&eigen.eigenvalues[a]));

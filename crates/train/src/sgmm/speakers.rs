@@ -13,13 +13,13 @@ use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use rayon::prelude::*;
 
-/// T, if there are that many speakers.
+/// T, the size of the speaker subspace, if there are that many speakers.
 const SIZE: usize = 40;
-/// Shared evenly among the speakers.
+/// This many frames are sampled in all, evenly from the speakers.
 const MOST_FRAMES: usize = 4_500_000;
 const PASSES: usize = 3;
 const ITERATIONS_PER_PASS: usize = 6;
-/// Frames' worth of pull towards zero on each Gaussian's subspace.
+/// Each Gaussian's speaker subspace is shrunk towards zero with this many frames.
 const SHRINKAGE_FRAMES: f64 = 600.0;
 
 pub(super) fn learn(model: &mut Sgmm, aligned: &[Aligned], progress: &dyn Progress) {

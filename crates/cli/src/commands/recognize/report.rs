@@ -24,7 +24,7 @@ pub enum Format {
 
 pub enum Event {
     Begin(PathBuf),
-    /// One utterance, without a format or with one.
+    /// One utterance gives `Words` if no format was asked for, and a `Segment` otherwise.
     Words(Vec<String>),
     Segment(Option<Segment>),
     Progress(Progress),
@@ -33,7 +33,7 @@ pub enum Event {
 
 pub struct Report {
     format: Option<Format>,
-    /// Whether each utterance gets a line of its own, where a file would get one in all.
+    /// Whether each utterance is printed as it ends, and not all together at the end of the file.
     is_live: bool,
     is_batch: bool,
     why_empty: &'static str,
@@ -149,7 +149,7 @@ impl Report {
         })
     }
 
-    /// A name must not be able to add a line or a column.
+    /// Escapes the file's name, so that it cannot add a line or a column to the output.
     fn escaped_name(&self) -> String {
         self.file.name.replace('\t', "\\t").replace('\n', "\\n").replace('\r', "\\r")
     }

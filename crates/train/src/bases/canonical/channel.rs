@@ -4,7 +4,7 @@ use super::Speaker;
 use attune_core::adapt::learning::{Channel, ChannelSpread};
 use attune_core::features::CEPSTRA;
 
-/// Neither cause may be credited with less than this share of the variance.
+/// The channel and the clip's length each explain at least this share of the variance.
 const LEAST_SHARE: f32 = 0.05;
 const LEAST_VARIANCE: f32 = 1e-6;
 

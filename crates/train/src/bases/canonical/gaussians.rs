@@ -2,7 +2,7 @@
 
 use attune_core::model::Gmm;
 
-/// Frames' worth of pull towards the unadapted model, which has seen more frames than this sample.
+/// The weight in frames of a prior at the unadapted model, which saw more speech than this sample.
 const MEAN_PRIOR_FRAMES: f32 = 4.0;
 const VARIANCE_PRIOR_FRAMES: f32 = 30.0;
 

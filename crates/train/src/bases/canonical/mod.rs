@@ -245,7 +245,7 @@ fn update_step_variances(
             (refinement.squares, refinement.decided)
         };
         let (squares, decided): (Vec<_>, Vec<_>) = speakers.par_iter().map(refine).unzip();
-        // One imagined step at the present variance keeps a level that the tree lacks as it is.
+        // A prior count of one at the present variance leaves a level with no nodes unchanged.
         let squares = squares.iter().sum::<DMatrix<f32>>() + &hierarchy.variances;
         let decided = decided.iter().sum::<DMatrix<f32>>().map(|count| count.max(0.0) + 1.0);
         hierarchy.variances = squares.component_div(&decided);

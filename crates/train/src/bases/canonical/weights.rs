@@ -11,7 +11,7 @@ const FIRST_ALTERNATIONS: usize = 7;
 const LATER_ALTERNATIONS: usize = 2;
 /// The prior precision of a loading, which keeps a Gaussian from belonging to one person.
 const LOADING_PRECISION: f32 = 8.0;
-/// Each Gaussian is taken to have been heard this often more, so that none dies out.
+/// This is added to each Gaussian's count, so that no weight falls to zero.
 const EXTRA_COUNT: f32 = 0.5;
 
 /// A blend followed by a one, for the weight itself.

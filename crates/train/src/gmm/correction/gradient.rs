@@ -30,7 +30,7 @@ impl Weights {
         stretches: &[Stretch],
         objective: &Objective,
     ) -> (f32, Vec<DMatrix<f32>>) {
-        // The stretches are heard as one clip, and the frames that straddle two are ignored.
+        // The stretches are run as one clip, and the frames that straddle two are ignored.
         let (before, after) = network::reach(&self.layers);
         let (mut input, mut truths) = (Vec::new(), Vec::new());
         for stretch in stretches {

@@ -25,13 +25,13 @@ use stretch::Stretch;
 /// With fewer hours of speech the network would learn its training speakers by heart.
 pub(super) const LEAST_HOURS: f64 = 5.0;
 const UNITS: usize = 160;
-/// The first layer hears the projection's own nine frames. Echoes come from the past, so the
+/// The first layer reads the projection's own nine frames. Echoes come from the past, so the
 /// others look further back than ahead.
 const TAPS: [&[i8]; 5] =
     [&[-4, -3, -2, -1, 0, 1, 2, 3, 4], &[-2, 0, 2], &[-3, 0, 3], &[-6, 0, 3], &[-9, -3, 0]];
 const PEAK_STEP: f32 = 6e-4;
 const PASSES: f32 = 2.5;
-/// A step is split the same way on any machine, so that its rounding is too.
+/// The number of shards is fixed, so that sums round the same on any number of cores.
 const SHARDS: usize = 6;
 const STRETCHES_PER_SHARD: usize = 4;
 const STRETCH_FRAMES: usize = 128;
@@ -72,7 +72,7 @@ pub(super) fn learn(
     Projection::from_matrix(&unscaled).corrected_by(Network::new(scales, &layers), &readout)
 }
 
-/// What gives each cepstrum unit variance.
+/// The factors that give each cepstrum unit variance.
 fn input_scales(aligned: &[Aligned]) -> [f32; CEPSTRA] {
     let mut moments = Moments::new(CEPSTRA);
     aligned.iter().flat_map(|a| a.take.as_heard().rows()).for_each(|x| moments.add_frame(x, 1.0));
@@ -80,7 +80,7 @@ fn input_scales(aligned: &[Aligned]) -> [f32; CEPSTRA] {
     std::array::from_fn(|c| variances[c].sqrt().recip() as f32)
 }
 
-/// Random layers that are not yet listened to, so that the features start as they were.
+/// Random layers under a zero readout, so that training starts from the uncorrected features.
 fn first_weights(projection: &Projection, scales: [f32; CEPSTRA], rng: &mut ChaCha8Rng) -> Weights {
     let layer = |(depth, taps): (usize, &[i8])| {
         let inputs = taps.len() * if depth == 0 { CEPSTRA } else { UNITS };

@@ -1,4 +1,4 @@
-//! What the corrected features should be: telling of their state, and close to those of the same
+//! The objective: corrected features should predict their state, and be close to those of the same
 //! speech without its room.
 
 use super::super::moments::Moments;
@@ -6,7 +6,7 @@ use crate::corpus::Aligned;
 use attune_core::features::Frames;
 use nalgebra::DMatrix;
 
-/// One Gaussian is too sure of its state, so its log-likelihood is scaled by this.
+/// A single Gaussian gives overconfident posteriors, so its log-likelihood is scaled by this.
 const ACOUSTIC_SCALE: f32 = 0.7;
 /// The weight of half the squared distance from the dry features, in variances within a state.
 const FIDELITY: f32 = 0.2;
@@ -24,7 +24,7 @@ pub(super) struct Objective {
     stiffness: Vec<f32>,
 }
 
-/// What is known of a frame.
+/// A frame's training targets: its state, and its features without the room.
 pub(super) struct Truth<'a> {
     pub state: u16,
     pub dry: &'a [f32],
@@ -98,7 +98,7 @@ fn posteriors(scores: &[f32], likely: &mut Vec<(usize, f32)>) -> f32 {
     best + total.ln()
 }
 
-/// In lanes, so that the compiler can use vector instructions.
+/// Finds the maximum in separate lanes, so that the compiler can use vector instructions.
 fn largest(values: &[f32]) -> f32 {
     let (chunks, rest) = values.as_chunks::<16>();
     let mut lanes = [f32::MIN; 16];

@@ -10,7 +10,7 @@ use rand::RngExt;
 use rand_chacha::ChaCha8Rng;
 use std::ops::Range;
 
-/// The most that a disguise warps the frequencies, and scales and shifts a cepstrum of unit variance.
+/// The most that augmentation warps the frequencies, and scales and shifts a cepstrum of unit variance.
 const WARP: f32 = 0.025;
 const GAIN: f32 = 0.12;
 const OFFSET: f32 = 0.3;
@@ -41,7 +41,7 @@ impl<'a> Stretch<'a> {
         Self { aligned, frames: end.saturating_sub(STRETCH_FRAMES)..end, disguise }
     }
 
-    /// What the layers hear of it, in disguise.
+    /// The network's input for the stretch, after augmentation.
     pub fn input(&self, layers: &[Layer], scales: &[f32; CEPSTRA]) -> Frames {
         let cepstra = self.aligned.take.as_heard();
         network::input(layers, scales, cepstra, self.frames.clone()).transformed(&self.disguise)

@@ -29,7 +29,7 @@ struct Clip {
 }
 
 pub(super) struct Judge<'a> {
-    /// The tuning speakers' first.
+    /// The tuning speakers' clips come first.
     clips: Vec<Clip>,
     tuning: Range<usize>,
     reported: Range<usize>,
@@ -41,7 +41,7 @@ pub(super) struct Judge<'a> {
 pub(super) struct Scored {
     pub language_weight: f32,
     pub tuning: WordErrors,
-    /// For each utterance.
+    /// The errors in each reported utterance.
     pub reported: Vec<WordErrors>,
 }
 
@@ -79,7 +79,7 @@ impl<'a> Judge<'a> {
         Ok(Self { clips, tuning, reported, lexicon, language, progress })
     }
 
-    /// Those for tuning, and those reported.
+    /// The names of the tuning speakers and of the reported ones.
     pub fn speakers(&self) -> [Vec<String>; 2] {
         [self.tuning.clone(), self.reported.clone()].map(|clips| {
             let names = self.clips[clips].iter().map(|clip| clip.speaker.clone());
@@ -106,7 +106,7 @@ impl<'a> Judge<'a> {
         })
     }
 
-    /// For any SGMM with the same background model as `model`.
+    /// Prepares to test any SGMM that has the same background model as `model`.
     pub fn trial<'b>(&'b self, hmm: &'b Hmm, projection: &Projection, model: &Sgmm) -> Trial<'b> {
         let selector = Selector::new(&model.background);
         let observe = |clip: &Clip| selector.observe(projection.apply(&clip.cepstra.frames));

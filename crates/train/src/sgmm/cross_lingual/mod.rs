@@ -56,7 +56,7 @@ pub struct Row {
     pub language_weight: f32,
     /// On the reported speakers.
     pub errors: WordErrors,
-    /// Of the difference from the monolingual GMM, by the matched-pairs test.
+    /// The matched-pairs p-value of the difference from the monolingual GMM.
     pub p_value: f64,
     pub tuning_errors: WordErrors,
 }
@@ -71,9 +71,9 @@ pub struct Curve {
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Point {
-    /// Nothing for an infinite τ.
+    /// `None` stands for an infinite τ.
     pub tau: Option<f64>,
-    /// Per frame.
+    /// The mean over frames.
     pub training_log_likelihood: f64,
     pub tuning_errors: WordErrors,
 }

@@ -74,8 +74,8 @@ async function respond(path) {
   const headers = typeOf(response);
   /** @type {Uint8Array<ArrayBuffer>[]} */
   const pieces = [];
-  // Passed on as it streams in, so that the page can show progress, but never to its end unless
-  // it is this release's: the host may have moved on to the next.
+  // The body is streamed so that the page can show progress. The stream fails at its end if the
+  // hash is wrong, as it is when the host has published a newer release.
   const checked = new TransformStream({
     transform(piece, output) {
       pieces.push(piece);

@@ -8,12 +8,13 @@ import {
   button,
   go,
   idle,
+  inSight,
   openComparison,
   settled,
   transcribe,
   visitor,
 } from "./support/page.js";
-import { sentences } from "./support/speech.js";
+import { shortSentences } from "./support/speech.js";
 
 const open = await visitor();
 
@@ -27,23 +28,47 @@ async function check(page) {
   ]) {
     await page.emulateMedia({ colorScheme });
     await page.setViewportSize({ width, height: 800 });
-    const findings = await page.evaluate(async () => {
-      const { violations } = await window.axe.run({ resultTypes: ["violations"] });
+    // The dark scheme changes only colours, so only the rules about colour run again.
+    const rules = colorScheme === "dark" ? { runOnly: ["cat.color"] } : {};
+    const findings = await page.evaluate(async (rules) => {
+      const { violations } = await window.axe.run({ resultTypes: ["violations"], ...rules });
       const serious = violations.filter(({ impact }) => ["serious", "critical"].includes(impact));
       return serious.flatMap(({ id, nodes }) => nodes.map(({ html }) => `${id}: ${html}`));
-    });
+    }, rules);
     assert.deepEqual(findings, [], `${colorScheme} at ${width} px`);
     assert.ok(await page.evaluate(() => document.documentElement.scrollWidth <= innerWidth));
     backgrounds.add(await page.evaluate(() => getComputedStyle(document.body).backgroundColor));
   }
   assert.equal(backgrounds.size, 2);
+  for (const width of [360, 1024, 1440]) {
+    await page.setViewportSize({ width, height: 800 });
+    assert.deepEqual(await page.evaluate(coveredSections), [], `at ${width} px`);
+  }
 }
 
-test("empty and full, the page has no serious axe finding and never scrolls sideways", async (t) => {
-  const { page } = await open(t, { query: "?method=two-mode" });
+/** Runs in the page. Scrolls through the view, and names the sections that ever overlap. */
+function coveredSections() {
+  const sections = [...document.querySelectorAll("section, footer")];
+  const found = new Set();
+  for (let top = 0; top < document.documentElement.scrollHeight; top += innerHeight / 4) {
+    scrollTo(0, top);
+    const boxes = sections.map((section) => section.getBoundingClientRect());
+    for (const [index, a] of boxes.entries()) {
+      const meets = (b) =>
+        Math.min(a.right, b.right) - Math.max(a.left, b.left) > 1 &&
+        Math.min(a.bottom, b.bottom) - Math.max(a.top, b.top) > 1;
+      const other = boxes.slice(0, index).findIndex(meets);
+      if (other >= 0) found.add(`${sections[other].id} and ${sections[index].id}`);
+    }
+  }
+  return [...found];
+}
+
+test("no view has a serious axe finding, scrolls sideways or covers a section", async (t) => {
+  const { page } = await open(t, { query: "?method=two-mode&curves=" });
   await page.evaluate(axe.source);
   await check(page);
-  const [fresh, ...takes] = sentences(4);
+  const [fresh, ...takes] = shortSentences(4);
   await addTakes(page, takes);
   const checkUnfolded = async () => {
     for (const summary of await page.locator("summary:visible").all()) await summary.click();
@@ -64,30 +89,26 @@ test("empty and full, the page has no serious axe finding and never scrolls side
   await checkUnfolded();
 });
 
-test("the steps stay in reach, the first result is in sight, and old addresses still lead there", async (t) => {
+test("with two takes", async (t) => {
   const { page, host } = await open(t, { viewport: { width: 1280, height: 800 } });
-  const isInSight = (selector) =>
-    page.waitForFunction((selector) => {
-      const { top, bottom, height } =
-        document.querySelector(selector)?.getBoundingClientRect() ?? {};
-      return height > 0 && top >= 0 && bottom <= innerHeight;
-    }, selector);
-  await addTakes(page, sentences(2));
-  assert.match(await page.locator("#steps").innerText(), /2 of 10 read/);
-  for (const selector of ["#record", "#summary", "#typical"]) await isInSight(selector);
-  assert.equal(await page.evaluate(() => scrollY), 0);
-
-  await page.setViewportSize({ width: 360, height: 700 });
-  for (const section of ["results", "inside", "compare", "use", "keep"]) {
-    await page.goto(`${host.url}#${section}`);
-    await isInSight(`#${section} > :is(h1, h2)`);
-    await isInSight("#steps");
-  }
+  await addTakes(page, shortSentences(2));
+  await t.test("the steps and the first result are in sight", async () => {
+    assert.match(await page.locator("#steps").innerText(), /2 of 10 read/);
+    for (const selector of ["#record", "#summary", "#typical"]) await inSight(page, selector);
+    assert.equal(await page.evaluate(() => scrollY), 0);
+  });
+  await t.test("the keyboard alone reaches and works the controls", () => useKeyboard(page));
+  await t.test("old addresses still lead to their sections", async () => {
+    await page.setViewportSize({ width: 360, height: 700 });
+    for (const section of ["results", "inside", "compare", "use", "keep"]) {
+      await page.goto(`${host.url}#${section}`);
+      await inSight(page, `#${section} > :is(h1, h2)`);
+      await inSight(page, "#steps");
+    }
+  });
 });
 
-test("the keyboard alone reaches and works the controls", async (t) => {
-  const { page } = await open(t);
-  await addTakes(page, sentences(2));
+async function useKeyboard(page) {
   await page.locator("nav a").first().focus();
   const press = async (name, key) => {
     const focused = () => page.evaluate(() => document.activeElement.textContent);
@@ -116,4 +137,4 @@ test("the keyboard alone reaches and works the controls", async (t) => {
     0,
     "typing a space records nothing",
   );
-});
+}

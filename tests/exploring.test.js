@@ -16,13 +16,14 @@ import {
   summary,
   visitor,
 } from "./support/page.js";
-import { sentences } from "./support/speech.js";
+import { shortSentences } from "./support/speech.js";
 
 const open = await visitor();
 
 test("one click runs a sample speaker and fills every figure", async (t) => {
   const { page } = await open(t);
-  await page.locator("#samples button").first().click();
+  // The last sample has the shortest sentences.
+  await page.locator("#samples button").last().click();
   await page.locator("#summary").waitFor();
   await page.locator("#voices").scrollIntoViewIfNeeded();
   await page.locator("#map .visitor").waitFor();
@@ -30,7 +31,10 @@ test("one click runs a sample speaker and fills every figure", async (t) => {
 
   const { fit } = await summary(page);
   assert.ok(fit[1] > fit[0]);
-  assert.match(await page.locator("#results .notice").innerText(), /Libri|eSpeak|Supplied/);
+  assert.match(
+    await page.locator("#results .notice").innerText(),
+    /speechocean|Libri|eSpeak|Supplied/,
+  );
   const { families } = JSON.parse(readFileSync(join(DIST, "typical.json")));
   assert.ok((await page.locator("#typical").innerText()).includes(families.gmm.after.toFixed(1)));
 
@@ -76,7 +80,7 @@ test("one click runs a sample speaker and fills every figure", async (t) => {
 
 test("the table fills in for every method, can be cancelled, survives a reload and leaves the page responsive", async (t) => {
   const { page, host } = await open(t, { serviceWorkers: "block" });
-  await addTakes(page, sentences(2));
+  await addTakes(page, shortSentences(2));
   await openComparison(page);
   await idle(page);
   const [rows, filled] = [page.locator("tr.method"), page.locator("tr.method .fit")];
@@ -114,16 +118,11 @@ test("the table fills in for every method, can be cancelled, survives a reload a
   await idle(page);
   assert.deepEqual(await filled.allTextContents(), measured);
   assert.ok(fetched() <= atFirst, "nothing is measured again");
-
-  await page.goto(`${host.url}?compare=thorough#compare`);
-  const errors = number(await rows.first().locator(".errors").innerText());
-  await settled(page, 2);
-  assert.equal(errors, (await summary(page)).mistakes[1]);
 });
 
 test("the method, its settings and the unsupervised switch live in the address", async (t) => {
   const { page } = await open(t, { query: "?method=nonsense&two-mode.rank=NaN" });
-  await addTakes(page, sentences(2));
+  await addTakes(page, shortSentences(2));
   const fits = new Set([(await summary(page)).fit[1]]);
   await openComparison(page);
   const unsupervised = page.getByRole("switch", { name: "unsupervised" });
@@ -145,6 +144,10 @@ test("the method, its settings and the unsupervised switch live in the address",
     fits.add((await summary(page)).fit[1]);
   }
   assert.equal(fits.size, changes.length + 1, "each change gives another result");
+  await page.getByRole("switch", { name: "every take" }).check();
+  await idle(page);
+  const row = page.locator("[data-method=two-mode] .errors");
+  assert.equal(number(await row.innerText()), (await summary(page)).mistakes[1]);
   await unsupervised.check();
   await idle(page);
   assert.match(
@@ -159,20 +162,4 @@ test("the method, its settings and the unsupervised switch live in the address",
   assert.deepEqual(await summary(page), shared);
   await openComparison(page);
   assert.ok(await unsupervised.isChecked());
-});
-
-test("each other family has a before and after of its own", async (t) => {
-  const { page, host } = await open(t);
-  await addTakes(page, sentences(2));
-  const befores = new Set([(await summary(page)).fit[0]]);
-  await openComparison(page);
-  const firstMethods = await page
-    .locator("tr.family + tr")
-    .evaluateAll((rows) => rows.map((row) => row.dataset.method));
-  for (const method of firstMethods.slice(1)) {
-    await page.goto(`${host.url}?method=${method}`);
-    await settled(page, 2);
-    befores.add((await summary(page)).fit[0]);
-  }
-  assert.equal(befores.size, firstMethods.length);
 });

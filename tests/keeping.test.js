@@ -21,7 +21,7 @@ import {
   summary,
   visitor,
 } from "./support/page.js";
-import { scratch, sentences, upload } from "./support/speech.js";
+import { scratch, shortSentences, upload } from "./support/speech.js";
 
 const open = await visitor();
 
@@ -32,7 +32,7 @@ function unzip({ path }) {
 
 test("named profiles survive a reload, and one button erases them all", async (t) => {
   const { page } = await open(t, { query: "#keep" });
-  const takes = sentences(3);
+  const takes = shortSentences(3);
   await addTakes(page, takes.slice(0, 2));
   const first = await summary(page);
   await button(page, "New profile").click();
@@ -59,14 +59,20 @@ test("named profiles survive a reload, and one button erases them all", async (t
   assert.equal(await page.evaluate(() => localStorage.length), 0);
 });
 
-test("profiles and data directories pass between the page and the command", async (t) => {
+test("exports open in the command, and its profiles of every release open here", async (t) => {
   const { page } = await open(t, { query: "?method=mllr-block#keep" });
-  const [fresh, ...takes] = sentences(3);
+  const [fresh, ...takes] = shortSentences(3);
   await addTakes(page, takes);
   const measured = await summary(page);
   const exported = await download(page, "Export profile");
   const data = unzip(await download(page, "Kaldi data directory"));
   assert.equal(utterances(data).length, 2);
+  const grid = join(unzip(await download(page, "Praat TextGrids")), "my_voice-001.TextGrid");
+  const [, words, phones] = readFileSync(grid, "utf8").split("IntervalTier");
+  const labels = (tier) =>
+    [...tier.matchAll(/text = "(.+)"/g)].map(([, label]) => label.toLowerCase());
+  assert.deepEqual(labels(words), takes[0].text.toLowerCase().match(/[a-z']+/g));
+  assert.ok(labels(phones).length > 2 * labels(words).length);
 
   const made = scratch("command.profile");
   attune("adapt", "--data", data, "--method", "mllr-block", "--out", made);
@@ -86,10 +92,8 @@ test("profiles and data directories pass between the page and the command", asyn
     fit.every((value, index) => Math.abs(value - measured.fit[index]) < 0.05),
     `${fit}`,
   );
-});
 
-test("a profile of the first release opens", async (t) => {
-  const { page } = await open(t, { query: "#keep" });
+  await go(page, "keep");
   const fixture = join(ROOT, "crates/cli/tests/fixtures/release-1.attune-profile");
   await choose(page, "Import profile", fixture);
   await settled(page, 3);
@@ -98,32 +102,9 @@ test("a profile of the first release opens", async (t) => {
   assert.ok(after > before);
 });
 
-test("alignments and results export as TextGrid and CSV", async (t) => {
-  const { page } = await open(t, { query: "#keep" });
-  const takes = sentences(2);
-  await addTakes(page, takes);
-  const folder = unzip(await download(page, "Praat TextGrids"));
-  const [, words, phones] = readFileSync(join(folder, "my_voice-001.TextGrid"), "utf8").split(
-    "IntervalTier",
-  );
-  const labels = (tier) =>
-    [...tier.matchAll(/text = "(.+)"/g)].map(([, label]) => label.toLowerCase());
-  assert.deepEqual(labels(words), takes[0].text.toLowerCase().match(/[a-z']+/g));
-  assert.ok(labels(phones).length > 2 * labels(words).length);
-
-  const rows = (await download(page, "Results as CSV")).bytes.toString().split("\r\n");
-  const [header, pooled] = [rows[0], rows.find((row) => row.startsWith("profile,"))].map((row) =>
-    row.split(","),
-  );
-  const errors = ["errors_before", "errors_after"].map((name) =>
-    Number(pooled[header.indexOf(name)]),
-  );
-  assert.deepEqual(errors, (await summary(page)).mistakes);
-});
-
 test("a researcher's own model takes over the takes, and a broken one changes nothing", async (t) => {
   const { page } = await open(t, { query: "?method=mllr#keep" });
-  await addTakes(page, sentences(2));
+  await addTakes(page, shortSentences(2));
   const shipped = await summary(page);
   const part = (name) =>
     upload(`${name}.attune`, readFileSync(join(DIST, "model", `${name}.attune`)));

@@ -4,10 +4,9 @@ import assert from "node:assert/strict";
 import { test } from "node:test";
 import { installMicrophone, willSay } from "./support/microphone.js";
 import { addTakes, problem, ready, settled, visitor } from "./support/page.js";
-import { asMicrophone, convert, sentences, spoken } from "./support/speech.js";
+import { asMicrophone, convert, shortSentences, spoken } from "./support/speech.js";
 
 const open = await visitor(["--use-fake-device-for-media-stream", "--deny-permission-prompts"]);
-const withStandIn = { before: (page) => page.addInitScript(installMicrophone) };
 /** Never pauses, so the take goes on until something happens to it. */
 const endless = convert([
   "-f",
@@ -31,29 +30,13 @@ const isReleased = (page) =>
 
 test("a denied microphone is explained, and earlier takes stay", async (t) => {
   const { page } = await open(t);
-  await addTakes(page, sentences(1));
+  await addTakes(page, shortSentences(1));
   await page.locator("#record").click();
   assert.match(await problem(page), /denied.*Allow it/s);
   await settled(page, 1);
 });
 
-test("a missing or busy device and an insecure address each have their message", async (t) => {
-  const { page } = await open(t, withStandIn);
-  for (const [refusal, message] of [
-    ["NotFoundError", /No microphone was found/],
-    ["NotReadableError", /Close other apps/],
-  ]) {
-    await willSay(page, endless, { refusal });
-    await page.locator("#record").click();
-    assert.match(await problem(page), message);
-  }
-  await page.evaluate(() => Object.defineProperty(window, "isSecureContext", { value: false }));
-  await page.locator("#record").click();
-  assert.match(await problem(page), /HTTPS/);
-});
-
-test("a take that is cut off says why, and releases the device", async (t) => {
-  const { page } = await open(t, withStandIn);
+async function cutOff(page) {
   await willSay(page, endless);
   const faults = [
     [
@@ -71,8 +54,9 @@ test("a take that is cut off says why, and releases the device", async (t) => {
     [
       /background/,
       () => {
-        Object.defineProperty(document, "hidden", { value: true });
+        Object.defineProperty(document, "hidden", { value: true, configurable: true });
         document.dispatchEvent(new Event("visibilitychange"));
+        delete document.hidden;
       },
     ],
   ];
@@ -87,10 +71,9 @@ test("a take that is cut off says why, and releases the device", async (t) => {
   await ready(page);
   assert.ok(await isReleased(page));
   assert.equal(await page.locator(".take, .problem").count(), 0);
-});
+}
 
-test("a dead channel and a headset's narrow band are named, each at its own rate", async (t) => {
-  const { page } = await open(t, withStandIn);
+async function poorSound(page) {
   const read = async (filter, rate) => {
     const speech = asMicrophone(spoken(await page.locator("#prompt").innerText()).file);
     await willSay(page, convert(["-i", speech, ...filter]), { rate });
@@ -102,9 +85,23 @@ test("a dead channel and a headset's narrow band are named, each at its own rate
   // Whether or not the take is good enough to keep, the visitor learns what is wrong.
   await read(["-ar", "8000"], 16000);
   assert.match(await page.locator("#app").innerText(), /narrow-band.*Bluetooth/);
-});
+}
 
-test("the chosen device is the one asked for", async (t) => {
+async function unavailable(page) {
+  for (const [refusal, message] of [
+    ["NotFoundError", /No microphone was found/],
+    ["NotReadableError", /Close other apps/],
+  ]) {
+    await willSay(page, endless, { refusal });
+    await page.locator("#record").click();
+    assert.match(await problem(page), message);
+  }
+  await page.evaluate(() => Object.defineProperty(window, "isSecureContext", { value: false }));
+  await page.locator("#record").click();
+  assert.match(await problem(page), /HTTPS/);
+}
+
+test("with a stand-in for the microphone", async (t) => {
   const before = async (page) => {
     await page.addInitScript(installMicrophone);
     await page.addInitScript(() => {
@@ -117,9 +114,14 @@ test("the chosen device is the one asked for", async (t) => {
     });
   };
   const { page } = await open(t, { before });
-  await willSay(page, endless);
   await page.getByLabel("Microphone", { exact: true }).selectOption("Headset");
-  await startTake(page);
-  const asked = await page.evaluate(() => window.microphone.requests[0].audio.deviceId);
-  assert.deepEqual(asked, { exact: "id-Headset" });
+  await t.test("a take that is cut off says why, and releases the device", () => cutOff(page));
+  await t.test("the chosen device is the one asked for", async () => {
+    const asked = await page.evaluate(() => window.microphone.requests[0].audio.deviceId);
+    assert.deepEqual(asked, { exact: "id-Headset" });
+  });
+  await t.test("a dead channel and a narrow band are named, at any rate", () => poorSound(page));
+  await t.test("a missing or busy device and an insecure address are explained", () =>
+    unavailable(page),
+  );
 });

@@ -6,10 +6,10 @@ import { join } from "node:path";
 import { test } from "node:test";
 import { attune } from "./support/command.js";
 import { addTakes, button, DIST, idle, problem, transcribe, visitor } from "./support/page.js";
-import { needsEncoder, sentences } from "./support/speech.js";
+import { needsEncoder, shortSentences } from "./support/speech.js";
 
 const open = await visitor();
-const [{ file, text }, other, ...takes] = sentences(4);
+const [{ file, text }, other, ...takes] = shortSentences(4);
 const NEURAL_PART = /model\/(encoder|neural)/;
 
 const offer = (page) => page.getByRole("button", { name: /^Add the neural model \(\d\d MB\)$/ });

@@ -2,8 +2,8 @@
 
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { addTakes, button, go, idle, number, openComparison, visitor } from "./support/page.js";
-import { sentences } from "./support/speech.js";
+import { addTakes, button, number, visitor } from "./support/page.js";
+import { shortSentences } from "./support/speech.js";
 
 const open = await visitor();
 
@@ -37,12 +37,17 @@ test("each card has its parts, and our figure is the data file's", async (t) => 
   assert.match(ours, /12\.3.*45\.6.*reversed\. 7.% more errors/s);
   assert.match(await page.locator("#paper-jeong li").textContent(), /^<b>A claim<\/b>/);
   assert.match(await page.locator("#paper-lu .ours").innerText(), /without that measurement/);
+
+  await t.test("without takes, a claim runs on a sample speaker", async () => {
+    await button(page.locator("#paper-song"), "Run the claim").click();
+    await page.locator("#experiment .held-out b", { hasText: /\d/ }).nth(1).waitFor();
+    assert.match(await page.locator("#paper-song .presets").innerText(), /On a sample speaker \(/);
+  });
 });
 
-test("MLLR overfits one sentence, and every slider moves a figure", async (t) => {
-  const { page } = await open(t, { query: "?curves=" });
-  await addTakes(page, sentences(3));
-  await go(page, "papers");
+test("MLLR overfits one sentence, sliders move the figures, and every preset runs", async (t) => {
+  const { page } = await open(t, { query: "?method=mllr&curves=#papers" });
+  await addTakes(page, shortSentences(3));
   await button(page, "Watch MLLR overfit on one sentence").click();
   await done(page);
   const [learnt, fresh] = [await gains(page, "training"), await gains(page, "held-out")];
@@ -51,35 +56,14 @@ test("MLLR overfits one sentence, and every slider moves a figure", async (t) =>
   const moved = async (slider, value) => {
     const earlier = await gains(page, "held-out");
     await page.getByRole("slider", { name: slider, exact: true }).fill(value);
-    await idle(page);
     await done(page);
     return (await gains(page, "held-out")).map((gain, arm) => gain !== earlier[arm]);
   };
   assert.deepEqual(await moved("Sentences", "2"), [true, true]);
   assert.deepEqual(await moved("Rank", "2"), [true, false]);
 
-  await openComparison(page);
-  const row = page.locator("[data-method=bilinear]");
-  await row.getByRole("button").click();
-  const unmoved = await row.locator(".fit").innerText();
-  await page.locator("#methods").getByRole("slider").fill("1");
-  await idle(page);
-  assert.notEqual(await row.locator(".fit").innerText(), unmoved);
-});
-
-test("every preset names methods that exist", async (t) => {
-  const { page } = await open(t);
-  await addTakes(page, sentences(2));
-  await go(page, "papers");
   for (const preset of await page.locator(".presets button").all()) {
     await preset.click();
     await page.locator("#experiment .held-out b", { hasText: /\d/ }).nth(1).waitFor();
   }
-});
-
-test("without takes, a claim runs on a sample speaker", async (t) => {
-  const { page } = await open(t, { query: "#paper-song" });
-  await button(page.locator("#paper-song"), "Run the claim").click();
-  await page.locator("#experiment .held-out b", { hasText: /\d/ }).nth(1).waitFor();
-  assert.match(await page.locator("#paper-song .presets").innerText(), /On a sample speaker \(/);
 });

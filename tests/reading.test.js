@@ -18,7 +18,7 @@ import {
   convert,
   needsRealSpeech,
   scratch,
-  sentences,
+  shortSentences,
   spoken,
 } from "./support/speech.js";
 
@@ -88,81 +88,68 @@ test("reading prompts shows a held-out gain from the second take on", async (t) 
   assert.ok(seen.words, "words appear during the take");
   assert.ok(seen.kept, "and stay until its results replace them");
   assert.equal(await page.locator(".live").count(), 0);
+
+  await t.test("the prompt that is shown beside a sample is the one that is recorded", async () => {
+    const shown = await page.locator("#prompt").innerText();
+    await page.locator("#samples button").last().click();
+    await button(page, "Back to my voice").waitFor();
+    await ready(page);
+    assert.equal(await page.locator("#prompt").innerText(), shown);
+    await page.locator("#record").focus();
+    await readPrompt(page);
+    await settled(page, 3);
+    assert.ok((await page.locator(".said").first().innerText()).endsWith(shown));
+  });
 });
 
-test(
-  "a real voice in the microphone is recognised, and fits better after",
-  needsRealSpeech,
-  async (t) => {
-    const { page } = await open(t);
-    const takes = sentences(3);
-    await addTakes(page, takes);
+test("with three takes", async (t) => {
+  const { page } = await open(t, { query: "?curves=" });
+  const [other, ...takes] = shortSentences(4);
+  await addTakes(page, takes.slice(0, 2));
+  const withTwo = await summary(page);
+  await addTakes(page, takes.slice(2), 3);
+  const withThree = await summary(page);
+  assert.notDeepEqual(withThree, withTwo);
+  const newest = page.locator(".take").first();
+
+  await t.test("a take can be played, deleted and brought back", async () => {
+    await button(newest, "Play").click();
+    await page.waitForFunction(
+      () => document.querySelector("#timeline").style.getPropertyValue("--now") > 0,
+    );
+    await button(newest, "Delete").click();
+    await settled(page, 2);
+    assert.deepEqual(await summary(page), withTwo);
+
+    await button(page, "Undo").click();
+    await settled(page, 3);
+    await page.reload();
+    await settled(page, 3);
+    assert.deepEqual(await summary(page), withThree);
+  });
+
+  await t.test("silence and the wrong sentence are explained, and the takes stay", async () => {
+    await say(page, convert(["-f", "lavfi", "-i", "anullsrc=r=48000:cl=mono", "-t", "1"]));
+    assert.match(await problem(page), /silent/);
+    await button(newest, "Redo").click();
+    await say(page, asMicrophone(other.file));
+    assert.match(await problem(page), /sentence/);
+    await page.getByLabel("What did you say?").waitFor();
+    await settled(page, 3);
+    assert.deepEqual(await summary(page), withThree);
+  });
+
+  await t.test("a real voice is recognised, and fits better after", needsRealSpeech, async () => {
     // Redoing a take prompts its text, which is how a recorded speaker can read the prompt.
     await button(page.locator(".take").last(), "Redo").click();
     assert.equal(await page.locator("#prompt").innerText(), takes[0].text);
     await say(page, asMicrophone(takes[0].file));
     await settled(page, 3);
 
-    const newest = page.locator(".take").first();
     assert.match(await newest.locator(".said").innerText(), new RegExp(takes[0].text));
     const [before, after] = (await newest.locator(".fit").allTextContents()).map(number);
     assert.ok(after > before, `fit went from ${before} to ${after}`);
     const words = takes.flatMap(({ text }) => text.split(" ")).length;
     assert.ok((await summary(page)).mistakes[1] < words / 2);
-  },
-);
-
-test("silence and the wrong sentence are explained, and earlier takes stay", async (t) => {
-  const { page } = await open(t);
-  await addTakes(page, sentences(2));
-  const earlier = await summary(page);
-
-  await say(page, convert(["-f", "lavfi", "-i", "anullsrc=r=48000:cl=mono", "-t", "1"]));
-  assert.match(await problem(page), /silent/);
-  await button(page.locator(".take").first(), "Redo").click();
-  await say(page, asMicrophone(sentences(4)[3].file));
-  assert.match(await problem(page), /sentence/);
-  await page.getByLabel("What did you say?").waitFor();
-
-  await settled(page, 2);
-  assert.deepEqual(await summary(page), earlier);
-});
-
-test("a take can be played, deleted and brought back, and the results follow", async (t) => {
-  const { page } = await open(t);
-  const takes = sentences(3);
-  await addTakes(page, takes.slice(0, 2));
-  const withTwo = await summary(page);
-  await addTakes(page, takes.slice(2), 3);
-  const withThree = await summary(page);
-  assert.notDeepEqual(withThree, withTwo);
-
-  const newest = page.locator(".take").first();
-  await button(newest, "Play").click();
-  await page.waitForFunction(
-    () => document.querySelector("#timeline").style.getPropertyValue("--now") > 0,
-  );
-  await button(newest, "Delete").click();
-  await settled(page, 2);
-  assert.deepEqual(await summary(page), withTwo);
-
-  await button(page, "Undo").click();
-  await settled(page, 3);
-  await page.reload();
-  await settled(page, 3);
-  assert.deepEqual(await summary(page), withThree);
-});
-
-test("the prompt that is shown beside a sample is the one that is recorded", async (t) => {
-  const { page } = await open(t);
-  await readPrompt(page);
-  const shown = await page.locator("#prompt").innerText();
-  await page.locator("#samples button").last().click();
-  await page.locator("#summary").waitFor();
-  await ready(page);
-  assert.equal(await page.locator("#prompt").innerText(), shown);
-  await page.locator("#record").focus();
-  await readPrompt(page);
-  await settled(page, 2);
-  assert.ok((await page.locator(".said").first().innerText()).endsWith(shown));
+  });
 });

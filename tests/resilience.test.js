@@ -19,7 +19,7 @@ import {
   summary,
   visitor,
 } from "./support/page.js";
-import { scratch, sentences, uploads } from "./support/speech.js";
+import { scratch, shortSentences, uploads } from "./support/speech.js";
 import { readStore, writeStore } from "./support/store.js";
 
 const open = await visitor();
@@ -34,25 +34,26 @@ async function reloadWith(page, dump) {
   await ready(page);
 }
 
-test("the first release's store opens, and its profile is rebuilt for this model", async (t) => {
-  const { page } = await open(t);
-  await reloadWith(page, fixture());
-  await settled(page, 2);
-  assert.equal(await page.getByLabel("Profile", { exact: true }).textContent(), "Synthetic voice");
-  const { fit } = await summary(page);
-  assert.ok(fit[1] > fit[0]);
-});
-
-test("a profile's stored words open", async (t) => {
+test("stored records", async (t) => {
   const { page } = await open(t, { query: "#use" });
-  const dump = JSON.parse(readFileSync(new URL("fixtures/store-1-words.json", import.meta.url)));
-  await reloadWith(page, dump);
-  assert.equal(await page.locator("#own-words").inputValue(), "kubectl = cube control");
-  assert.equal(await page.locator("#own-text").inputValue(), "Ask Siobhán.");
+  await t.test("the first release's open, and the profile is rebuilt for this model", async () => {
+    await reloadWith(page, fixture());
+    await settled(page, 2);
+    const profiles = page.getByLabel("Profile", { exact: true });
+    assert.equal(await profiles.textContent(), "Synthetic voice");
+    const { fit } = await summary(page);
+    assert.ok(fit[1] > fit[0]);
+  });
+  await t.test("a profile's words open", async () => {
+    const dump = JSON.parse(readFileSync(new URL("fixtures/store-1-words.json", import.meta.url)));
+    await reloadWith(page, dump);
+    assert.equal(await page.locator("#own-words").inputValue(), "kubectl = cube control");
+    assert.equal(await page.locator("#own-text").inputValue(), "Ask Siobhán.");
+  });
+  await t.test("damaged and newer ones are explained and left as they are", () => unreadable(page));
 });
 
-test("damaged and newer records are explained and left as they are", async (t) => {
-  const { page } = await open(t);
+async function unreadable(page) {
   const changes = [
     [/damaged/, (bytes) => bytes.subarray(0, -1)],
     [/newer version/, (bytes) => bytes.fill(200, 0, 1)],
@@ -70,7 +71,7 @@ test("damaged and newer records are explained and left as they are", async (t) =
   await reloadWith(page, newer);
   assert.match(await problem(page), /newer version/);
   assert.deepEqual(await readStore(page), newer);
-});
+}
 
 test("with storage blocked the page still works, and says that takes will not last", async (t) => {
   const block = () => {
@@ -79,14 +80,14 @@ test("with storage blocked the page still works, and says that takes will not la
     };
   };
   const { page } = await open(t, { before: (page) => page.addInitScript(block) });
-  await choose(page, "Your audio files", uploads(sentences(2)));
+  await choose(page, "Your audio files", uploads(shortSentences(2)));
   await settled(page, 2);
   assert.match(await problem(page), /blocking storage/);
 });
 
 test("a full store keeps what it had, and takes the rest once there is room", async (t) => {
-  const { page } = await open(t);
-  const takes = sentences(3);
+  const { page } = await open(t, { query: "?method=mllr&curves=" });
+  const takes = shortSentences(3);
   await addTakes(page, takes.slice(0, 1));
   const saved = await readStore(page);
   await page.evaluate(() => {
@@ -125,7 +126,7 @@ test("a dropped connection to the store is made again, and a fragile store is po
     };
   };
   const { page } = await open(t, { query: "#keep", before: (page) => page.addInitScript(drop) });
-  await addTakes(page, sentences(1));
+  await addTakes(page, shortSentences(1));
   assert.ok(await page.evaluate(() => window.wasAsked));
   await page.reload();
   await settled(page, 1);
@@ -133,22 +134,19 @@ test("a dropped connection to the store is made again, and a fragile store is po
   assert.match(await page.locator("#fragile").innerText(), /Export your profile/);
 });
 
-test("two tabs see each other's takes", async (t) => {
-  const { page, host, context } = await open(t);
+test("two tabs see each other's takes, and a crashed worker restarts with them", async (t) => {
+  const { page, host, context } = await open(t, { allowErrors: /crash/ });
   const other = await context.newPage();
   await other.goto(host.url);
-  const [first, second] = sentences(2);
+  const [first, second] = shortSentences(2);
   await ready(other);
   await addTakes(page, [first]);
   await settled(other, 1);
   await addTakes(other, [second], 2);
   await settled(page, 2);
   assert.deepEqual(await summary(page), await summary(other));
-});
+  await other.close();
 
-test("a crashed worker is restarted with every take", async (t) => {
-  const { page } = await open(t, { allowErrors: /crash/ });
-  await addTakes(page, sentences(2));
   await idle(page);
   const earlier = await summary(page);
   const names = await Promise.all(
@@ -177,7 +175,7 @@ test("a failed download of the engine, the model or a basis can be tried again",
   await retryWith((path) => path === "model/language.attune");
   await page.getByText("download of model/language.attune failed").waitFor();
   await retryWith((path) => /^model\/(?!acoustic|language|spelling)/.test(path));
-  await choose(page, "Your audio files", uploads(sentences(2)));
+  await choose(page, "Your audio files", uploads(shortSentences(2)));
   await page.locator("#results .problem").waitFor();
   await idle(page);
   await retryWith(() => false);
@@ -186,7 +184,7 @@ test("a failed download of the engine, the model or a basis can be tried again",
 
 test("the page works offline after one visit, and picks up a new release", async (t) => {
   const { page, host } = await open(t, { allowErrors: /503|fetching the script/ });
-  await addTakes(page, sentences(2));
+  await addTakes(page, shortSentences(2));
   await idle(page);
   const online = await summary(page);
   const parts = [...new Set(host.requests.map(({ path }) => path))].filter((path) =>
@@ -223,7 +221,7 @@ test("offline, one line says what is missing, until everything has been kept", a
   const { page, host } = await open(t, { query: "#keep", allowErrors: /503|fetching the script/ });
   await page.getByText(/Not yet offline: opening files/).waitFor();
   host.fails = () => true;
-  await choose(page, "Your audio files", uploads(sentences(3)));
+  await choose(page, "Your audio files", uploads(shortSentences(3)));
   await ready(page);
   assert.equal(await page.locator("#read .problem p").count(), 1);
 
@@ -232,10 +230,10 @@ test("offline, one line says what is missing, until everything has been kept", a
   await page.getByText("Everything works offline.").waitFor();
   host.fails = () => true;
   await page.reload();
-  await addTakes(page, sentences(2));
+  await addTakes(page, shortSentences(2));
   await go(page, "papers");
   await button(page.locator("#paper-lu"), "Run the claim").click();
-  await page.locator("#experiment[data-done=true]").waitFor();
+  await page.locator("#experiment .held-out b", { hasText: /\d/ }).first().waitFor();
 });
 
 test("a file of the next release is not mixed into this one", async (t) => {

@@ -63,6 +63,13 @@ export async function settled(page, takes) {
   await ready(page);
 }
 
+/** Waits until the whole element is within the window. */
+export const inSight = (page, selector) =>
+  page.waitForFunction((selector) => {
+    const { top, bottom, height } = document.querySelector(selector)?.getBoundingClientRect() ?? {};
+    return height > 0 && top >= 0 && bottom <= innerHeight;
+  }, selector);
+
 /** Follows a link of the bar of steps: `read`, `use`, `papers` or `keep`. */
 export async function go(page, section) {
   await page.locator(`header nav a[href="#${section}"]`).click();

@@ -35,6 +35,12 @@ export function sentences(count) {
   return all.filter(({ speaker }) => speaker === all[0].speaker).slice(0, count);
 }
 
+/** As `sentences`, but each of about four seconds. The page's work grows with their length. */
+export function shortSentences(count) {
+  const isShort = ({ text }) => text.split(" ").length >= 10 && text.split(" ").length <= 16;
+  return hasSpeech ? sentences(Infinity).filter(isShort).slice(0, count) : sentences(count);
+}
+
 /** A new file made by ffmpeg from these arguments. */
 export function convert(args, extension = "wav") {
   const file = scratch(`converted-${made++}.${extension}`);

@@ -17,6 +17,8 @@ pub struct Method {
     pub summary: String,
     /// In the order of [`Settings`]; `None` for a setting that the method does not have.
     pub knobs: [Option<Knob>; 3],
+    /// Whether its prior weight falls as the speech grows, unless a weight is given.
+    pub loosens_prior: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -35,9 +37,9 @@ pub struct MethodId {
 /// The names of the neural family's parts.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct NeuralParts {
-    /// Every model's head sits on the same encoder.
+    /// The encoder, which all models share.
     pub encoder: String,
-    /// Those that a model must bring itself.
+    /// The parts that are trained for one acoustic model, so a visitor's own model must have them.
     pub trained: Vec<String>,
     pub language: Option<String>,
 }
@@ -70,7 +72,7 @@ pub struct Plan {
     /// The method whose row is open. It is measured even if the others are not.
     pub opened: Option<MethodId>,
     pub experiment: Option<Experiment>,
-    /// Whether new speech is expected, so that its voice and search are worth making ahead.
+    /// Whether dictation may start soon, so that its voice and search should be made in advance.
     pub expects_speech: bool,
     /// Whether new speech goes to the neural family.
     pub neural: bool,

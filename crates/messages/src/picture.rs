@@ -10,9 +10,9 @@ pub struct Picture {
     pub end: f32,
     /// Whether the take goes on after `end`.
     pub cut: bool,
-    /// From faint to loud. `None` for a take without audio.
+    /// Energy in each mel band. `None` for a take without audio.
     pub spectrogram: Option<Levels>,
-    /// From far below a coefficient's average to far above it.
+    /// Each coefficient, scaled by its own mean and deviation.
     pub cepstra: Levels,
     pub words: Vec<Span>,
     /// A pause has an empty label.
@@ -33,7 +33,7 @@ pub struct Span {
     pub end: f32,
 }
 
-/// Across and down, each from 0 to 1.
+/// A position in a chart: across and then down, each from 0 to 1.
 pub type Spot = [f32; 2];
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

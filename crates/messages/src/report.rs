@@ -23,7 +23,7 @@ pub struct Report {
     pub neural: Option<Adaptation>,
     /// The speaker's habits of pronunciation, in plain sentences.
     pub habits: Vec<String>,
-    /// Of the profile's own words, those that cannot be used.
+    /// A warning for each of the profile's own words that cannot be used.
     pub word_warnings: Vec<String>,
     pub vowels: Vec<Vowel>,
     pub map: Option<SpeakerMap>,
@@ -83,7 +83,7 @@ pub struct Tally {
 pub struct Comparison {
     pub before: Tally,
     pub after: Tally,
-    /// Of the matched-pairs test on the takes' error counts.
+    /// The p-value of the matched-pairs test on the takes' error counts.
     pub p_value: f32,
 }
 
@@ -134,7 +134,7 @@ pub struct Point {
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Row {
-    /// A digest of all that the result depends on, by which a kept row is known to be current.
+    /// A digest of the takes and settings, which tells whether a remembered row is still valid.
     pub key: u64,
     pub method: MethodId,
     pub result: Result<(Comparison, Adaptation), Problem>,
@@ -149,12 +149,12 @@ pub struct ExperimentResult {
     /// The default family, unadapted.
     pub stock: Option<Tally>,
     pub arms: [ArmResult; 2],
-    /// From the second arm to the first.
+    /// Compares the second arm, as `before`, with the first, as `after`.
     pub difference: Option<Comparison>,
     pub problem: Option<Problem>,
 }
 
-/// Gains are in log-likelihood per frame over the stock model. They come long before the mistakes.
+/// Gains are in log-likelihood per frame over the stock model. They arrive before `tally`.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct ArmResult {
     pub held_out_gain: Option<f32>,

@@ -7,7 +7,7 @@ use crate::{
 use serde::{Deserialize, Serialize};
 pub use serde_bytes::ByteBuf as Bytes;
 
-/// Of all audio that has been decoded, in hertz.
+/// The rate of all decoded audio, in hertz.
 pub const SAMPLE_RATE: u32 = 16_000;
 
 /// Pairs a reply with its request.
@@ -109,7 +109,7 @@ pub enum Reply {
     Loaded(Vec<Family>, NeuralParts),
     /// Says what was left out, if only part of the take is used.
     Added(Option<String>),
-    /// The take was refused, and another text might mend it.
+    /// The take was refused because its speech does not match its text.
     WrongText(Problem),
     Audio(Audio),
     Text(String),
@@ -130,7 +130,7 @@ pub enum Reply {
 pub struct Audio {
     pub wav: Bytes,
     pub warnings: Vec<String>,
-    /// Why it may be recognised but not learnt from.
+    /// Why the audio is too distorted to learn from, if it is. It can still be recognised.
     pub unfit: Option<Problem>,
 }
 

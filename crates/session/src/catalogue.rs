@@ -47,6 +47,7 @@ fn describe_method(family: &adapt::Family, method: &adapt::Method) -> Method {
         title: method.title.into(),
         summary: method.summary.into(),
         knobs: [method.rank, method.dim_rank, method.prior_weight].map(|known| known.map(knob)),
+        loosens_prior: method.loosens_prior(),
     }
 }
 

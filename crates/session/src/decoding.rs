@@ -6,7 +6,7 @@ use attune_core::{Result, SAMPLE_RATE, text};
 use attune_messages::{Problem, Reply, Request};
 use std::io::{Read, Seek};
 
-/// How much of a long file crosses to the engine at a time.
+/// The size of the blocks in which a long file is sent to the engine.
 const BLOCK_SAMPLES: usize = 3 * SAMPLE_RATE as usize;
 
 /// Audio is decoded as it is read, so no whole copy of its file is ever held.

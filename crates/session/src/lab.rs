@@ -14,10 +14,10 @@ use std::collections::{BTreeMap, HashMap};
 use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher, Hash};
 use std::sync::Arc;
 
-/// The most states a frame in the narrow search.
+/// The most active states per frame in the quick comparison's search.
 const NARROW_SEARCH: usize = 500;
 
-/// The same in every run of one release.
+/// A hash that is the same in every run of one release.
 pub fn digest(value: impl Hash) -> u64 {
     BuildHasherDefault::<DefaultHasher>::default().hash_one(value)
 }
@@ -32,7 +32,7 @@ pub struct Take {
     pub sound_key: u64,
     /// False if its samples were dropped to save memory.
     pub serves_neural: bool,
-    /// For unsupervised adaptation, what each family makes of it. `None` if it heard no words.
+    /// The take labelled by each family, for unsupervised adaptation. `None` if no word was heard.
     first_passes: BTreeMap<&'static str, Option<Example>>,
 }
 
@@ -81,12 +81,12 @@ impl Heard {
     }
 }
 
-/// What is known of one recipe. It outlives the voice, which is a thousand times larger.
+/// The measurements of one recipe. They are kept after its much larger voice has been freed.
 #[derive(Default)]
 pub struct Outcome {
     pub problem: Option<Problem>,
     pub adaptation: Option<Adaptation>,
-    /// Of each frame of a take.
+    /// The log-likelihood of each frame of each take.
     pub log_likelihoods: BTreeMap<TakeId, Vec<f32>>,
     pub heard: BTreeMap<TakeId, Heard>,
 }
@@ -184,7 +184,7 @@ impl Lab {
         self.voices.iter().find(|(known, _)| known == recipe).map(|(_, voice)| voice.clone())
     }
 
-    /// The voice, however long it takes to make.
+    /// Returns the recipe's voice, and makes it first if necessary, which can be slow.
     pub fn voice(&mut self, recipe: &Recipe) -> Result<Arc<dyn Voice>> {
         if let Some(voice) = self.ready_voice(recipe) {
             return Ok(voice);

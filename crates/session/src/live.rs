@@ -9,11 +9,11 @@ const FRAMES_PER_SECOND: usize = 50;
 /// Power ratios: speech stands above the background, and a pause lies well below the speech.
 const ABOVE_BACKGROUND: f32 = 10.0;
 const BELOW_LOUDEST: f32 = 1e-3;
-/// Differenced samples of this power are at the noise of a 16-bit converter.
+/// The power of a 16-bit converter's noise after differencing. No background is below it.
 const FAINTEST_POWER: f32 = 1e-9;
 /// Sound that lasts this many frames in a row is a syllable, not the click of a key.
 const SYLLABLE: usize = 4;
-/// Seconds.
+/// These four are in seconds.
 const LEAST_SPEECH: f32 = 0.2;
 const CLOSING_PAUSE: f32 = 1.2;
 const LONGEST_WAIT: f32 = 8.0;

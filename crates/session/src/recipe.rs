@@ -74,7 +74,7 @@ impl Recipe {
         catalogue::core_settings(self.setting_bits.map(|bits| bits.map(f32::from_bits)))
     }
 
-    /// The parts of the model that it is made from, besides the acoustic model.
+    /// The model parts that the voice needs, besides the acoustic model.
     pub fn parts(&self) -> impl Iterator<Item = &'static str> + use<> {
         let family = self.family().map_or(&[][..], |family| family.parts);
         let method = self.method().map_or(&[][..], |method| method.parts);

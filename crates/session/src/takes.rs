@@ -49,7 +49,7 @@ pub fn add(
     Ok(warning)
 }
 
-/// A copy says much the same words, which is far quicker to rule out than its sound.
+/// Compares the words first, because that is much faster than comparing the sound.
 fn is_copy(first: &Example, second: &Example) -> bool {
     let [a, b] = [first, second].map(|example| BTreeSet::from_iter(&example.transcript.words));
     2 * a.intersection(&b).count() >= a.len().min(b.len())

@@ -5,7 +5,7 @@ use crate::browser::preferences::COMPARISON;
 use attune_messages::{Experiment, Request, Row, decode, encode};
 
 impl App {
-    /// On a sample speaker, if the visitor has read too little.
+    /// Runs on the visitor's takes, or on the first sample speaker if there are fewer than two.
     pub fn run_experiment(&self, preset: (usize, usize), experiment: Experiment) {
         self.update(|state| state.preset = Some(preset));
         self.change_plan(|plan| plan.experiment = Some(experiment));

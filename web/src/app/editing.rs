@@ -109,14 +109,9 @@ impl App {
     }
 
     fn taken_away(&self, outcome: Result<&str, Problem>) {
-        self.update(|state| {
-            state.notices.remove(&Place::Using);
-            state.transcript.is_unsaved &= outcome.is_err();
-        });
-        self.notify(
-            Place::Using,
-            outcome.is_err(),
-            outcome.map_or_else(|problem| problem, String::from),
-        );
+        self.dismiss(Place::Using);
+        let has_failed = outcome.is_err();
+        self.update(|state| state.transcript.is_unsaved &= has_failed);
+        self.notify(Place::Using, has_failed, outcome.map_or_else(|why| why, String::from));
     }
 }

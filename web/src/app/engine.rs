@@ -9,7 +9,7 @@ use futures_channel::oneshot;
 use serde::de::DeserializeOwned;
 use web_sys::File;
 
-/// What recognition cannot start without.
+/// The model parts that every recognition needs.
 const FIRST_PARTS: [&str; 3] = ["acoustic", "language", "spelling"];
 const MOST_RESTARTS: u32 = 2;
 
@@ -54,7 +54,7 @@ impl App {
         });
     }
 
-    /// Brings a new engine to where the page is.
+    /// Starts a new engine, and gives it the model, the plan and the takes.
     async fn boot(&self) {
         self.update(|state| state.status = Status::Loading);
         let booted = async {
@@ -85,7 +85,7 @@ impl App {
         }
     }
 
-    /// The page does without measured figures that the site lacks.
+    /// Downloads a file of measured figures. Returns `None` if the site was built without it.
     async fn figures<T: DeserializeOwned>(&self, name: &str) -> Option<T> {
         self.state().site.files.iter().find(|(path, _)| path == name)?;
         network::json(name).await.ok()
@@ -147,7 +147,7 @@ impl App {
         Ok(file.into())
     }
 
-    /// One at a time, so that the most urgent comes soonest.
+    /// Downloads the parts that the plan needs one at a time, so that the most urgent comes first.
     fn fetch_missing_parts(&self) {
         let state = self.state();
         let is_fetching = state.downloads.keys().any(|name| !FIRST_PARTS.contains(&&name[..]));
@@ -277,7 +277,7 @@ impl App {
                            are safe. Close other tabs or choose another method, and try again.";
             return self.update(|state| state.status = Status::Failed(problem.into()));
         }
-        // These two need the most memory.
+        // The comparison and the neural model need the most memory, so restart without them.
         self.update(|state| (state.plan.compare_all, state.wants_neural) = (false, false));
         let note = "The recogniser stopped unexpectedly and was restarted. Your takes are safe.";
         self.notify(Place::Reading, false, note.into());

@@ -41,13 +41,7 @@ impl App {
             profiles.iter().find(|profile| Some(profile.id) == id).unwrap_or(&profiles[0]).clone();
         let mut takes: Vec<_> =
             self.readable(store::takes(profile.id).await).into_iter().map(Rc::new).collect();
-        takes.extend(
-            self.unsaved
-                .borrow()
-                .iter()
-                .filter(|(owner, _)| *owner == profile.id)
-                .map(|(_, take)| take.clone()),
-        );
+        takes.extend(self.unsaved_of(profile.id));
         takes.sort_by_key(|take| take.id);
         let words = self.readable(store::words(profile.id).await).pop().unwrap_or_default();
         self.update(|state| {
@@ -57,22 +51,20 @@ impl App {
         self.replace_takes(takes).await
     }
 
+    fn unsaved_of(&self, profile: ProfileId) -> Vec<Rc<Recorded>> {
+        let unsaved = self.unsaved.borrow();
+        unsaved.iter().filter(|(owner, _)| *owner == profile).map(|it| it.1.clone()).collect()
+    }
+
     /// Takes that cannot be stored are held in memory, and tried again with the next change.
     pub(super) async fn save(&self, added: &[Rc<Recorded>], removed: Option<TakeId>) {
         if self.state().sample.is_some() {
             return;
         }
         let profile = self.state().profile.clone();
-        let pending: Vec<_> = {
-            let mut unsaved = self.unsaved.borrow_mut();
-            unsaved.retain(|(_, take)| Some(take.id) != removed);
-            unsaved.extend(added.iter().map(|take| (profile.id, take.clone())));
-            unsaved
-                .iter()
-                .filter(|(owner, _)| *owner == profile.id)
-                .map(|(_, take)| take.clone())
-                .collect()
-        };
+        self.unsaved.borrow_mut().retain(|(_, take)| Some(take.id) != removed);
+        self.unsaved.borrow_mut().extend(added.iter().map(|take| (profile.id, take.clone())));
+        let pending = self.unsaved_of(profile.id);
         let mut outcome = store::save(&profile, &pending, removed).await;
         if outcome.is_ok() {
             self.unsaved.borrow_mut().retain(|(owner, _)| *owner != profile.id);
@@ -80,7 +72,7 @@ impl App {
                 self.update(|state| state.store_problem = None);
             }
         } else if added.is_empty() {
-            // Deleting is how a full store is mended, so it must not wait for room.
+            // A deletion frees space, so it must succeed even if the pending takes do not fit.
             outcome = store::save(&profile, &[], removed).await;
         }
         self.after_write(outcome);
@@ -126,7 +118,7 @@ impl App {
         takes: Vec<Rc<Recorded>>,
         words: Words,
     ) -> Result<(), Problem> {
-        // The first profile is stored only once it matters, which is now.
+        // The default profile may not be stored yet, and must stay listed beside the new one.
         self.save(&[], None).await;
         let profile = Profile { id: browser::fresh_id(), name: tidy(name) };
         preferences::PROFILE.set(&profile.id.to_string());
@@ -195,7 +187,7 @@ impl App {
             let take = |(text, sound)| {
                 Rc::new(Recorded { id: browser::fresh_id(), text, sound, warnings: Vec::new() })
             };
-            // A profile of the neural family serves the others too, under the present method.
+            // The page does not list the neural methods, so such a profile uses the present one.
             if app.state().method(&method).is_some() {
                 app.change_plan(|plan| {
                     plan.set_settings(&method, settings);

@@ -1,4 +1,4 @@
-//! Everything that the visitor can do, one file for each kind of thing.
+//! The visitor's actions, grouped by topic.
 
 mod comparing;
 mod editing;
@@ -24,16 +24,18 @@ use std::rc::Rc;
 use web_sys::BroadcastChannel;
 use yew::Callback;
 
+const BUSY: &str = "Attune was busy. Try that again in a moment.";
 const UNEXPECTED: &str = "The worker gave an unexpected answer. Reload the page.";
 
 #[derive(Clone)]
 pub struct App(Rc<Shared>);
 
+#[derive(Default)]
 pub struct Shared {
     state: RefCell<State>,
     redraw: Callback<()>,
     engine: RefCell<Option<Worker>>,
-    /// Kept while a batch of files is opened.
+    /// The worker that decodes files. It runs only while files are being opened.
     decoder: RefCell<Option<Worker>>,
     /// Crashes since the engine last finished its work.
     crashes: Cell<u32>,
@@ -41,7 +43,7 @@ pub struct Shared {
     loads: Cell<u32>,
     own_model: RefCell<Option<Vec<(String, Bytes)>>>,
     microphone: RefCell<Option<Microphone>>,
-    /// Counts takes begun and cancelled, so that a late answer to an old one is ignored.
+    /// Numbers the recordings, so that a late reply about a cancelled one can be ignored.
     attempt: Cell<u32>,
     playback: RefCell<Option<Playback>>,
     /// Takes that the store had no room for.
@@ -51,7 +53,7 @@ pub struct Shared {
     store_is_stale: Cell<bool>,
     /// Whether passages are being heard again without the profile.
     is_rehearing: Cell<bool>,
-    /// What is to happen once the page has been drawn.
+    /// Actions that need the next drawing of the page, such as moving the focus.
     after_drawing: RefCell<Vec<Box<dyn FnOnce()>>>,
 }
 
@@ -71,23 +73,8 @@ impl std::ops::Deref for App {
 
 impl App {
     pub fn new(redraw: Callback<()>) -> Self {
-        Self(Rc::new(Shared {
-            state: RefCell::default(),
-            redraw,
-            engine: RefCell::default(),
-            decoder: RefCell::default(),
-            crashes: Cell::new(0),
-            loads: Cell::new(0),
-            own_model: RefCell::default(),
-            microphone: RefCell::default(),
-            attempt: Cell::new(0),
-            playback: RefCell::default(),
-            unsaved: RefCell::default(),
-            other_tabs: BroadcastChannel::new("attune").ok(),
-            store_is_stale: Cell::new(false),
-            is_rehearing: Cell::new(false),
-            after_drawing: RefCell::default(),
-        }))
+        let other_tabs = BroadcastChannel::new("attune").ok();
+        Self(Rc::new(Shared { redraw, other_tabs, ..Shared::default() }))
     }
 
     pub fn state(&self) -> Ref<'_, State> {
@@ -105,25 +92,18 @@ impl App {
         wasm_bindgen_futures::spawn_local(async move { task(&app).await });
     }
 
-    /// Runs a task that has the takes to itself, unless another has. Its failure is shown at `place`.
+    /// Runs a task that changes the takes, unless one is running. A failure is shown at `place`.
     fn exclusively(
         &self,
         place: Place,
         doing: &str,
         task: impl AsyncFnOnce(&App) -> Result<(), Problem> + 'static,
     ) {
+        self.dismiss(place);
         if !self.state().is_free() {
-            self.update(|state| state.notices.remove(&place));
-            return self.notify(
-                place,
-                false,
-                "Attune was busy. Try that again in a moment.".into(),
-            );
+            return self.notify(place, false, BUSY.into());
         }
-        self.update(|state| {
-            state.busy = Some(doing.into());
-            state.notices.remove(&place);
-        });
+        self.update(|state| state.busy = Some(doing.into()));
         self.spawn(async move |app| {
             let outcome = task(app).await;
             app.release(place, outcome);
@@ -137,6 +117,10 @@ impl App {
             self.notify(place, true, problem);
         }
         self.catch_up_with_other_tabs();
+    }
+
+    pub fn dismiss(&self, place: Place) {
+        self.update(|state| state.notices.remove(&place));
     }
 
     /// Adds a line to the notice of a section.

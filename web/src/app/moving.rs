@@ -23,11 +23,9 @@ impl App {
         if View::holding(&section) == View::Keeping {
             self.keep_offline(None);
         }
-        self.once_drawn(move || match &section[..] {
-            "" | "read" | "use" | "papers" | "keep" => {
-                browser::window().scroll_to_with_x_and_y(0.0, 0.0);
-            }
-            id => browser::element(id).iter().for_each(|element| element.scroll_into_view()),
+        self.once_drawn(move || match browser::element(&section) {
+            Some(element) if !View::starts_with(&section) => element.scroll_into_view(),
+            _ => browser::window().scroll_to_with_x_and_y(0.0, 0.0),
         });
     }
 

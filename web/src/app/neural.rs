@@ -6,7 +6,7 @@ use crate::state::{Neural, Place};
 use attune_messages::{NeuralParts, Problem, Request};
 
 impl App {
-    /// The parts that the present model lacks for it, with their sizes, or why it cannot be had.
+    /// The name and size of each part still to download, or why the family is unavailable.
     pub fn neural_downloads(&self) -> Result<Vec<(String, usize)>, Problem> {
         let (own, state) = (self.own_model.borrow(), self.state());
         let is_own = |name: &str| own.iter().flatten().any(|(part, _)| part == name);
@@ -29,14 +29,12 @@ impl App {
 
     pub fn want_neural(&self, is_wanted: bool) {
         preferences::NEURAL.set(if is_wanted { "on" } else { "off" });
-        self.update(|state| {
-            state.wants_neural = is_wanted;
-            state.notices.remove(&Place::Using);
-        });
+        self.update(|state| state.wants_neural = is_wanted);
+        self.dismiss(Place::Using);
         self.load_neural();
     }
 
-    /// A new engine has none of its parts.
+    /// Sends the neural parts again, since an engine loses them when it loads a model.
     pub(super) fn reload_neural(&self) {
         self.update(|state| {
             if state.neural == Neural::Ready {
@@ -67,7 +65,7 @@ impl App {
         });
     }
 
-    /// `false` if the engine was given a model afresh meanwhile.
+    /// Returns `false` if the engine loaded another model meanwhile, and so lost the parts.
     async fn supply_neural(&self, wanted: &[(String, usize)]) -> Result<bool, Problem> {
         let (load, mut received) = (self.loads.get(), 0);
         for (name, size) in wanted {

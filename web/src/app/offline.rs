@@ -5,7 +5,7 @@ use crate::browser::{offline, store};
 use crate::state::Place;
 
 impl App {
-    /// Keeps a file that may have been fetched before the service worker ran, and takes stock.
+    /// Caches a file that the service worker may have missed, and lists those still not cached.
     pub(super) fn keep_offline(&self, path: Option<String>) {
         self.spawn(async move |app| {
             let not_kept = offline::keep(path.as_deref()).await;

@@ -17,7 +17,7 @@ const NO_DECODER: &str = "The part of Attune that reads files could not be downl
                           connection and try again.";
 
 impl App {
-    /// Fails once, if at all, rather than for each of many files.
+    /// Called before a batch of files, so that a failed download is reported only once.
     async fn start_decoder(&self) -> Result<(), Problem> {
         if self.decoder.borrow().as_ref().is_some_and(|decoder| !decoder.has_stopped()) {
             return Ok(());

@@ -106,7 +106,7 @@ impl App {
         });
     }
 
-    /// Drops a take, which is no use in part, and keeps what has been dictated.
+    /// Ends dictation and keeps its text, or cancels a take, since half a sentence is no use.
     pub fn stop_recording(&self) {
         let now = self.state().recording.as_ref().map(|now| (now.place, now.phase));
         match now {

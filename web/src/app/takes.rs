@@ -7,8 +7,8 @@ use attune_messages::{Audio, Problem, Reply, Report, Request, Sound, TakeId};
 use std::rc::Rc;
 
 impl App {
-    /// Keeps the take if the engine accepts it. The one that it replaces goes only then. The inner
-    /// failure is a text that the speech does not say.
+    /// Stores the take if the engine accepts it, and only then removes the one that it replaces.
+    /// The inner error means that the speech does not match the text.
     pub(super) async fn add_take(
         &self,
         text: String,
@@ -17,11 +17,8 @@ impl App {
     ) -> Result<Result<(), Problem>, Problem> {
         audio.unfit.map_or(Ok(()), Err)?;
         let (sound, warnings) = (Sound::Wav(audio.wav), audio.warnings);
-        self.keep_take(
-            Rc::new(Recorded { id: browser::fresh_id(), text, sound, warnings }),
-            replaces,
-        )
-        .await
+        let recorded = Recorded { id: browser::fresh_id(), text, sound, warnings };
+        self.keep_take(Rc::new(recorded), replaces).await
     }
 
     async fn keep_take(
@@ -112,7 +109,7 @@ impl App {
         let Some(recorded) = self.state().deleted.clone() else { return };
         self.exclusively(Place::Reading, "Restoring the take…", async move |app| {
             if let Err(problem) = app.keep_take(recorded.clone(), None).await.flatten() {
-                // It was listed as unused before, and is again.
+                // The engine refused this take before it was deleted too, so list it as unused.
                 let take =
                     Take { recorded: recorded.clone(), verdict: Err(problem), heard_live: None };
                 app.update(|state| {
@@ -167,7 +164,7 @@ impl App {
         self.play_sound(Place::Reading, id, wav, stretch, at);
     }
 
-    /// Nothing is played into an open microphone.
+    /// Does nothing while the microphone is open, which would record the sound.
     pub(super) fn play_sound(
         &self,
         place: Place,

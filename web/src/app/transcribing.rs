@@ -39,7 +39,7 @@ impl App {
             state.recording.is_some()
         });
         let vocabulary = self.state().transcript.vocabulary.clone();
-        // Only someone who is giving commands wants to be told of each sound that was none.
+        // Sound without words is listed only for digits and phrases, where it is a rejection.
         if passage.cue.text.is_empty() && vocabulary == Vocabulary::Free {
             return;
         }
@@ -52,12 +52,6 @@ impl App {
             Line { id, passage, vocabulary, correction: None, unadapted: None, is_learnt: false };
         self.update(|state| {
             state.transcript.is_unsaved |= is_live && line.vocabulary == Vocabulary::Free;
-            // A phrase takes the place of its refused first parts.
-            let start = line.passage.audio_start;
-            state
-                .transcript
-                .lines
-                .retain(|old| !old.text().is_empty() || old.passage.audio_start < start);
             state.transcript.lines.push(Rc::new(line));
         });
         if self.state().transcript.end() > 3600.0 * MOST_HOURS {
@@ -101,10 +95,8 @@ impl App {
                 _ => return Err(super::UNEXPECTED.into()),
             };
             self.ask(Request::Samples(vec![samples])).await?;
-            if self
-                .update(|state| state.transcript.progress.as_mut().map(|it| *it = share))
-                .is_none()
-            {
+            self.update(|state| state.transcript.progress.as_mut().map(|it| *it = share));
+            if self.state().transcript.progress.is_none() {
                 let note = "Stopped. The transcript has what was heard up to there.";
                 self.notify(Place::Using, false, note.into());
                 return Ok(());

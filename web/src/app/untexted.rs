@@ -5,11 +5,11 @@ use crate::browser::{self, preferences::UNFINISHED_FILES};
 use crate::state::{Place, Untexted};
 use attune_messages::{Audio, Problem, Reply, Request, TakeId, Vocabulary};
 
-/// So many lost files are named, and the rest counted.
+/// The most lost files that a notice names. The rest are counted.
 const MOST_NAMED: usize = 5;
 
 impl App {
-    /// Makes a take of the recording. Without a text that it says, it waits for one.
+    /// Makes a take of the recording, or asks for its text if that is missing or wrong.
     pub(super) async fn add_or_hold(
         &self,
         name: Option<String>,
@@ -33,11 +33,8 @@ impl App {
             let heard =
                 reply!(app.ask(request).await, Reply::Text(text) => text).unwrap_or_default();
             app.update(|state| {
-                state
-                    .untexted
-                    .iter_mut()
-                    .find(|file| file.id == id)
-                    .map(|file| file.heard = Some(heard))
+                let file = state.untexted.iter_mut().find(|file| file.id == id);
+                file.map(|file| file.heard = Some(heard))
             });
         });
         outcome

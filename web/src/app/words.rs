@@ -39,10 +39,8 @@ impl App {
 
     pub fn choose_vocabulary(&self, vocabulary: Vocabulary) {
         self.stop_recording();
-        self.update(|state| {
-            state.vocabulary = vocabulary;
-            state.notices.remove(&Place::Using);
-        });
+        self.update(|state| state.vocabulary = vocabulary);
+        self.dismiss(Place::Using);
     }
 
     pub fn set_phrases(&self, phrases: String) {

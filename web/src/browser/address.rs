@@ -14,10 +14,6 @@ pub fn key(families: &[Family], id: &MethodId) -> String {
     if families.first().is_some_and(|family| family.name == id.family) {
         return id.name.clone();
     }
-    full_key(id)
-}
-
-fn full_key(id: &MethodId) -> String {
     format!("{}.{}", id.family, id.name)
 }
 
@@ -39,11 +35,13 @@ pub fn go_to(section: &str) {
     let _ = window().location().set_hash(section);
 }
 
-/// Whatever the address gets wrong takes its default.
+/// Reads the plan. A missing or invalid parameter takes its default.
 pub fn read(families: &[Family]) -> Plan {
     let ids = || families.iter().flat_map(|family| &family.methods).map(|method| &method.id);
-    let named =
-        |name: &str| ids().find(|id| key(families, id) == name || full_key(id) == name).cloned();
+    let named = |name: &str| {
+        let full = name.split_once('.');
+        ids().find(|id| key(families, id) == name || full == Some((&id.family, &id.name))).cloned()
+    };
     let mut plan = Plan {
         method: get("method")
             .and_then(|name| named(&name))

@@ -14,7 +14,7 @@ use web_sys::{
 };
 
 const WATCH_MS: u32 = 500;
-/// The device counts as stalled after this many looks without a sample.
+/// The device counts as stalled after this many checks without a sample.
 const PATIENCE: u32 = 8;
 const OTHER_WAYS: &str = "You can also try a sample speaker or add audio files.";
 
@@ -45,7 +45,7 @@ impl Microphone {
         Ok(Self { context, stream: None, listeners: Vec::new(), watchdog: None })
     }
 
-    /// It follows the system, so it may differ from one take to the next.
+    /// The sample rate follows the system's, so it may differ from one take to the next.
     pub fn rate(&self) -> u32 {
         self.context.sample_rate() as u32
     }

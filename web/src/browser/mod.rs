@@ -43,7 +43,7 @@ pub fn bring_into_sight(id: &str) {
     element(id).filter(is_away).inspect(|element| element.scroll_into_view());
 }
 
-/// Turns the page of a sideways scroller when the element has left it.
+/// Scrolls `scroller` sideways to the element if that is out of its view.
 pub fn keep_in_scroller(id: &str, scroller: &str) {
     if let (Some(inner), Some(scroller)) = (element(id), element(scroller))
         && !(0..scroller.client_width()).contains(&(inner.offset_left() - scroller.scroll_left()))
@@ -82,7 +82,7 @@ pub fn confirm(question: &str) -> bool {
     window().confirm_with_message(question).unwrap_or(false)
 }
 
-/// Rises with time, and differs between tabs.
+/// An id that rises with time. Its random digits keep two tabs from making the same one.
 pub fn fresh_id() -> u64 {
     thread_local!(static LAST: Cell<u64> = const { Cell::new(0) });
     let id = (1000.0 * (js_sys::Date::now() + js_sys::Math::random())) as u64;

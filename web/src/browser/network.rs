@@ -7,8 +7,8 @@ use serde::de::DeserializeOwned;
 use wasm_bindgen::prelude::*;
 use web_sys::{Blob, ReadableStreamDefaultReader, Response};
 
-/// `progress` hears how many bytes have come. Given the `expected` size, the page's memory, which
-/// never shrinks, grows by no more than that.
+/// Calls `progress` with the bytes received so far. The `expected` size is allocated at once,
+/// because a growing buffer would leave WebAssembly's memory larger for good.
 pub async fn download(
     path: &str,
     expected: usize,

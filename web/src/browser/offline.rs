@@ -13,10 +13,10 @@ use web_sys::{
 };
 
 const SCRIPT: &str = "./sw.js";
-/// A release that has not taken over by now is left waiting, and the present one starts.
+/// If a new release has not taken over within this time, the present one starts instead.
 const SWITCH_MS: u32 = 4000;
 const LOOK_MS: u32 = 250;
-/// A worker that has not installed after this many looks is taken never to.
+/// The page stops waiting for the service worker after this many checks.
 const PATIENCE: u32 = 240;
 
 fn container() -> Option<ServiceWorkerContainer> {
@@ -86,8 +86,8 @@ async fn active() -> Option<ServiceWorker> {
     None
 }
 
-/// Has the file kept, if one is named, and returns the files of the release that still are not.
-/// `None` if this browser keeps nothing.
+/// Caches the file, if one is named, and returns the release's files that are still not cached.
+/// Returns `None` if this browser runs no service worker.
 pub async fn keep(path: Option<&str>) -> Option<Vec<String>> {
     let (worker, channel) = (active().await?, MessageChannel::new().ok()?);
     let (sender, answer) = oneshot::channel();

@@ -18,7 +18,7 @@ pub struct Playback {
     _ticks: Interval,
 }
 
-/// `at` hears the position in the take, in seconds.
+/// Calls `at` with the position in the take, in seconds, as it plays.
 pub fn play(
     wav: &[u8],
     stretch: Option<(f32, f32)>,

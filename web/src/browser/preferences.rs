@@ -1,4 +1,4 @@
-//! Small choices that are pleasant to keep and harmless to lose.
+//! Small settings in the browser's local and session storage. Losing them does no harm.
 
 use super::window;
 use web_sys::Storage;

@@ -40,7 +40,7 @@ pub async fn is_persistent(ask: bool) -> bool {
     call(&storage, method, &[]).await.is_ok_and(|granted| granted.is_truthy())
 }
 
-/// Opened for each use, so that it never holds up another tab.
+/// The database is opened for each use, so that it never blocks another tab.
 async fn open() -> Result<Database, idb::Error> {
     Database::builder(DATABASE)
         .version(DATABASE_VERSION)
@@ -54,7 +54,7 @@ fn take_key(profile: ProfileId, take: TakeId) -> JsValue {
     format!("{profile}/{take:020}").into()
 }
 
-/// Among the takes, but outside the range of their keys, where the first release never looks.
+/// Words are stored with the takes but outside their key range, so the first release ignores them.
 fn words_key(profile: ProfileId) -> JsValue {
     format!("{profile}/words").into()
 }
@@ -70,7 +70,7 @@ fn seal(value: &impl Serialize) -> JsValue {
     Uint8Array::from(&record[..]).into()
 }
 
-/// What could be read, and why the rest could not. Those records are left as they are.
+/// The records that could be read, and why any others could not. Those are left in the store.
 pub struct Found<T> {
     pub intact: Vec<T>,
     pub problem: Option<Problem>,
@@ -126,7 +126,7 @@ async fn read<T: DeserializeOwned>(
     records.map(unseal).map_err(explain)
 }
 
-/// To the profiles and the takes.
+/// A change to the object stores of profiles and of takes.
 type Change<'a> = &'a dyn Fn(&ObjectStore, &ObjectStore) -> Result<(), idb::Error>;
 
 /// Makes all of the changes, or none.

@@ -1,4 +1,4 @@
-//! A worker that is asked and answers.
+//! Requests to a web worker, each paired with its reply.
 
 use attune_messages::{Event, Problem, Reply, Request, Ticket};
 use futures_channel::oneshot;
@@ -27,21 +27,18 @@ struct Link {
 #[derive(Default)]
 struct Mail {
     phase: Phase,
+    /// Requests wait here, because a worker drops those that come before it has started.
+    queue: Vec<Array>,
     last_ticket: Ticket,
     waiting: BTreeMap<Ticket, oneshot::Sender<Result<Reply, Problem>>>,
 }
 
+#[derive(Default, PartialEq)]
 enum Phase {
-    /// Requests wait here, because a worker drops those that come before it has started.
-    Starting(Vec<Array>),
+    #[default]
+    Starting,
     Running,
     Stopped,
-}
-
-impl Default for Phase {
-    fn default() -> Self {
-        Self::Starting(Vec::new())
-    }
 }
 
 impl Worker {
@@ -96,7 +93,7 @@ impl Worker {
         let mut mail = self.link.mail.borrow_mut();
         mail.last_ticket += 1;
         let ticket = mail.last_ticket;
-        if !matches!(mail.phase, Phase::Stopped) {
+        if mail.phase != Phase::Stopped {
             mail.waiting.insert(ticket, sender);
         }
         drop(mail);
@@ -105,7 +102,7 @@ impl Worker {
     }
 
     pub fn has_stopped(&self) -> bool {
-        matches!(self.link.mail.borrow().phase, Phase::Stopped)
+        self.link.mail.borrow().phase == Phase::Stopped
     }
 }
 
@@ -113,8 +110,9 @@ impl Link {
     fn send(&self, ticket: Ticket, request: Request, file: Option<&Blob>) {
         let buffer = Uint8Array::from(&attune_messages::encode(&(ticket, request))[..]).buffer();
         let message = Array::of2(&buffer, &file.cloned().into());
-        match &mut self.mail.borrow_mut().phase {
-            Phase::Starting(queue) => queue.push(message),
+        let mut mail = self.mail.borrow_mut();
+        match mail.phase {
+            Phase::Starting => mail.queue.push(message),
             Phase::Running => self.post(&message),
             Phase::Stopped => {}
         }
@@ -125,11 +123,9 @@ impl Link {
     }
 
     fn open(&self) {
-        if let Phase::Starting(queue) =
-            std::mem::replace(&mut self.mail.borrow_mut().phase, Phase::Running)
-        {
-            queue.iter().for_each(|message| self.post(message));
-        }
+        let mut mail = self.mail.borrow_mut();
+        mail.phase = Phase::Running;
+        mail.queue.drain(..).for_each(|message| self.post(&message));
     }
 
     fn deliver(&self, ticket: Ticket, reply: Result<Reply, Problem>) {

@@ -16,7 +16,7 @@ use std::rc::Rc;
 
 const PROMPTS: &str = include_str!("../../../static/prompts.txt");
 
-/// Most of what a voice can teach is learnt by then.
+/// After this many sentences, adaptation has made most of its gain.
 pub const WORTH_READING: usize = 10;
 
 pub type ProfileId = u64;
@@ -84,7 +84,7 @@ pub struct State {
     pub neural: Neural,
 }
 
-/// What fills the window. Each holds some of the sections that an address can name.
+/// One screen of the page. Each holds some of the sections that an address can name.
 #[derive(Clone, Copy, Default, PartialEq)]
 pub enum View {
     /// The first two steps, so that a result appears beside the sentence that was read.
@@ -104,6 +104,11 @@ impl View {
             _ if section.starts_with("paper-") => Self::Papers,
             _ => Self::Teaching,
         }
+    }
+
+    /// Whether the section is the first of its view.
+    pub fn starts_with(section: &str) -> bool {
+        matches!(section, "" | "read" | "use" | "papers" | "keep")
     }
 }
 
@@ -148,7 +153,7 @@ pub struct Recorded {
 
 pub struct Take {
     pub recorded: Rc<Recorded>,
-    /// What was left out of the take or, as an error, why all of it is.
+    /// `Ok` holds a note if part of the take was left out. `Err` says why none of it is used.
     pub verdict: Result<Option<String>, Problem>,
     /// The words heard while it was spoken, which stay on screen until its results arrive.
     pub heard_live: Option<String>,
@@ -170,12 +175,12 @@ pub struct Untexted {
     pub name: Option<String>,
     pub audio: Audio,
     pub refused_text: Option<String>,
-    /// What the stock model makes of it, once that is known.
+    /// The words that the stock model recognises in it, once it has done so.
     pub heard: Option<String>,
     pub replaces: Option<TakeId>,
 }
 
-/// The section in which something happens.
+/// Where on the page a notice is shown.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Place {
     Reading,
@@ -215,7 +220,7 @@ impl State {
         self.wants_neural && self.neural == Neural::Ready
     }
 
-    /// What the visitor has read, whichever takes are showing.
+    /// The texts of the visitor's own takes, even while a sample speaker is showing.
     pub fn texts_read(&self) -> BTreeSet<&str> {
         if self.sample.is_some() {
             return self.own_texts.iter().map(String::as_str).collect();
@@ -228,12 +233,7 @@ impl State {
         self.status == Status::Ready && self.busy.is_none() && self.recording.is_none()
     }
 
-    /// Whether a part that the plan needs is on its way.
-    pub fn is_downloading(&self) -> bool {
-        !self.downloads.is_empty()
-    }
-
-    /// Of a part that the site serves, in bytes.
+    /// The size in bytes of a model part that the site serves.
     pub fn size_of(&self, name: &str) -> usize {
         self.site.parts.iter().find(|part| part.0 == name).map_or(0, |part| part.1)
     }

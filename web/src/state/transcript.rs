@@ -8,7 +8,7 @@ pub struct Transcript {
     /// The name of its file. `None` if it was dictated.
     pub file: Option<String>,
     pub lines: Vec<Rc<Line>>,
-    /// What is being listened for.
+    /// The vocabulary of the passages that are arriving.
     pub vocabulary: Vocabulary,
     /// The share that is done, while a file is being transcribed.
     pub progress: Option<f32>,
@@ -45,7 +45,7 @@ impl Transcript {
         self.lines.iter_mut().find(|line| line.id == id).map(Rc::make_mut).map(change);
     }
 
-    /// In seconds.
+    /// The time at which the last passage ends, in seconds.
     pub fn end(&self) -> f64 {
         self.lines.last().map_or(0.0, |line| line.passage.cue.end)
     }

@@ -2,12 +2,13 @@
 
 use crate::app::App;
 use crate::browser::files;
+use crate::state::View;
 use std::rc::Rc;
 use wasm_bindgen::JsCast;
 use web_sys::{File, HtmlFormElement, HtmlInputElement, HtmlSelectElement};
 use yew::prelude::*;
 
-/// A callback that does something with the app.
+/// A callback that passes the app to `act`.
 pub fn on<E: 'static>(app: &App, act: impl Fn(&App, E) + 'static) -> Callback<E> {
     let app = app.clone();
     Callback::from(move |event| act(&app, event))
@@ -116,7 +117,7 @@ fn Select(SelectProps { label, options, chosen, available, choose }: &SelectProp
     }
 }
 
-/// Hears the text of a form's first field when the form is submitted.
+/// Calls `act` with the text of a form's first field when the form is submitted.
 pub fn submit(app: &App, act: impl Fn(&App, String) + 'static) -> Callback<SubmitEvent> {
     on(app, move |app, event: SubmitEvent| {
         event.prevent_default();
@@ -128,7 +129,7 @@ pub fn submit(app: &App, act: impl Fn(&App, String) + 'static) -> Callback<Submi
     })
 }
 
-/// The technical account, one click below the plain one.
+/// A technical explanation, folded away until it is clicked.
 pub fn jargon(summary: &'static str, paragraphs: &[&str]) -> Html {
     html! {
         <details class="jargon">
@@ -138,23 +139,13 @@ pub fn jargon(summary: &'static str, paragraphs: &[&str]) -> Html {
     }
 }
 
-/// A part of the page, headed by its topic and then by what it has found.
-pub fn section(id: &'static str, topic: &'static str, finding: &str, body: Html) -> Html {
+/// A part of the page, headed by its topic and title. The first of each view has the main heading.
+pub fn section(id: &'static str, topic: &'static str, title: &str, body: Html) -> Html {
+    let heading = if View::starts_with(id) { "h1" } else { "h2" };
     html! {
         <section {id} aria-label={topic}>
             <p class="topic">{ topic }</p>
-            <h2>{ finding }</h2>
-            { body }
-        </section>
-    }
-}
-
-/// The first section of a view.
-pub fn opening(id: &'static str, topic: &'static str, title: &str, body: Html) -> Html {
-    html! {
-        <section {id} aria-label={topic}>
-            <p class="topic">{ topic }</p>
-            <h1>{ title }</h1>
+            <@{heading}>{ title }</@>
             { body }
         </section>
     }

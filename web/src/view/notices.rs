@@ -18,11 +18,11 @@ pub fn notice(is_problem: bool, lines: &[String], action: Html) -> Html {
 /// The message of one section, if it has one.
 pub fn at(app: &App, state: &State, place: Place) -> Html {
     let Some(shown) = state.notices.get(&place) else { return html!() };
-    let dismiss = click(app, move |app| drop(app.update(|state| state.notices.remove(&place))));
+    let dismiss = click(app, move |app| app.dismiss(place));
     notice(shown.is_problem, &shown.lines, button("quiet", "Dismiss", true, dismiss))
 }
 
-/// What concerns the whole page.
+/// The messages that belong to no one section.
 pub fn general(app: &App, state: &State) -> Html {
     html! {
         <>
@@ -47,7 +47,7 @@ fn retry(app: &App) -> Html {
     button("", "Try again", true, click(app, App::retry))
 }
 
-/// The parts that the plan needs and cannot have, in one line.
+/// One notice for all the model parts that are needed and could not be downloaded.
 pub fn failed_downloads(app: &App, state: &State) -> Html {
     let missing = state.report.missing_parts.iter();
     let failures =

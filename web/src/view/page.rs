@@ -45,7 +45,7 @@ impl Component for Page {
             Status::Loading => "loading",
             Status::Failed(_) => "failed",
             Status::Ready if !state.is_free() => "busy",
-            Status::Ready if state.report.working || state.is_downloading() => "working",
+            Status::Ready if state.report.working || !state.downloads.is_empty() => "working",
             Status::Ready => "idle",
         };
         let pane = |view: View, class: &'static str, sections: &[fn(&App, &State) -> Html]| {
@@ -56,7 +56,7 @@ impl Component for Page {
                 { navigation::view(state) }
                 <main>
                     { notices::general(app, state) }
-                    { pane(View::Teaching, "teaching", &[reading::view, results::view, inside::view, voices::view, learning::view]) }
+                    { pane(View::Teaching, "", &[first_steps, inside::view, voices::view, learning::view]) }
                     { pane(View::Using, "column", &[using::view, words::view]) }
                     if state.view() == View::Papers { { pane(View::Papers, "wide", &[papers::view, comparing::view]) } }
                     { pane(View::Keeping, "column", &[keeping::view]) }
@@ -64,6 +64,11 @@ impl Component for Page {
             </div>
         }
     }
+}
+
+/// The recorder sticks beside the results. This wrapper ends there, so it covers nothing below.
+fn first_steps(app: &App, state: &State) -> Html {
+    html! { <div class="first-steps">{ reading::view(app, state) }{ results::view(app, state) }</div> }
 }
 
 fn listen(app: &App, kind: &'static str, hear: fn(&App, &Event)) {

@@ -10,8 +10,6 @@ const KNOB_NAMES: [(&str, &str); 3] = [
     ("Prior weight", "How strongly it holds on to what it expected"),
 ];
 const PRIOR_WEIGHT: usize = 2;
-/// The Gaussian mixtures' methods that choose a weight unless they are given one.
-const LOOSENING: [&str; 3] = ["two-mode", "maplr", "ppca"];
 /// The weight's slider is logarithmic, in this many steps a decade.
 const STEPS_PER_DECADE: f32 = 10.0;
 
@@ -22,7 +20,7 @@ pub fn settings(method: &Method, settings: Settings, change: Callback<Settings>)
             settings[index] = Some(value);
             settings
         });
-        let loosens = index == PRIOR_WEIGHT && LOOSENING.contains(&method.id.name.as_str());
+        let loosens = index == PRIOR_WEIGHT && method.loosens_prior;
         Some(setting(index, (*knob)?, settings[index], loosens, change))
     };
     method.knobs.iter().enumerate().filter_map(slider).collect()

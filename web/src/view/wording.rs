@@ -4,7 +4,7 @@ use crate::state::Typical;
 use attune_messages::Comparison;
 use std::cmp::Ordering::{Equal, Greater, Less};
 
-/// With a true minus sign, and none on a figure that rounds to zero.
+/// Writes a number with a typographic minus sign, and without one if it rounds to zero.
 pub fn fixed(value: f32, decimals: usize) -> String {
     let digits = format!("{:.decimals$}", value.abs());
     let is_negative = value < 0.0 && digits.contains(|digit| ('1'..='9').contains(&digit));
@@ -26,12 +26,10 @@ pub fn count(number: usize, noun: &str) -> String {
 
 /// The style of a figure for which more is better.
 pub fn tone(gain: f32) -> &'static str {
-    if gain > 0.0 {
-        "gain"
-    } else if gain < 0.0 {
-        "loss"
-    } else {
-        "level"
+    match gain.partial_cmp(&0.0) {
+        Some(Greater) => "gain",
+        Some(Less) => "loss",
+        _ => "level",
     }
 }
 
@@ -39,7 +37,7 @@ pub fn errors_saved(result: &Comparison) -> f32 {
     result.before.errors as f32 - result.after.errors as f32
 }
 
-/// Minutes and seconds.
+/// Writes a time as `m:ss`.
 pub fn clock(seconds: f64) -> String {
     format!("{}:{:02}", seconds as u64 / 60, seconds as u64 % 60)
 }
@@ -48,7 +46,7 @@ pub fn megabytes(bytes: usize) -> String {
     format!("{} MB", bytes.div_ceil(1_000_000))
 }
 
-/// It names a cause only when the test rules out chance. `whose` is "your" or "this".
+/// Credits or blames learning only if the change is significant. `whose` is "your" or "this".
 pub fn headline(result: &Comparison, whose: &str) -> String {
     let (before, after) = (result.before.errors, result.after.errors);
     match (after.cmp(&before), result.is_significant()) {

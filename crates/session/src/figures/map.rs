@@ -12,11 +12,11 @@ use attune_messages::{SpeakerMap, Spot, TakeId};
 use nalgebra::{DMatrix, DVector};
 use std::collections::BTreeMap;
 
-/// More are estimated than drawn, so that the others do not leak into the two.
+/// Two components are drawn. Estimating more keeps other variation from distorting those two.
 const COMPONENTS: usize = 6;
 /// Neighbouring frames are alike: about this many are worth one independent observation.
 const FRAMES_PER_OBSERVATION: f64 = 5.0;
-/// The path shows each of this many first sentences, and then only its end.
+/// The path has a point for each of the first this many sentences, and one for the last.
 const STEPS: usize = 20;
 
 pub struct Atlas {

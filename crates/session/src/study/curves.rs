@@ -8,7 +8,7 @@ use attune_messages::{Curve, Curves, MethodId, Plan, Point, TakeId};
 
 const FOLDS: usize = 3;
 const SIZES: [usize; 6] = [1, 2, 3, 5, 10, 20];
-/// Enough for the largest size in every fold.
+/// With this many texts, every fold can learn from the largest of [`SIZES`].
 const MOST_TEXTS: usize = 30;
 
 /// The folds of a curve, the takes that they test, and the most takes that all can learn from.

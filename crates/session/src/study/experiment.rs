@@ -57,7 +57,7 @@ pub fn run(
     })
 }
 
-/// From each take's log-likelihoods before and after, once all are known.
+/// The gain per frame, or `None` until every take has its log-likelihoods before and after.
 fn gain(takes: Vec<Option<(&[f32], &[f32])>>) -> Option<f32> {
     let (before, after): (Vec<_>, Vec<_>) = takes.into_iter().collect::<Option<_>>()?;
     (!before.is_empty()).then(|| per_frame(after) - per_frame(before))

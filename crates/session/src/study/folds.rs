@@ -1,10 +1,10 @@
 //! Splits of the takes into those to learn from and those to test on.
 //!
-//! Takes of one text stay together: a profile that had heard the text would know its very sounds.
+//! Takes of one text stay together, since learning from the tested text would inflate the gain.
 
 use attune_messages::TakeId;
 
-/// More would cost time, and add few sentences to each profile.
+/// The folds of all texts but the newest. More would cost time and add little to each profile.
 const EARLIER_FOLDS: usize = 5;
 
 pub struct Fold {

@@ -1,7 +1,7 @@
 //! The page's results, as a function of the plan and of what has been measured so far.
 //!
-//! Writing the report is also how work is scheduled: the first measurement that it asks for and
-//! does not find is the next to be made. So a change of plan cancels by no longer asking.
+//! Writing the report also schedules the work: the first measurement that it looks up and does not
+//! find is made next. Work for an old plan needs no cancelling, since nothing looks it up.
 
 mod curves;
 mod experiment;
@@ -65,7 +65,7 @@ pub fn findings(lab: &Lab, plan: &Plan) -> Findings {
     survey.has_parts(profile.parts());
     let neural = adapt_neural(&mut survey, plan);
 
-    // The visitor is waiting for the newest take, and will then speak to the whole profile.
+    // The newest take's result is the most urgent, and then the profile of all the takes.
     if let Some(&newest) = ids.last() {
         survey.trial(&unadapted, newest);
         if let Some(fold) = folds.first() {

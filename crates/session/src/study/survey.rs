@@ -74,7 +74,7 @@ impl<'a> Survey<'a> {
         Some(Trial { text_key: self.lab.takes[&id].text_key, heard, log_likelihoods })
     }
 
-    /// Those that are done. The newest is asked for first.
+    /// The trials that are finished. The newest take is looked up, and so measured, first.
     pub fn trials(&mut self, recipe: &Recipe, ids: &[TakeId]) -> Trials<'a> {
         ids.iter().rev().filter_map(|&id| Some((id, self.trial(recipe, id)?))).collect()
     }

@@ -37,7 +37,7 @@ pub fn pooled(trials: &Trials) -> Tally {
     tally(&Vec::from_iter(trials.values().copied()))
 }
 
-/// Over the takes that both have tried.
+/// Compares two voices on the takes that both have been tested on.
 pub fn compare(before: &Trials, after: &Trials) -> Option<Comparison> {
     let (before, after): (Vec<Trial>, Vec<Trial>) =
         before.iter().filter_map(|(id, &trial)| Some((trial, *after.get(id)?))).unzip();

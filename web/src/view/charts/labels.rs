@@ -2,7 +2,7 @@
 
 type Point = (f32, f32);
 
-/// Of the charts' bold text, on the generous side.
+/// A generous estimate for the charts' bold text.
 const LETTER_WIDTH: f32 = 7.0;
 const LINE_HEIGHT: f32 = 13.0;
 const MARK_SIZE: f32 = 10.0;

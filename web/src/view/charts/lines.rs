@@ -74,7 +74,7 @@ impl Chart<'_> {
     }
 }
 
-/// Round values that span these and zero.
+/// Round tick values that span the data and zero.
 fn ticks(values: impl Iterator<Item = f32>) -> Vec<f32> {
     let (low, high) =
         values.fold((0.0f32, 0.0f32), |(low, high), value| (low.min(value), high.max(value)));

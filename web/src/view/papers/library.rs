@@ -23,7 +23,7 @@ pub struct Paper {
     pub presets: &'static [Preset],
 }
 
-/// The method first, and then its baseline.
+/// A comparison from the paper. Each pair holds the method and then its baseline.
 pub struct Claim {
     pub statement: &'static str,
     pub systems: [&'static str; 2],

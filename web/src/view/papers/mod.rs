@@ -4,7 +4,7 @@ mod diagrams;
 mod experiment;
 mod library;
 
-use super::controls::{click, opening, toggle};
+use super::controls::{click, section, toggle};
 use super::notices;
 use super::wording::{fixed, percent};
 use crate::app::App;
@@ -26,7 +26,7 @@ pub fn view(app: &App, state: &State) -> Html {
             for (index, paper) in PAPERS.iter().enumerate() { { card(app, state, index, paper) } }
         </>
     };
-    opening("papers", "The papers", "Five ways to learn from a few sentences", body)
+    section("papers", "The papers", "Five ways to learn from a few sentences", body)
 }
 
 fn card(app: &App, state: &State, index: usize, paper: &'static Paper) -> Html {

@@ -104,7 +104,7 @@ fn finding(state: &State) -> String {
     }
 }
 
-/// The steadier guide, while no method's mistakes are surely fewer.
+/// The method that fits best. It is named when no method makes significantly fewer mistakes.
 fn best_fit(state: &State) -> String {
     let best = results(state).max_by(|a, b| a.1.after.fit.total_cmp(&b.1.after.fit));
     best.map(|(id, _)| state.title_of(id)).unwrap_or_default()

@@ -2,7 +2,7 @@
 
 use crate::app::App;
 use crate::state::{Place, State};
-use crate::view::controls::{button, click, file_picker, on, opening, select, submit};
+use crate::view::controls::{button, click, file_picker, on, section, select, submit};
 use crate::view::notices;
 use crate::view::wording::{count, megabytes};
 use attune_messages::{Export, NeuralParts};
@@ -54,7 +54,7 @@ pub fn view(app: &App, state: &State) -> Html {
             </div>
         </>
     };
-    opening("keep", "Keep it", "Your voice stays yours", body)
+    section("keep", "Keep it", "Your voice stays yours", body)
 }
 
 fn shelf(title: &'static str, about: &'static str, controls: Html) -> Html {

@@ -16,7 +16,7 @@ pub mod words;
 
 use crate::state::State;
 
-/// Goes before "voice".
+/// The word before "voice" in a heading: "your", or "this" for a sample speaker.
 fn whose(state: &State) -> &'static str {
     if state.sample.is_some() { "this" } else { "your" }
 }

@@ -2,7 +2,7 @@
 
 use crate::app::App;
 use crate::state::{Place, State, Status, Untexted, WORTH_READING};
-use crate::view::controls::{button, click, file_picker, on, opening, select, submit};
+use crate::view::controls::{button, click, file_picker, on, section, select, submit};
 use crate::view::{notices, record_button};
 use yew::prelude::*;
 
@@ -57,18 +57,14 @@ pub fn view(app: &App, state: &State) -> Html {
             </p>
         </>
     };
-    opening("read", "Step 1 · Teach it", "Teach it your voice", body)
+    section("read", "Step 1 · Teach it", "Teach it your voice", body)
 }
 
 fn other_ways(app: &App, state: &State) -> Html {
     let sample = |sample: &crate::state::Sample| {
         let chosen = sample.clone();
-        button(
-            "",
-            &sample.label,
-            state.is_free(),
-            click(app, move |app| app.run_sample(chosen.clone())),
-        )
+        let run = click(app, move |app| app.run_sample(chosen.clone()));
+        button("", &sample.label, state.is_free(), run)
     };
     html! {
         <div class="other-ways">

@@ -88,7 +88,7 @@ fn word(word: &Word) -> Html {
     html! { <><mark {class} title={meaning}>{ &word.text }</mark>{ " " }</> }
 }
 
-/// They were never heard, so they stand apart from the words that were.
+/// Lists the words that were said but not recognised, below those that were.
 fn missed(hearing: &Hearing) -> Html {
     let words =
         Vec::from_iter(hearing.words.iter().filter(|word| word.missed).map(|word| &word.text[..]));

@@ -3,7 +3,7 @@
 use super::{neural, transcript};
 use crate::app::App;
 use crate::state::{Place, State};
-use crate::view::controls::{button, click, file_picker, on, opening, toggle, value_of};
+use crate::view::controls::{button, click, file_picker, on, section, toggle, value_of};
 use crate::view::wording::{count, percent};
 use crate::view::{notices, record_button};
 use attune_messages::Vocabulary;
@@ -80,5 +80,5 @@ pub fn view(app: &App, state: &State) -> Html {
         { transcript::view(app, state) }
         </>
     };
-    opening("use", "Step 3 · Use it", "Turn speech into text", body)
+    section("use", "Step 3 · Use it", "Turn speech into text", body)
 }

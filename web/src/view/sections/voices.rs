@@ -1,6 +1,5 @@
 //! Where the voice lies among others, and how its vowels differ from the average.
 
-use super::whose;
 use crate::app::App;
 use crate::state::State;
 use crate::view::charts::{speaker_map, vowels};
@@ -11,7 +10,7 @@ use yew::prelude::*;
 
 pub fn view(app: &App, state: &State) -> Html {
     let (map, who) = (&state.report.map, if state.sample.is_some() { "Sample" } else { "You" });
-    let owner = if whose(state) == "your" { "Your" } else { "This" };
+    let owner = if state.sample.is_none() { "Your" } else { "This" };
     let finding = match map.as_ref().filter(|map| map.path.len() > 1).map(|map| map.remoteness) {
         None => "The stock model expects an average voice that nobody has".into(),
         Some(share) if share >= 0.5 => format!(

@@ -8,8 +8,8 @@ use attune_messages::Words;
 use yew::prelude::*;
 
 pub fn view(app: &App, state: &State) -> Html {
-    let field = |id, label, example, text: &str, part| {
-        html! { <Field app={app.clone()} {id} {label} {example} text={text.to_owned()} {part} /> }
+    let field = |id, label, example, text: &str, is_list| {
+        html! { <Field app={app.clone()} {id} {label} {example} text={text.to_owned()} {is_list} /> }
     };
     let problems =
         Vec::from_iter(state.words_problem.iter().chain(&state.report.word_warnings).cloned());
@@ -22,26 +22,20 @@ pub fn view(app: &App, state: &State) -> Html {
                     "Words and names, one a line. After “=”, how one sounds.",
                     "Attune\nSiobhán = shiv on\nkubectl = cube control",
                     &state.words.list,
-                    Part::List,
+                    true,
                 ) }
                 { field(
                     "own-text",
                     "Text like what you will say. Your corrections are added here.",
                     "Paste a few of your own sentences.",
                     &state.words.text,
-                    Part::Text,
+                    false,
                 ) }
             </div>
             if !problems.is_empty() { { notices::notice(true, &problems, html!()) } }
         </>
     };
     section("words", "Your words", "Teach it the words that it lacks", body)
-}
-
-#[derive(Clone, Copy, PartialEq)]
-enum Part {
-    List,
-    Text,
 }
 
 #[derive(PartialEq, Properties)]
@@ -51,17 +45,17 @@ struct FieldProps {
     label: &'static str,
     example: &'static str,
     text: String,
-    part: Part,
+    is_list: bool,
 }
 
-/// Each change costs a new search, so it is made on leaving the field. Being a component keeps
-/// what is being typed from being drawn over.
+/// A change rebuilds the search, so it is sent only when the field loses focus. This is a component
+/// so that a redraw of the page does not overwrite what is being typed.
 #[component]
-fn Field(FieldProps { app, id, label, example, text, part }: &FieldProps) -> Html {
-    let part = *part;
+fn Field(FieldProps { app, id, label, example, text, is_list }: &FieldProps) -> Html {
+    let is_list = *is_list;
     let onchange = on(app, move |app, event: Event| {
         app.change_words(|Words { list, text }| {
-            *(if part == Part::List { list } else { text }) = value_of(&event);
+            *(if is_list { list } else { text }) = value_of(&event);
         });
     });
     html! {

@@ -1,0 +1,34 @@
+//! Files to take away.
+
+use crate::support::*;
+use attune_messages::{Export, Reply, Request};
+
+#[test]
+fn the_csv_holds_the_headline_and_every_take() {
+    let mut page = Page::with_takes("mllr", &TEXTS[..2]);
+    let overall = page.settled().overall.unwrap();
+    let csv = String::from_utf8(page.export(Export::Csv)).unwrap();
+    let row = |start: &str| csv.lines().find(|row| row.starts_with(start)).unwrap().split(',');
+    let cell = |name| row("kind").zip(row("profile,")).find(|cell| cell.0 == name).unwrap().1;
+    assert_eq!(cell("errors_before"), overall.before.errors.to_string());
+    assert_eq!(cell("errors_after"), overall.after.errors.to_string());
+    assert_eq!(csv.lines().filter(|row| row.starts_with("take,")).count(), 2);
+}
+
+#[test]
+fn an_exported_profile_gives_the_same_results_when_imported() {
+    let mut page = Page::with_takes("mllr-block", &TEXTS[..2]);
+    let measured = page.settled().overall.unwrap();
+    let file = page.export(Export::Profile).into();
+    let mut other = Page::new("mllr-block");
+    let Ok(Reply::Imported { method, takes, .. }) = other.ask(Request::Import(file)) else {
+        panic!("the profile was refused")
+    };
+    assert_eq!(method, page.plan.method);
+    for (id, (text, sound)) in (1..).zip(takes) {
+        other.ask(Request::Add { id, text, sound, replaces: None }).unwrap();
+    }
+    let imported = other.settled().overall.unwrap();
+    assert!((imported.before.fit - measured.before.fit).abs() < 0.05);
+    assert!((imported.after.fit - measured.after.fit).abs() < 0.05);
+}

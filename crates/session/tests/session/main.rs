@@ -1,0 +1,7 @@
+//! The engine as the page drives it: requests in, and steps until it rests.
+
+mod dictation;
+mod exports;
+mod study;
+mod support;
+mod takes;

@@ -1,0 +1,57 @@
+//! Which recordings become takes, and how many.
+
+use crate::support::*;
+use attune_messages::{Reply, Request, SAMPLE_RATE};
+
+#[test]
+fn a_copy_is_refused_whatever_its_level_and_timing() {
+    let mut page = Page::with_takes("mllr", &TEXTS[..2]);
+    let measured = page.settled();
+    let quieter = samples(&spoken(TEXTS[0])).into_iter().map(|sample| sample / 2.0);
+    let copy = audio(std::iter::repeat_n(0.0, 2192).chain(quieter).collect());
+    for audio in [spoken(TEXTS[0]), copy] {
+        assert!(page.add(TEXTS[0], &audio).unwrap_err().contains("already a take"));
+    }
+    assert_eq!(page.settled().overall, measured.overall);
+}
+
+#[test]
+fn a_second_reading_of_a_text_is_not_tested_against_the_first() {
+    let mut page = Page::with_takes("mllr", &TEXTS[..1]);
+    page.add(TEXTS[0], &spoken_by("en-us+klatt2", TEXTS[0])).unwrap();
+    let report = page.at_rest();
+    assert_eq!((report.takes.len(), report.sentences, report.overall), (2, 1, None));
+}
+
+#[test]
+fn removing_a_take_restores_the_earlier_results() {
+    let mut page = Page::with_takes("two-mode", &TEXTS[..2]);
+    let with_two = page.settled();
+    let third = page.add(TEXTS[2], &spoken(TEXTS[2])).unwrap();
+    assert_ne!(page.settled().overall, with_two.overall);
+    page.ask(Request::Remove(third)).unwrap();
+    assert_eq!(page.settled().takes, with_two.takes);
+}
+
+#[test]
+fn a_ten_minute_recording_becomes_a_take_whose_first_minute_is_drawn() {
+    let (mut page, once) = (Page::new("mllr"), samples(&spoken(TEXTS[0])));
+    let times = (600 * SAMPLE_RATE as usize).div_ceil(once.len());
+    let id = page.add(&vec![TEXTS[0]; times].join(" "), &audio(once.repeat(times))).unwrap();
+    let heard = page.settled().takes.remove(0).before.unwrap();
+    assert!(heard.words.len() >= 9 * times);
+    let Ok(Reply::Picture(picture)) = page.ask(Request::Draw { id, wav: None }) else { panic!() };
+    assert!(picture.cut && (picture.end - picture.start - 60.0).abs() < 0.1);
+}
+
+#[test]
+#[ignore = "needs the speech sets"]
+fn two_hundred_takes_are_kept_and_measured() {
+    let (mut page, mut all) = (Page::new("map"), corpus("accent-adapt"));
+    all.sort_by_key(|utterance| utterance.text.len());
+    // Screening turns a few of these learners' sentences away.
+    let kept = all[..220].iter().filter(|one| page.add(&one.text, &one.audio()).is_ok()).count();
+    assert!(kept >= 200, "{kept}");
+    let report = page.until(|report| report.overall.is_some() && report.adaptation.is_some());
+    assert_eq!(report.takes.len(), kept);
+}

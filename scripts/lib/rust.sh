@@ -3,9 +3,9 @@
 
 WASM_TARGET=wasm32-unknown-unknown
 
-rust_is_recent() {
-  at_least "$(version_of "$1")" "$(sed -n 's/^rust-version = "\(.*\)"/\1/p' "$ROOT/Cargo.toml")"
-}
+RUST_VERSION=$(sed -n 's/^rust-version = "\(.*\)"/\1/p' "$ROOT/Cargo.toml")
+
+rust_is_recent() { at_least "$(version_of "$1")" "$RUST_VERSION"; }
 
 rust_is_ready() {
   rust_is_recent "$1" &&
@@ -20,8 +20,10 @@ need_rust() {
   if have cargo && rust_is_ready rustc; then
     return
   elif rust_is_ready /usr/bin/rustc; then
-    use_debian_rust
-  elif install_rust_with_rustup; then
+    use_rust_in /usr/bin
+  elif rust_is_ready "$TOOLS/conda/rust/bin/rustc"; then
+    use_rust_in "$TOOLS/conda/rust/bin"
+  elif install_rust_with_rustup || install_conda_rust; then
     return
   elif have apt-get; then
     say "rustup could not provide Rust for WebAssembly, so Debian's Rust will be used"
@@ -58,19 +60,28 @@ install_rust_with_rustup() {
   rust_is_ready rustc
 }
 
-# Links stand in for /usr/bin, which at the front of the path would hide the user's Node or Python.
-use_debian_rust() {
+# Links stand in for the folder, which at the front of the path could hide the user's other tools.
+use_rust_in() {
   local tool
-  mkdir -p "$TOOLS/debian-rust"
+  mkdir -p "$TOOLS/rust"
   for tool in cargo cargo-clippy cargo-fmt clippy-driver rustc rustdoc rustfmt; do
-    ln -sf "/usr/bin/$tool" "$TOOLS/debian-rust/$tool"
+    [ "$TOOLS/rust/$tool" -ef "$1/$tool" ] || ln -sf "$1/$tool" "$TOOLS/rust/$tool"
   done
-  PATH=$TOOLS/debian-rust:$PATH
+  PATH=$TOOLS/rust:$PATH
+}
+
+install_conda_rust() {
+  have micromamba || return
+  say "Installing with micromamba into $TOOLS: Rust from conda-forge"
+  rm -rf "$TOOLS/conda/rust"
+  micromamba create --quiet --yes --prefix "$TOOLS/conda/rust" --override-channels \
+    --channel conda-forge "rust>=$RUST_VERSION" "rust-std-$WASM_TARGET" >&2 &&
+    use_rust_in "$TOOLS/conda/rust/bin"
 }
 
 install_debian_rust() {
   apt_install rustc-web cargo-web rust-web-src rust-web-llvm rust-web-clippy rustfmt-web
-  use_debian_rust
+  use_rust_in /usr/bin
   rust_is_recent rustc || fail "Debian's Rust is too old for this project. Install it with rustup."
   # Without the lld of its own LLVM, Rust's linker for WebAssembly is a dangling link.
   apt_install "lld-$(rustc -vV | sed -n 's/^LLVM version: \([0-9]*\).*/\1/p')"

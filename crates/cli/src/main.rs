@@ -3,9 +3,9 @@
 
 mod commands;
 mod console;
-mod encoder;
 mod options;
 mod person;
+mod pretrained;
 mod recording;
 
 use clap::{Parser, Subcommand};
@@ -39,7 +39,7 @@ enum Command {
     Evaluate(evaluate::Args),
     /// List the model families, their methods and their settings
     Methods,
-    /// Fetch the neural family's pretrained encoder now, or take it from a folder
+    /// Fetch Whisper's pretrained encoder and decoder now, or take them from a folder
     FetchEncoder(prepare::EncoderArgs),
     /// Train a model and its speaker bases
     Train(train::Args),

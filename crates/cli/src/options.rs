@@ -1,7 +1,7 @@
 //! Flags that several commands share.
 
 use crate::console::{self, Bar};
-use crate::encoder;
+use crate::pretrained;
 use attune_core::Result;
 use attune_core::adapt::{Family, Settings};
 use attune_core::model::Parts;
@@ -63,8 +63,8 @@ impl ModelArgs {
         }
         let language = self.lm.as_deref().map(read_arpa).transpose()?;
         let mut recogniser = Recogniser::with_language(parts, lexicon, language)?;
-        if let Some((name, file)) = encoder::missing_part(family, recogniser.parts())? {
-            recogniser.add_part(name, file)?;
+        for missing in pretrained::missing(family, recogniser.parts()) {
+            recogniser.add_part(missing.part, missing.fetch(None)?)?;
         }
         Ok(recogniser)
     }

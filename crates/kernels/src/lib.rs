@@ -4,13 +4,21 @@
 #![doc(hidden)]
 
 mod activations;
+mod embedding;
 mod linear;
+mod panels;
+mod parallel;
 #[cfg_attr(all(target_arch = "wasm32", target_feature = "simd128"), path = "wasm.rs")]
 #[cfg_attr(not(all(target_arch = "wasm32", target_feature = "simd128")), path = "native.rs")]
 mod processor;
 
-pub use activations::{add, exp, gelu, normalise, softmax};
-pub use linear::{LARGEST_CODE, Linear};
+pub use activations::{add, add_scaled, dot, exp, gelu, normalise, softmax};
+pub use embedding::Embedding;
+pub use linear::{LARGEST_CODE, Linear, Rounded};
+pub use panels::Panels;
+pub use parallel::in_parallel;
+
+use std::ops::Range;
 
 /// A view of a matrix within a slice.
 #[derive(Clone, Copy)]
@@ -47,6 +55,36 @@ impl<'a> Matrix<'a> {
         assert!(first + count <= self.columns);
         let values = self.values.get(first * self.column_stride..).unwrap_or_default();
         Self { values, columns: count, ..self }
+    }
+
+    #[must_use]
+    pub fn rows(self, rows: Range<usize>) -> Self {
+        self.transposed().columns(rows.start, rows.len()).transposed()
+    }
+
+    pub fn height(&self) -> usize {
+        self.rows
+    }
+
+    pub fn width(&self) -> usize {
+        self.columns
+    }
+
+    #[inline(always)]
+    fn at(&self, row: usize, column: usize) -> f32 {
+        self.values[row * self.row_stride + column * self.column_stride]
+    }
+
+    /// A copy of the values, row after row.
+    pub fn to_vec(&self) -> Vec<f32> {
+        let mut values = Vec::with_capacity(self.rows * self.columns);
+        for row in 0..self.rows {
+            match self.column_stride {
+                1 => values.extend(&self.values[row * self.row_stride..][..self.columns]),
+                _ => values.extend((0..self.columns).map(|column| self.at(row, column))),
+            }
+        }
+        values
     }
 }
 

@@ -26,31 +26,63 @@ impl Linear {
         Self { weights: Packed::new(codes, inputs), scales, biases, inputs }
     }
 
-    /// Each row of `input` is rounded to 256 levels of its own.
-    pub fn forward(&self, input: &[f32]) -> Vec<f32> {
-        let (level, rows, outputs) = (Level::new(), input.len() / self.inputs, self.biases.len());
-        let (mut codes, mut zero_points) = (vec![0; input.len()], vec![0; rows]);
-        let mut steps = vec![0.0; rows];
-        let pairs = input.chunks_exact(self.inputs).zip(codes.chunks_exact_mut(self.inputs));
-        for (row, (input, codes)) in pairs.enumerate() {
-            (steps[row], zero_points[row]) = dispatch!(level, _ => quantise(input, codes));
-        }
-        let mut sums = vec![0; rows * outputs];
-        if rows > 0 {
-            self.weights.multiply(&codes, &zero_points, &mut sums);
-        }
-        for (sums, &step) in sums.chunks_exact_mut(outputs).zip(&steps) {
-            dispatch!(level, _ => self.scale(sums, step));
-        }
-        sums.into_iter().map(|bits| f32::from_bits(bits as u32)).collect()
+    pub fn inputs(&self) -> usize {
+        self.inputs
     }
 
-    /// Leaves the bits of each output in place of its sum, which saves a second buffer.
-    #[inline(always)]
-    fn scale(&self, sums: &mut [i32], step: f32) {
-        for ((sum, scale), bias) in sums.iter_mut().zip(&self.scales).zip(&self.biases) {
-            *sum = (*sum as f32 * step * scale + bias).to_bits() as i32;
-        }
+    pub fn outputs(&self) -> usize {
+        self.biases.len()
+    }
+
+    pub fn forward(&self, input: &[f32]) -> Vec<f32> {
+        scaled(&self.weights, &Rounded::new(input, self.inputs), &self.scales, Some(&self.biases))
+    }
+}
+
+/// Rows of input, each rounded to 256 levels of its own.
+pub struct Rounded {
+    pub(crate) codes: Vec<u8>,
+    pub(crate) zero_points: Vec<u8>,
+    pub(crate) steps: Vec<f32>,
+}
+
+impl Rounded {
+    pub fn new(input: &[f32], width: usize) -> Self {
+        let (level, mut codes) = (Level::new(), vec![0; input.len()]);
+        let rows = input.chunks_exact(width).zip(codes.chunks_exact_mut(width));
+        let (steps, zero_points) =
+            rows.map(|(input, codes)| dispatch!(level, _ => quantise(input, codes))).unzip();
+        Self { codes, zero_points, steps }
+    }
+}
+
+/// The integer product of `input` and `weights`, brought back to floats.
+pub(crate) fn scaled(
+    weights: &Packed,
+    input: &Rounded,
+    scales: &[f32],
+    biases: Option<&[f32]>,
+) -> Vec<f32> {
+    let (level, mut sums) = (Level::new(), vec![0; input.steps.len() * scales.len()]);
+    if !sums.is_empty() {
+        weights.multiply(&input.codes, &input.zero_points, &mut sums);
+    }
+    for (sums, &step) in sums.chunks_exact_mut(scales.len()).zip(&input.steps) {
+        dispatch!(level, _ => scale(sums, step, scales, biases));
+    }
+    sums.into_iter().map(|bits| f32::from_bits(bits as u32)).collect()
+}
+
+/// Leaves the bits of each output in place of its sum, which saves a second buffer.
+#[inline(always)]
+fn scale(sums: &mut [i32], step: f32, scales: &[f32], biases: Option<&[f32]>) {
+    let write = |(sum, scale): (&mut i32, &f32), bias: f32| {
+        *sum = (*sum as f32 * step * scale + bias).to_bits() as i32;
+    };
+    let terms = sums.iter_mut().zip(scales);
+    match biases {
+        Some(biases) => terms.zip(biases).for_each(|(term, &bias)| write(term, bias)),
+        None => terms.for_each(|term| write(term, 0.0)),
     }
 }
 

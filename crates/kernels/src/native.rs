@@ -5,6 +5,10 @@ use nalgebra::{DMatrixView, DMatrixViewMut, Dyn};
 use rten_gemm::{GemmExecutor, GemmInputA, GemmInputB, GemmOptions, PackedBMatrix};
 use rten_tensor::NdTensorView;
 
+/// Long float sums are split into runs of this many terms, as the library behind [`add_product`]
+/// splits them, so that all products round alike.
+pub const SUMMED_AT_ONCE: usize = 256;
+
 pub fn add_product(sums: &mut [f32], left: Matrix, right: Matrix) {
     // nalgebra keeps columns together, so it computes the transpose.
     fn transposed(m: Matrix<'_>) -> DMatrixView<'_, f32, Dyn, Dyn> {
@@ -13,11 +17,10 @@ pub fn add_product(sums: &mut [f32], left: Matrix, right: Matrix) {
     }
     // Its own loop for small matrices takes no account of strides.
     if left.rows.min(left.columns).min(right.columns) <= 5 {
-        let at = |m: &Matrix, r: usize, c: usize| m.values[r * m.row_stride + c * m.column_stride];
         for (row, sums) in sums.chunks_exact_mut(right.columns).enumerate() {
             for k in 0..left.columns {
-                let x = at(&left, row, k);
-                sums.iter_mut().enumerate().for_each(|(c, sum)| *sum += x * at(&right, k, c));
+                let x = left.at(row, k);
+                sums.iter_mut().enumerate().for_each(|(c, sum)| *sum += x * right.at(k, c));
             }
         }
         return;
@@ -56,5 +59,26 @@ impl Packed {
             let pairs = sums.iter_mut().zip(&self.totals);
             pairs.for_each(|(sum, total)| *sum -= i32::from(zero) * total);
         }
+    }
+}
+
+/// Integer weights whose rows can also be read. The library hides its layout, so they are kept twice.
+pub struct Table {
+    packed: Packed,
+    codes: Vec<i8>,
+}
+
+impl Table {
+    pub fn new(codes: Vec<i8>, inputs: usize) -> Self {
+        Self { packed: Packed::new(&codes, inputs), codes }
+    }
+
+    pub fn packed(&self) -> &Packed {
+        &self.packed
+    }
+
+    pub fn row(&self, output: usize) -> impl Iterator<Item = i8> {
+        let inputs = self.packed.weights.rows();
+        self.codes[output * inputs..][..inputs].iter().copied()
     }
 }

@@ -10,6 +10,9 @@ const VECTORS: usize = 4;
 /// The columns of the result that are summed together.
 const PANEL: usize = 4 * VECTORS;
 
+/// Float sums are never split, in [`add_product`] or elsewhere, so that all products round alike.
+pub const SUMMED_AT_ONCE: usize = usize::MAX;
+
 type Panel = [v128; VECTORS];
 
 /// Two rows times one panel. `step` adds one product to a running sum.
@@ -43,19 +46,18 @@ fn lanes(panel: Panel) -> [[i32; 4]; VECTORS] {
 }
 
 pub fn add_product(sums: &mut [f32], left: Matrix, right: Matrix) {
-    let at = |m: &Matrix, r: usize, c: usize| m.values[r * m.row_stride + c * m.column_stride];
     let (depth, width) = (left.columns, right.columns);
-    let mut gathered = Vec::new();
+    let gathered;
     let rows = if (left.row_stride, left.column_stride) == (depth, 1) {
         &left.values[..left.rows * depth]
     } else {
-        (0..left.rows).for_each(|row| gathered.extend((0..depth).map(|k| at(&left, row, k))));
+        gathered = left.to_vec();
         &gathered
     };
     let mut panel = vec![[f32x4_splat(0.0); VECTORS]; depth];
     for first in (0..width).step_by(PANEL) {
         for (k, vectors) in panel.iter_mut().enumerate() {
-            let x = |column: usize| at(&right, k, (first + column).min(width - 1));
+            let x = |column: usize| right.at(k, (first + column).min(width - 1));
             *vectors = from_fn(|v| f32x4(x(4 * v), x(4 * v + 1), x(4 * v + 2), x(4 * v + 3)));
         }
         for (two, sums) in pairs(rows, depth).zip(sums.chunks_mut(2 * width)) {
@@ -95,6 +97,16 @@ impl Packed {
         Self { weights, inputs, outputs }
     }
 
+    /// One output's weights.
+    fn row(&self, output: usize) -> impl Iterator<Item = i8> {
+        let (depth, half, lane) = (self.inputs / 2, output % PANEL / 8, (output % 8) as u16);
+        let own_two_bytes = u16x8_splat(((2 * lane + 1) << 8) | (2 * lane));
+        self.weights[output / PANEL * depth..][..depth].iter().flat_map(move |halves| {
+            let two = i8x16_swizzle(halves[half], own_two_bytes);
+            [i8x16_extract_lane::<0>(two), i8x16_extract_lane::<1>(two)]
+        })
+    }
+
     /// Writes each row of `codes`, less its zero point, times the weights.
     pub fn multiply(&self, codes: &[u8], zero_points: &[u8], out: &mut [i32]) {
         let (depth, width) = (self.inputs / 2, self.outputs);
@@ -124,5 +136,22 @@ impl Packed {
                 }
             }
         }
+    }
+}
+
+/// Integer weights whose rows can also be read.
+pub struct Table(Packed);
+
+impl Table {
+    pub fn new(codes: Vec<i8>, inputs: usize) -> Self {
+        Self(Packed::new(&codes, inputs))
+    }
+
+    pub fn packed(&self) -> &Packed {
+        &self.0
+    }
+
+    pub fn row(&self, output: usize) -> impl Iterator<Item = i8> {
+        self.0.row(output)
     }
 }

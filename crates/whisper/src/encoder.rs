@@ -1,34 +1,71 @@
 //! Whisper's encoder (Radford and others, 2022, section 2.2): two convolutions, sinusoidal
 //! positions, and pre-norm transformer blocks, at one frame every 20 ms.
 
-use super::{BlockFile, EncoderFile, Norm, log_mel};
-use attune_base::{Frames, HOP};
-use attune_kernels::{Linear, Matrix, add, add_product, gelu, normalise, softmax};
+use crate::adapter::{Adapter, Role};
+use crate::layers::{Sublayer, activation, self_attention};
+use crate::{EncoderFile, Spectrogram};
+use attune_base::Frames;
+use attune_kernels::{Linear, normalise};
 
 /// Whisper always heard 30 s, padded with silence.
 const POSITIONS: usize = 1500;
-/// The padding is computed frame by frame for this long. After that its frames differ only in
-/// position, so a few stand for them all, each weighted in attention by the number that it
-/// replaces. That comes closer to the whole than five times as much plain padding.
-const EXACT_PADDING: usize = 8;
-const STAND_INS: usize = 12;
+
+/// How the silence after the speech is computed. Its first frames are computed one by one. Later
+/// ones differ only in position, so a few stand for them all, each weighted in attention by the
+/// number that it replaces. That comes closer to the whole than five times as much plain padding.
+#[derive(Clone, Copy, Debug)]
+pub struct Padding {
+    exact: usize,
+    stand_ins: usize,
+}
+
+impl Padding {
+    /// Enough for a head that listens to the speech's own frames.
+    pub const SHORT: Self = Self { exact: 8, stand_ins: 12 };
+    /// Enough for the decoder, which stops after a word or two if it hears too little silence.
+    pub const LONG: Self = Self { exact: 50, stand_ins: 50 };
+
+    /// The position and the log weight of each row, for `frames` frames of speech.
+    fn rows(self, frames: usize) -> (Vec<usize>, Vec<f32>) {
+        let exact = (frames + self.exact).min(POSITIONS - self.stand_ins).max(frames);
+        let span = POSITIONS.saturating_sub(exact).max(1) as f32 / self.stand_ins as f32;
+        let stand_ins = (0..self.stand_ins).map(|n| exact + ((n as f32 + 0.5) * span) as usize);
+        let log_weights = [vec![0.0; exact], vec![span.ln(); self.stand_ins]].concat();
+        ((0..exact).chain(stand_ins).collect(), log_weights)
+    }
+}
+
+/// What one pass of the encoder makes of a clip.
+pub struct Encoded {
+    /// For every 20 ms of speech, the outputs of the tapped blocks, each normalised, side by side.
+    pub taps: Frames,
+    /// The last block's output, for the speech and its padding.
+    pub(crate) output: Vec<f32>,
+    /// The weight in attention of each row of `output`.
+    pub(crate) log_weights: Vec<f32>,
+}
 
 pub struct Encoder {
     source: String,
     width: usize,
+    heads: usize,
     convolutions: [Linear; 2],
-    blocks: Vec<Block>,
+    /// Each block's self-attention and feed-forward block.
+    blocks: Vec<[Sublayer; 2]>,
 }
 
 impl Encoder {
     pub fn new(file: EncoderFile) -> Self {
         let width = file.width();
         let EncoderFile { source, heads, convolutions, blocks } = file;
+        let roles = [Role::EncoderAttention, Role::EncoderFeedForward];
+        let blocks = blocks.into_iter().enumerate();
         Self {
             source,
             width,
+            heads,
             convolutions: convolutions.map(|layer| layer.unpack()),
-            blocks: blocks.into_iter().map(|block| Block::new(block, heads)).collect(),
+            blocks: blocks.map(|(number, block)| Sublayer::pair(roles, number, block)).collect(),
         }
     }
 
@@ -44,116 +81,90 @@ impl Encoder {
         self.blocks.len()
     }
 
-    /// For every 20 ms of `samples` × `gain`, the outputs of the blocks numbered `tapped`, each
-    /// normalised, side by side. The samples must be well short of 30 s.
+    /// Only the [`Encoded::taps`] of `samples` × `gain`, with short padding and no adapter.
     pub fn encode(&self, samples: &[f32], gain: f32, tapped: &[usize]) -> Frames {
-        let frames = samples.len().div_ceil(2 * HOP);
-        let exact = frames + EXACT_PADDING;
-        let span = POSITIONS.saturating_sub(exact).max(1) as f32 / STAND_INS as f32;
-        let stand_ins = (0..STAND_INS).map(|n| exact + ((n as f32 + 0.5) * span) as usize);
-        let log_weights = [vec![0.0; exact], vec![span.ln(); STAND_INS]].concat();
+        let depth = tapped.iter().max().map_or(0, |last| last + 1);
+        let speech = Spectrogram::new(samples, gain);
+        self.run(&speech, Padding::SHORT, tapped, &Adapter::default(), depth).taps
+    }
 
-        let spectra = log_mel(samples, gain, 2 * (exact + STAND_INS + 1));
-        let mut hidden = self.convolve(1, &self.convolve(0, &spectra));
-        hidden = hidden.slice(0..log_weights.len());
-        let half = self.width / 2;
-        let rates = Vec::from_iter((0..half).map(|i| 1e4f32.powf(-(i as f32) / (half - 1) as f32)));
-        for (frame, position) in hidden.rows_mut().zip((0..exact).chain(stand_ins)) {
-            for (i, rate) in rates.iter().enumerate() {
-                let (sine, cosine) = (position as f32 * rate).sin_cos();
-                (frame[i], frame[half + i]) = (frame[i] + sine, frame[half + i] + cosine);
-            }
-        }
+    /// One pass, for both a head that listens to the blocks numbered `tapped` and the decoder.
+    /// Whisper never heard more than 30 s, so speech should last at most 29 s.
+    pub fn forward(
+        &self,
+        speech: &Spectrogram,
+        padding: Padding,
+        tapped: &[usize],
+        adapter: &Adapter,
+    ) -> Encoded {
+        self.run(speech, padding, tapped, adapter, self.depth())
+    }
 
-        let mut taps = Frames::zeros(frames, tapped.len() * self.width);
-        let needed = tapped.iter().max().map_or(0, |last| last + 1);
-        for (number, block) in self.blocks.iter().enumerate().take(needed) {
-            block.forward(&mut hidden, &log_weights);
+    fn run(
+        &self,
+        speech: &Spectrogram,
+        padding: Padding,
+        tapped: &[usize],
+        adapter: &Adapter,
+        depth: usize,
+    ) -> Encoded {
+        let (positions, log_weights) = padding.rows(speech.encoder_frames());
+        let mut hidden = self.embed(speech, &positions);
+        let mut taps = Frames::zeros(speech.encoder_frames(), (tapped.len() * self.width).max(1));
+        for (number, [attention, feed_forward]) in self.blocks.iter().enumerate().take(depth) {
+            attention.forward(&mut hidden, adapter, |projected| {
+                self_attention(&projected, self.heads, &log_weights)
+            });
+            feed_forward.forward(&mut hidden, adapter, activation);
             let Some(tap) = tapped.iter().position(|&tapped| tapped == number) else { continue };
-            for (row, frame) in taps.rows_mut().zip(hidden.rows()) {
+            for (row, frame) in taps.rows_mut().zip(hidden.chunks_exact(self.width)) {
                 let own = &mut row[tap * self.width..][..self.width];
                 own.copy_from_slice(frame);
                 normalise(own);
             }
         }
-        taps
+        Encoded { taps, output: hidden, log_weights }
+    }
+
+    /// The first block's input: a row for each of the `positions`.
+    fn embed(&self, speech: &Spectrogram, positions: &[usize]) -> Vec<f32> {
+        let spectra = speech.padded(2 * (positions.len() + 1));
+        let mut hidden = self.convolve(1, &self.convolve(0, &spectra));
+        hidden.truncate(positions.len() * self.width);
+        let half = self.width / 2;
+        let rates = Vec::from_iter((0..half).map(|i| 1e4f32.powf(-(i as f32) / (half - 1) as f32)));
+        for (frame, &position) in hidden.chunks_exact_mut(self.width).zip(positions) {
+            for (i, rate) in rates.iter().enumerate() {
+                let (sine, cosine) = (position as f32 * rate).sin_cos();
+                (frame[i], frame[half + i]) = (frame[i] + sine, frame[half + i] + cosine);
+            }
+        }
+        hidden
     }
 
     /// The first convolution has a stride of 1, and the second of 2.
-    fn convolve(&self, layer: usize, input: &Frames) -> Frames {
-        let zeros = vec![0.0; input.dim()];
-        let padded = [&zeros, input.values(), &zeros].concat();
-        let neighbours = padded.windows(3 * input.dim()).step_by((layer + 1) * input.dim());
-        let mut output = self.convolutions[layer].forward(&Vec::from_iter(neighbours).concat());
-        gelu(&mut output);
-        Frames::new(self.width, output)
+    fn convolve(&self, layer: usize, input: &[f32]) -> Vec<f32> {
+        let linear = &self.convolutions[layer];
+        let zeros = vec![0.0; linear.inputs() / 3];
+        let padded = [&zeros, input, &zeros].concat();
+        let neighbours = padded.windows(linear.inputs()).step_by((layer + 1) * zeros.len());
+        activation(linear.forward(&Vec::from_iter(neighbours).concat()))
     }
 }
 
-struct Block {
-    heads: usize,
-    attention_norm: Norm,
-    attention: [Linear; 2],
-    feed_forward_norm: Norm,
-    feed_forward: [Linear; 2],
-}
+#[cfg(test)]
+mod tests {
+    use super::*;
 
-impl Block {
-    fn new(file: BlockFile, heads: usize) -> Self {
-        Self {
-            heads,
-            attention_norm: file.attention_norm,
-            attention: [file.attention_in.unpack(), file.attention_out.unpack()],
-            feed_forward_norm: file.feed_forward_norm,
-            feed_forward: [file.feed_forward_in.unpack(), file.feed_forward_out.unpack()],
-        }
-    }
-
-    fn forward(&self, hidden: &mut Frames, log_weights: &[f32]) {
-        let projected = self.attention[0].forward(&self.attention_norm.forward(hidden));
-        let attended = self.attend(projected, hidden.dim(), log_weights);
-        add(hidden.values_mut(), &self.attention[1].forward(&attended));
-
-        let mut units = self.feed_forward[0].forward(&self.feed_forward_norm.forward(hidden));
-        gelu(&mut units);
-        add(hidden.values_mut(), &self.feed_forward[1].forward(&units));
-    }
-
-    /// Scaled dot-product attention (Vaswani and others, 2017, equation 1), in which each frame
-    /// counts as `exp(log_weight)` frames.
-    fn attend(&self, mut projected: Vec<f32>, width: usize, log_weights: &[f32]) -> Vec<f32> {
-        let (frames, size) = (log_weights.len(), width / self.heads);
-        let scale = (size as f32).sqrt().recip();
-        for frame in projected.chunks_exact_mut(3 * width) {
-            frame[..width].iter_mut().for_each(|query| *query *= scale);
-        }
-        let (mut attended, mut scores) = (vec![0.0; frames * width], vec![0.0; frames * frames]);
-        for first in (0..width).step_by(size) {
-            let [queries, keys, values] = [0, 1, 2]
-                .map(|part| Matrix::new(&projected, 3 * width).columns(part * width + first, size));
-            scores.chunks_exact_mut(frames).for_each(|row| row.copy_from_slice(log_weights));
-            add_product(&mut scores, queries, keys.transposed());
-            for row in scores.chunks_exact_mut(frames) {
-                softmax(row);
-            }
-            let mut mixed = vec![0.0; frames * size];
-            add_product(&mut mixed, Matrix::new(&scores, frames), values);
-            for (frame, own) in attended.chunks_exact_mut(width).zip(mixed.chunks_exact(size)) {
-                frame[first..][..size].copy_from_slice(own);
+    #[test]
+    fn the_rows_weigh_as_much_as_thirty_seconds() {
+        for frames in [0, 1, 700, 1400, 1450, 1499] {
+            for padding in [Padding::SHORT, Padding::LONG] {
+                let (positions, log_weights) = padding.rows(frames);
+                let total: f32 = log_weights.iter().map(|weight| weight.exp()).sum();
+                assert!((total - 1500.0).abs() < 0.1, "{frames}: {total}");
+                assert!(positions.is_sorted() && positions.last() < Some(&POSITIONS));
             }
         }
-        attended
-    }
-}
-
-impl Norm {
-    fn forward(&self, input: &Frames) -> Vec<f32> {
-        let mut output = input.values().to_vec();
-        for row in output.chunks_exact_mut(input.dim()) {
-            normalise(row);
-            let terms = row.iter_mut().zip(&self.gains).zip(&self.biases);
-            terms.for_each(|((x, gain), bias)| *x = *x * gain + bias);
-        }
-        output
     }
 }

@@ -1,12 +1,29 @@
 //! OpenAI's Whisper (Radford and others, 2022), in integer arithmetic. It knows nothing of HMMs.
 //! This crate serves Attune's others, and may change in any release.
+//!
+//! ```text
+//! samples → Spectrogram → Encoder → Encoded → Decoder → Transcriber → texts and their scores
+//! ```
+//! An [`Adapter`] makes low-rank changes to the frozen weights of both networks.
 
 #![doc(hidden)]
 
+mod adapter;
+mod decoder;
 mod encoder;
 mod encoder_file;
+mod layers;
 mod log_mel;
+mod tokeniser;
+mod weights;
 
-pub use encoder::Encoder;
-pub use encoder_file::{BlockFile, EncoderFile, LinearFile, Norm};
-pub use log_mel::{BANDS, log_mel};
+pub use adapter::Adapter;
+pub use decoder::{
+    Beam, Control, CrossAttentionFile, Decoder, DecoderFile, Hypothesis, TextScore, TokenScore,
+    Transcriber,
+};
+pub use encoder::{Encoded, Encoder, Padding};
+pub use encoder_file::EncoderFile;
+pub use log_mel::{BANDS, Spectrogram, log_mel};
+pub use tokeniser::{Token, Tokeniser};
+pub use weights::{BlockFile, LinearFile, Norm};

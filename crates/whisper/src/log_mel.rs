@@ -10,6 +10,35 @@ const WINDOW: usize = 400;
 /// In decades of power below the strongest band.
 const DYNAMIC_RANGE: f32 = 8.0;
 
+/// The frames after the speech: two that overlap it, and one of pure silence.
+const TRAILING_FRAMES: usize = 3;
+
+/// All that the encoder hears of a clip.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Spectrogram {
+    bands: Frames,
+}
+
+impl Spectrogram {
+    /// Of `samples` × `gain`.
+    pub fn new(samples: &[f32], gain: f32) -> Self {
+        Self {
+            bands: log_mel(samples, gain, 2 * samples.len().div_ceil(2 * HOP) + TRAILING_FRAMES),
+        }
+    }
+
+    /// The length of the speech, in steps of 20 ms.
+    pub fn encoder_frames(&self) -> usize {
+        (self.bands.len() - TRAILING_FRAMES) / 2
+    }
+
+    /// The bands of `frames` frames, of the speech and then of silence.
+    pub(crate) fn padded(&self, frames: usize) -> Vec<f32> {
+        let silence = self.bands.row(self.bands.len() - 1);
+        Vec::from_iter(self.bands.rows().chain(std::iter::repeat(silence)).take(frames)).concat()
+    }
+}
+
 struct Tables {
     fft: Arc<dyn RealToComplex<f32>>,
     hann: [f32; WINDOW],

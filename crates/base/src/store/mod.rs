@@ -6,8 +6,10 @@
 //! Integers are little-endian. The body is DEFLATE over postcard, so that a file is small whatever
 //! the host's compression. The CRC covers every other byte of the file.
 
+mod pieces;
 mod quantised;
 
+pub use pieces::{PieceReader, PieceWriter};
 pub use quantised::Quantised;
 
 use crate::{Error, ErrorKind, Result};
@@ -36,46 +38,40 @@ pub trait Stored: Serialize + DeserializeOwned {
 
     fn to_bytes(&self) -> Vec<u8> {
         let plain = postcard::to_allocvec(self).expect("stored types have known lengths");
-        let body = miniz_oxide::deflate::compress_to_vec(&plain, 6);
-        let mut bytes = [MAGIC, &[Self::KIND.len() as u8], Self::KIND.as_bytes()].concat();
-        bytes.extend(Self::VERSION.to_le_bytes());
-        bytes.extend((body.len() as u32).to_le_bytes());
-        bytes.extend(crc(&bytes, &body).to_le_bytes());
-        bytes.extend(body);
-        bytes
+        seal(Self::KIND, Self::VERSION, &miniz_oxide::deflate::compress_to_vec(&plain, 6))
     }
 
     fn from_bytes(bytes: &[u8]) -> Result<Self> {
-        let file = Container::open(bytes, Self::KIND)?;
-        if file.kind != Self::KIND {
-            let cause = format!("this is an Attune {}, not the {}", file.kind, Self::KIND);
-            return Err(Error::new(ErrorKind::Mismatch, cause, "Choose the right file"));
-        }
-        let unknown_version = || {
-            let cause = format!(
-                "the {} has format version {}, and this release reads up to version {}",
-                Self::KIND,
-                file.version,
-                Self::VERSION
-            );
-            Error::new(ErrorKind::Unsupported, cause, "Update to a newer Attune")
-        };
+        let file = Container::open_kind(bytes, Self::KIND)?;
+        let unknown_version = || unknown_version(Self::KIND, file.version, Self::VERSION);
         if file.version > Self::VERSION {
             return Err(unknown_version());
         }
-        let damaged = |why: &str| malformed(format!("the {} is damaged ({why})", Self::KIND));
-        let plain =
-            miniz_oxide::inflate::decompress_to_vec_with_limit(file.body, MAX_INFLATED_BYTES)
-                .map_err(|_| damaged("it does not decompress"))?;
+        let plain = inflate(file.body, Self::KIND)?;
         let value: Self = if file.version == Self::VERSION {
             unpack(&plain)
         } else {
             Self::from_earlier(file.version, &plain).ok_or_else(unknown_version)?
         }
-        .map_err(|why| damaged(&why))?;
-        value.check().map_err(|why| damaged(&why))?;
+        .map_err(|why| damaged(Self::KIND, &why))?;
+        value.check().map_err(|why| damaged(Self::KIND, &why))?;
         Ok(value)
     }
+}
+
+/// Puts the header before a body.
+fn seal(kind: &str, version: u16, body: &[u8]) -> Vec<u8> {
+    let mut bytes = [MAGIC, &[kind.len() as u8], kind.as_bytes()].concat();
+    bytes.extend(version.to_le_bytes());
+    bytes.extend((body.len() as u32).to_le_bytes());
+    bytes.extend(crc(&bytes, body).to_le_bytes());
+    bytes.extend(body);
+    bytes
+}
+
+fn inflate(deflated: &[u8], kind: &str) -> Result<Vec<u8>> {
+    miniz_oxide::inflate::decompress_to_vec_with_limit(deflated, MAX_INFLATED_BYTES)
+        .map_err(|_| damaged(kind, "it does not decompress"))
 }
 
 /// Reads postcard bytes, for [`Stored::from_earlier`].
@@ -103,6 +99,15 @@ struct Container<'a> {
 }
 
 impl<'a> Container<'a> {
+    fn open_kind(bytes: &'a [u8], kind: &str) -> Result<Self> {
+        let file = Self::open(bytes, kind)?;
+        if file.kind != kind {
+            let cause = format!("this is an Attune {}, not the {kind}", file.kind);
+            return Err(Error::new(ErrorKind::Mismatch, cause, "Choose the right file"));
+        }
+        Ok(file)
+    }
+
     fn open(bytes: &'a [u8], expected: &str) -> Result<Self> {
         let truncated = || malformed(format!("the {expected} is truncated"));
         if MAGIC.starts_with(bytes) {
@@ -123,7 +128,7 @@ impl<'a> Container<'a> {
         }
         let checksum = u32::from_le_bytes(checksum);
         if checksum != crc(header, body) {
-            return Err(malformed(format!("the {expected} is damaged (its checksum is wrong)")));
+            return Err(damaged(expected, "its checksum is wrong"));
         }
         let kind = String::from_utf8_lossy(kind);
         Ok(Self { kind, version: u16::from_le_bytes(version), checksum, body })
@@ -135,6 +140,17 @@ fn crc(header: &[u8], body: &[u8]) -> u32 {
     hasher.update(header);
     hasher.update(body);
     hasher.finalize()
+}
+
+fn unknown_version(kind: &str, found: u16, latest: u16) -> Error {
+    let cause = format!(
+        "the {kind} has format version {found}, and this release reads up to version {latest}"
+    );
+    Error::new(ErrorKind::Unsupported, cause, "Update to a newer Attune")
+}
+
+fn damaged(kind: &str, why: &str) -> Error {
+    malformed(format!("the {kind} is damaged ({why})"))
 }
 
 fn malformed(cause: String) -> Error {

@@ -2,9 +2,10 @@
 
 use crate::console;
 use crate::options::SoundArgs;
+use crate::pretrained::{DECODER, ENCODER};
 use attune_core::Result;
 use attune_core::model::Parts;
-use attune_core::neural::{EncoderFile, LANGUAGE_PART};
+use attune_core::neural::LANGUAGE_PART;
 use attune_core::store::Stored;
 use attune_core::text::GraphemeToPhoneme;
 use attune_train::data::{read_dirs, write_atomically};
@@ -13,20 +14,27 @@ use std::path::{Path, PathBuf};
 
 #[derive(clap::Args)]
 pub struct EncoderArgs {
-    /// A folder with the model.safetensors of openai/whisper-base, in place of the download
+    /// Fetch the decoder too, which the joint family needs
+    #[arg(long)]
+    decoder: bool,
+    /// A folder with the model.safetensors of openai/whisper-base, and for the decoder its
+    /// vocab.json, in place of the download
     #[arg(long, value_name = "DIR")]
     from: Option<PathBuf>,
-    /// Also write it into this model folder, as encoder.attune, with its licence
+    /// Also write them into this model folder, as encoder.attune and decoder.attune, with their licence
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
 }
 
 pub fn encoder(args: &EncoderArgs) -> Result<()> {
-    let file = crate::encoder::part(args.from.as_deref())?;
-    let Some(folder) = &args.out else { return Ok(()) };
-    let licence = include_bytes!("../../../../static/model/LICENSE-encoder.txt");
-    write_atomically(&folder.join("LICENSE-encoder.txt"), licence)?;
-    write_part(folder, EncoderFile::PART, &file)
+    for pretrained in [Some(ENCODER), args.decoder.then_some(DECODER)].into_iter().flatten() {
+        let file = pretrained.fetch(args.from.as_deref())?;
+        let Some(folder) = &args.out else { continue };
+        let licence = include_bytes!("../../../../static/model/LICENSE-encoder.txt");
+        write_atomically(&folder.join("LICENSE-encoder.txt"), licence)?;
+        write_part(folder, pretrained.part, &file)?;
+    }
+    Ok(())
 }
 
 fn write_part(folder: &Path, name: &str, file: &[u8]) -> Result<()> {

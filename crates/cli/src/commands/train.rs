@@ -73,7 +73,8 @@ pub fn run(args: &Args) -> Result<()> {
     let has_head = families.remove("neural");
     let has_encoder = kept.as_ref().is_some_and(|parts| parts.has(EncoderFile::PART));
     // Fetched now, so that a missing network does not end hours of training.
-    let encoder = (has_head && !has_encoder).then(|| crate::encoder::part(None)).transpose()?;
+    let encoder =
+        (has_head && !has_encoder).then(|| crate::pretrained::ENCODER.fetch(None)).transpose()?;
     let checkpoints = args.checkpoints.open(&args.out)?;
 
     let progress = Bar;

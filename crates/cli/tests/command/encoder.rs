@@ -1,9 +1,12 @@
-//! Fetching the neural family's encoder, and what it computes.
+//! Fetching Whisper's encoder and decoder, and what they compute.
 
 use crate::support::{Scratch, checkout};
 use attune_core::audio::Clip;
 use attune_core::model::Parts;
 use attune_core::neural::{EncoderFile, encoder_of, log_mel};
+use attune_core::store::Stored;
+use attune_whisper::{Adapter, Beam, Decoder, Encoder, Padding, Spectrogram};
+use serde::Deserialize;
 use std::fs;
 use std::net::TcpListener;
 
@@ -49,6 +52,54 @@ fn every_block_is_close_to_the_reference_implementations() {
     });
     let limits = [0.06, 0.08, 0.11, 0.19, 0.25, 0.27];
     assert!(errors.iter().zip(limits).all(|(&error, limit)| error < limit), "{errors:?}");
+}
+
+/// What `scripts/decoder-reference` prints for the same recording.
+#[derive(Deserialize)]
+struct Reading {
+    english: f32,
+    no_speech: f32,
+    /// The first is the reference's own transcript.
+    texts: Vec<ScoredText>,
+}
+
+#[derive(Deserialize)]
+struct ScoredText {
+    text: String,
+    prompt: String,
+    lengths: Vec<usize>,
+    scores: Vec<f32>,
+}
+
+#[test]
+#[ignore = "needs the hub"]
+fn the_decoder_and_tokeniser_agree_with_the_reference_implementations() {
+    let scratch = Scratch::new();
+    scratch.succeeds("fetch-encoder --decoder --out model");
+    let file = scratch.read("model/decoder.attune");
+    assert!(file.len() < 32_000_000);
+    let (decoder, adapter) = (Decoder::from_bytes(&file).unwrap(), Adapter::default());
+    let encoder = EncoderFile::from_bytes(&scratch.read("model/encoder.attune")).unwrap();
+    let speech = Spectrogram::new(&samples(), 1.0);
+    let encoded = Encoder::new(encoder).forward(&speech, Padding::LONG, &[], &adapter);
+    let mut clip = decoder.listen(&encoded, &adapter);
+
+    let reference: Reading =
+        serde_json::from_str(include_str!("../fixtures/decoder-reference.txt")).unwrap();
+    let found = clip.search(Beam { width: 1, most_tokens: 50, margin: 0.0 });
+    assert_eq!(found[0].text, reference.texts[0].text);
+    assert!((clip.english() - reference.english).abs() < 0.05, "{}", clip.english());
+    assert!((clip.no_speech() - reference.no_speech).abs() < 0.05, "{}", clip.no_speech());
+    for ScoredText { text, prompt, lengths, scores } in reference.texts {
+        let tokens = decoder.tokeniser().encode(&format!(" {text}"));
+        assert!(tokens.iter().map(|&token| decoder.tokeniser().bytes(token).len()).eq(lengths));
+        clip.set_prompt(&prompt);
+        let score = clip.score(&[text]).remove(0);
+        let ours = Vec::from_iter(score.tokens.iter().map(|token| token.log_probability));
+        // The reference has 32-bit weights, all its tokens, and all 30 s of padding.
+        let is_close = |(ours, theirs): (&f32, &f32)| (ours - theirs).abs() < 0.3 - 0.2 * theirs;
+        assert!(ours.iter().chain([&score.end]).zip(&scores).all(is_close), "{ours:?} {scores:?}");
+    }
 }
 
 #[test]

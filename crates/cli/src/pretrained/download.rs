@@ -1,6 +1,6 @@
 //! Fetches the wanted ranges of a file on the hub, going on from where an earlier attempt stopped.
 
-use super::{Source, WEIGHTS_FILE};
+use super::source::{MODEL, REVISION, Source};
 use crate::console::Bar;
 use attune_core::{Error, ErrorKind, Result};
 use attune_train::{Progress, create_folder};
@@ -20,15 +20,15 @@ const CONNECTING: Duration = Duration::from_secs(20);
 const PER_PIECE: Duration = Duration::from_secs(300);
 
 /// `partial` holds what has come so far, and is removed once all has.
-pub(super) fn weights(source: &Source, hub: &str, partial: &Path) -> Result<Vec<u8>> {
-    let Source { name, revision, .. } = source;
-    let url = format!("{}/{name}/resolve/{revision}/{WEIGHTS_FILE}", hub.trim_end_matches('/'));
+pub(super) fn ranges(source: &Source, hub: &str, partial: &Path) -> Result<Vec<u8>> {
+    let Source { name, command, file, .. } = source;
+    let url = format!("{}/{MODEL}/resolve/{REVISION}/{file}", hub.trim_end_matches('/'));
     let failed = |cause: String| {
         let remedy = format!(
             "Try again, which resumes it. Or get {url} another way, put it in a folder and run \
-             `attune fetch-encoder --from FOLDER`"
+             `{command} --from FOLDER`"
         );
-        Error::new(ErrorKind::Io, format!("the encoder of {name} {cause}"), remedy)
+        Error::new(ErrorKind::Io, format!("the {name} of {MODEL} {cause}"), remedy)
     };
     partial.parent().map(create_folder).transpose()?;
     let fetch = || -> io::Result<Vec<u8>> {
@@ -36,14 +36,14 @@ pub(super) fn weights(source: &Source, hub: &str, partial: &Path) -> Result<Vec<
         // Another run may be fetching it. Whichever waits finds it whole.
         file.lock()?;
         fill(source, &url, &mut file)?;
-        let mut weights = Vec::new();
-        file.rewind().and_then(|()| file.read_to_end(&mut weights)).map(|_| weights)
+        let mut bytes = Vec::new();
+        file.rewind().and_then(|()| file.read_to_end(&mut bytes)).map(|_| bytes)
     };
-    let weights = fetch().map_err(|why| failed(format!("could not be downloaded ({why})")))?;
+    let bytes = fetch().map_err(|why| failed(format!("could not be downloaded ({why})")))?;
     fs::remove_file(partial).ok();
-    let is_intact = source.is_intact(&weights);
+    let is_intact = source.is_intact(&bytes);
     is_intact
-        .then_some(weights)
+        .then_some(bytes)
         .ok_or_else(|| failed("arrived with the wrong checksum, and was deleted".into()))
 }
 
@@ -61,11 +61,10 @@ fn fill(source: &Source, url: &str, file: &mut File) -> io::Result<()> {
     let megabytes = source.size().saturating_sub(known).div_ceil(MEGABYTE);
     let name = source.name;
     progress.note(&format!(
-        "The neural family needs the encoder of {name} (OpenAI, MIT licence), once: \
-         {megabytes} MB from {url}"
+        "The {name} of {MODEL} (OpenAI, MIT licence) is needed once: {megabytes} MB from {url}"
     ));
-    progress.begin("Downloading the encoder, in MB", megabytes as usize);
-    for range in &source.ranges {
+    progress.begin(&format!("Downloading the {name}, in MB"), megabytes as usize);
+    for range in source.ranges {
         let skipped = known.min(range.end - range.start);
         known -= skipped;
         for start in (range.start + skipped..range.end).step_by(PIECE as usize) {
@@ -110,8 +109,13 @@ mod tests {
 
     /// Of "abc", from FIPS 180.
     const SHA256: &str = "ba7816bf8f01cfea414140de5dae2223b00361a396177a9cb410ff61f20015ad";
-    const SOURCE: Source =
-        Source { name: "a/b", revision: "r", heads: 1, ranges: [0..1, 3..5], sha256: SHA256 };
+    const SOURCE: Source = Source {
+        name: "n",
+        command: "attune fetch-encoder",
+        file: "f",
+        ranges: &[0..1, 3..5],
+        sha256: SHA256,
+    };
 
     /// Answers one request for each limit, with at most that many bytes. Gives the ranges asked for.
     fn hub(file: &'static [u8], limits: &'static [usize]) -> (String, JoinHandle<Vec<String>>) {
@@ -121,7 +125,7 @@ mod tests {
             let (mut stream, _) = server.accept().unwrap();
             let lines = BufReader::new(&stream).lines().map(|line| line.unwrap().to_lowercase());
             let lines = Vec::from_iter(lines.take_while(|line| !line.is_empty()));
-            assert_eq!(lines[0], "get /a/b/resolve/r/model.safetensors http/1.1");
+            assert_eq!(lines[0], format!("get /{MODEL}/resolve/{REVISION}/f http/1.1"));
             let range = lines.iter().find_map(|line| line.strip_prefix("range: bytes=")).unwrap();
             let (first, last) = range.split_once('-').unwrap();
             let body = &file[first.parse().unwrap()..=last.parse().unwrap()];
@@ -139,9 +143,9 @@ mod tests {
     fn an_interrupted_download_goes_on_where_it_stopped() {
         let folder = tempfile::tempdir().unwrap();
         let ((address, asked), partial) = (hub(b"a..bc", &[9, 1, 9]), folder.path().join("part"));
-        let error = weights(&SOURCE, &address, &partial).unwrap_err();
+        let error = ranges(&SOURCE, &address, &partial).unwrap_err();
         assert!(error.to_string().contains("fetch-encoder --from FOLDER"), "{error}");
-        assert_eq!(weights(&SOURCE, &address, &partial).unwrap(), b"abc");
+        assert_eq!(ranges(&SOURCE, &address, &partial).unwrap(), b"abc");
         assert_eq!(asked.join().unwrap(), ["0-0", "3-4", "4-4"]);
         assert!(!partial.exists());
     }
@@ -151,7 +155,7 @@ mod tests {
         let folder = tempfile::tempdir().unwrap();
         let ((address, _), partial) = (hub(b"a..bc", &[9; 3]), folder.path().join("part"));
         fs::write(&partial, "x").unwrap();
-        assert!(weights(&SOURCE, &address, &partial).unwrap_err().cause.contains("checksum"));
-        assert_eq!(weights(&SOURCE, &address, &partial).unwrap(), b"abc");
+        assert!(ranges(&SOURCE, &address, &partial).unwrap_err().cause.contains("checksum"));
+        assert_eq!(ranges(&SOURCE, &address, &partial).unwrap(), b"abc");
     }
 }

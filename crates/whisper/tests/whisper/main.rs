@@ -1,0 +1,5 @@
+//! The networks with small random weights. The command's tests hold the real ones to the reference
+//! implementation.
+
+mod decoding;
+mod tiny;

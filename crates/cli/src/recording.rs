@@ -56,7 +56,8 @@ pub fn utterances(
         }
     };
     // A file's reader resamples it.
-    let rate = if raw.raw { raw.rate } else { SAMPLE_RATE };
+    let (rate, segmenter) =
+        if raw.raw { (raw.rate, segmenter.live()) } else { (SAMPLE_RATE, segmenter) };
     let mut stream = Stream::new(rate, segmenter).map_err(|error| error.at(path.display()))?;
     let warnings = if raw.raw {
         read_raw(path, raw, |block| hand_on(stream.push(&[block]), None)).map(|()| Vec::new())

@@ -120,7 +120,7 @@ impl Loaded {
                 self.listening = Some(Listening::Take(LiveTake::new(rate).map_err(problem)?));
             }
             Request::Transcribe { rate, vocabulary, start, is_live } => {
-                let stream = self.open_stream(rate, &vocabulary).map_err(problem)?;
+                let stream = self.open_stream(rate, &vocabulary, is_live).map_err(problem)?;
                 let dictation = Dictation { stream, vocabulary, start, is_live };
                 self.listening = Some(Listening::Transcript(Box::new(dictation)));
             }
@@ -176,10 +176,11 @@ impl Loaded {
     }
 
     /// Also makes the voice and the search, so that a bad vocabulary is refused at once.
-    fn open_stream(&mut self, rate: u32, vocabulary: &Vocabulary) -> Result<Stream> {
+    fn open_stream(&mut self, rate: u32, vocabulary: &Vocabulary, is_live: bool) -> Result<Stream> {
         let recipe = study::working_recipe(&self.lab, &self.plan);
         let pipeline = self.hearing.personal(&mut self.lab, &recipe, vocabulary)?;
-        Stream::new(rate, pipeline.listener().segmenter())
+        let segmenter = pipeline.listener().segmenter();
+        Stream::new(rate, if is_live { segmenter.live() } else { segmenter })
     }
 
     /// The next samples of the take or the transcript. `None` is their end.

@@ -132,7 +132,8 @@ export class Attune {
 
   /** Written text in segments, with each word's time and confidence, for audio of any length. */
   async transcribe(audio: AudioInput, options: TranscribeOptions = {}): Promise<Transcript> {
-    const stream = this.stream({ ...options, sampleRate: 16000, partials: false });
+    const settings = { ...options, sampleRate: 16000, partials: false };
+    const stream = openStream(this.#engine, () => this.#voice(options.profile), settings, false);
     return transcribe(stream, audio, options);
   }
 

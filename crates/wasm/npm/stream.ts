@@ -13,7 +13,7 @@ import type {
 } from "./types.js";
 
 /** `voice` throws if its profile has been freed in the meantime. */
-export function openStream(engine: Engine, voice: () => Voice, options: StreamOptions): Stream {
+export function openStream(engine: Engine, voice: () => Voice, options: StreamOptions, isLive = true): Stream {
   if (!Number.isFinite(options?.sampleRate)) {
     throw failure("invalid-option", "A stream needs its rate. Pass { sampleRate } in hertz.");
   }
@@ -21,6 +21,7 @@ export function openStream(engine: Engine, voice: () => Voice, options: StreamOp
     voice(),
     Math.round(options.sampleRate),
     options.vocabulary ?? "free",
+    isLive,
   );
   const open = (): Dictation => {
     if (dictation) return dictation;

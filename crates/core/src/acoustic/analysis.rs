@@ -2,11 +2,12 @@
 
 use super::{CachedEmbeddings, Parts};
 use attune_hmm::features::{CEPSTRA, Cepstra, Frames};
+use std::any::Any;
 use std::collections::VecDeque;
 use std::ops::Range;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
-/// The neural family's windows that are kept: two minutes' worth, however long the clip.
+/// The number of encoded windows that are kept, however long the clip.
 const KEPT_WINDOWS: usize = 8;
 
 /// One clip as screening, alignment, adaptation and every voice hear it. Each family's front end
@@ -18,11 +19,11 @@ struct Shared {
     cepstra: Cepstra,
     samples: Option<Arc<Vec<f32>>>,
     /// Keyed by the acoustic model's id.
-    features: Cache<u32, 1>,
+    features: Cache<u32, Frames, 1>,
     /// The features of shifted cepstra, keyed by the model's id and the shift.
-    shifted_features: Cache<(u32, [f32; CEPSTRA]), 1>,
-    /// Keyed by the head's id and the window's number.
-    embeddings: Cache<(u32, usize), KEPT_WINDOWS>,
+    shifted_features: Cache<(u32, [f32; CEPSTRA]), Frames, 1>,
+    /// Keyed by the network's id and the window's number.
+    windows: Cache<(u64, usize), dyn Any + Send + Sync, KEPT_WINDOWS>,
     cached_embeddings: OnceLock<Arc<CachedEmbeddings>>,
 }
 
@@ -38,7 +39,7 @@ impl Analysis {
             samples,
             features: Cache(Mutex::default()),
             shifted_features: Cache(Mutex::default()),
-            embeddings: Cache(Mutex::default()),
+            windows: Cache(Mutex::default()),
             cached_embeddings: OnceLock::new(),
         }))
     }
@@ -49,12 +50,12 @@ impl Analysis {
 
     /// The features that the acoustic model scores.
     pub fn features(&self, parts: &Parts) -> Arc<Frames> {
-        self.0.features.get(parts.id(), || parts.acoustic().features(self.cepstra()))
+        self.0.features.get(parts.id(), || parts.acoustic().features(self.cepstra()).into())
     }
 
     /// As [`Analysis::features`], with `shift` added to every frame's cepstra.
     pub(crate) fn shifted_features(&self, parts: &Parts, shift: [f32; CEPSTRA]) -> Arc<Frames> {
-        let compute = || parts.acoustic().shifted_features(self.cepstra(), &shift);
+        let compute = || parts.acoustic().shifted_features(self.cepstra(), &shift).into();
         self.0.shifted_features.get((parts.id(), shift), compute)
     }
 
@@ -78,12 +79,14 @@ impl Analysis {
         &self.0.cached_embeddings
     }
 
-    pub(crate) fn embeddings(
+    /// What the network with the id `key.0` makes of window number `key.1`.
+    pub(crate) fn window<T: Any + Send + Sync>(
         &self,
-        key: (u32, usize),
-        embed: impl FnOnce() -> Frames,
-    ) -> Arc<Frames> {
-        self.0.embeddings.get(key, embed)
+        key: (u64, usize),
+        encode: impl FnOnce() -> T,
+    ) -> Arc<T> {
+        let kept = self.0.windows.get(key, || Arc::new(encode()));
+        kept.downcast().expect("a network always keeps the same type")
     }
 }
 
@@ -95,19 +98,19 @@ impl From<Cepstra> for Analysis {
 }
 
 /// The latest `SIZE` results.
-struct Cache<K, const SIZE: usize>(Mutex<VecDeque<(K, Arc<Frames>)>>);
+struct Cache<K, V: ?Sized, const SIZE: usize>(Mutex<VecDeque<(K, Arc<V>)>>);
 
-impl<K: PartialEq, const SIZE: usize> Cache<K, SIZE> {
-    fn get(&self, key: K, compute: impl FnOnce() -> Frames) -> Arc<Frames> {
+impl<K: PartialEq, V: ?Sized, const SIZE: usize> Cache<K, V, SIZE> {
+    fn get(&self, key: K, compute: impl FnOnce() -> Arc<V>) -> Arc<V> {
         let kept = || self.0.lock().unwrap_or_else(PoisonError::into_inner);
         if let Some((_, known)) = kept().iter().find(|(known, _)| *known == key) {
             return known.clone();
         }
-        let frames = Arc::new(compute());
+        let value = compute();
         let mut kept = kept();
         kept.truncate(SIZE - 1);
-        kept.push_front((key, frames.clone()));
-        frames
+        kept.push_front((key, value.clone()));
+        value
     }
 }
 
@@ -119,7 +122,7 @@ mod tests {
     fn clones_share_their_work_and_only_the_latest_windows_are_kept() {
         let clip = Analysis::new(Vec::new());
         let embed = |clip: &Analysis, window, rows| {
-            clip.embeddings((0, window), || Frames::zeros(rows, 1)).len()
+            clip.window((0, window), || Frames::zeros(rows, 1)).len()
         };
         assert_eq!([embed(&clip, 0, 1), embed(&clip.clone(), 0, 2)], [1, 1]);
         (1..=KEPT_WINDOWS).for_each(|window| assert_eq!(embed(&clip, window, 3), 3));

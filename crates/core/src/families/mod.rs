@@ -1,6 +1,7 @@
 //! The model families, each with its voices, its methods, and the scale of its scores.
 
 pub mod gmm;
+pub mod joint;
 pub mod neural;
 pub mod psm;
 pub mod sgmm;
@@ -10,7 +11,8 @@ use crate::acoustic::Analysis;
 use crate::family::{Family, Voice, unknown};
 
 /// Every model family and, through it, every method. The page and the command both read this.
-pub static FAMILIES: &[&Family] = &[&gmm::FAMILY, &sgmm::FAMILY, &psm::FAMILY, &neural::FAMILY];
+pub static FAMILIES: &[&Family] =
+    &[&gmm::FAMILY, &sgmm::FAMILY, &psm::FAMILY, &neural::FAMILY, &joint::FAMILY];
 
 impl Family {
     pub fn named(name: &str) -> Result<&'static Self> {

@@ -2,13 +2,15 @@
 
 mod example;
 mod method;
+mod second_pass;
 mod thresholds;
 mod voice;
 
 pub use example::Example;
 pub use method::{Adapted, Knob, Method, Report, Settings};
+pub use second_pass::{Rescored, Rescoring, SecondPass, WrittenWord};
 pub(crate) use thresholds::Thresholds;
-pub use voice::{Fit, Rescoring, SecondPass, Voice};
+pub use voice::{Fit, Voice};
 
 use crate::acoustic::{Analysis, Parts};
 use crate::{Error, ErrorKind, Result};
@@ -41,6 +43,12 @@ pub struct Family {
     pub(crate) acoustic_scale: f32,
     #[serde(skip)]
     pub(crate) thresholds: &'static Thresholds,
+    /// The weights of the logistic regression that gives a word's confidence, fitted on `tune-test`.
+    #[serde(skip)]
+    pub(crate) confidence: [f32; 9],
+    /// For a family whose second pass reads whole sentences, the most frames that it can take.
+    #[serde(skip)]
+    pub(crate) longest_utterance: Option<usize>,
     /// The voice that judges a person's pronunciations, if it judges better than the mixtures do.
     #[serde(skip)]
     pub(crate) pronunciation_judge: Option<MakeVoice>,

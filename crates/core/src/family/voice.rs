@@ -1,6 +1,6 @@
 //! A model of how someone sounds.
 
-use super::Family;
+use super::{Family, Rescoring, SecondPass};
 use crate::Result;
 use crate::acoustic::{Analysis, Parts};
 use attune_hmm::features::{Cepstra, Frames};
@@ -41,7 +41,7 @@ pub trait Voice: Send + Sync {
     }
 
     #[doc(hidden)]
-    fn second_pass(&self) -> Option<&dyn SecondPass> {
+    fn second_pass(&self, _clip: &Analysis, _is_free_speech: bool) -> Option<&dyn SecondPass> {
         None
     }
 
@@ -87,27 +87,13 @@ pub trait Voice: Send + Sync {
         };
         let mut emissions = self.clip_emissions(parts, clip);
         let mut scaled = Scaled(&mut *emissions, family.acoustic_scale);
-        let Some(pass) = self.second_pass() else { return decoder.decode(&mut scaled) };
+        let Some(pass) = self.second_pass(clip, true) else { return decoder.decode(&mut scaled) };
         let hypotheses = decoder.n_best(&mut scaled, pass.hypotheses());
-        pass.rescore(Rescoring { parts, pronouncer, clip, hypotheses })
+        let (emissions, own_forms) = (&mut scaled, &[]);
+        let rescoring =
+            Rescoring { parts, decoder, pronouncer, own_forms, clip, emissions, hypotheses };
+        pass.rescore(rescoring).hypothesis
     }
-}
-
-/// A costlier model, which chooses among the best hypotheses of the search once an utterance has ended.
-pub trait SecondPass {
-    /// How many hypotheses it wants.
-    fn hypotheses(&self) -> usize;
-
-    fn rescore(&self, rescoring: Rescoring) -> Hypothesis;
-}
-
-/// What a second pass has to go on.
-pub struct Rescoring<'a> {
-    pub parts: &'a Parts,
-    pub pronouncer: &'a Pronouncer<'a>,
-    pub clip: &'a Analysis,
-    /// The first pass's, best first.
-    pub hypotheses: Vec<Hypothesis>,
 }
 
 #[derive(Clone, Debug, PartialEq)]

@@ -45,6 +45,8 @@ pub struct Listener {
     pub(super) expected: Expected,
     pub(super) written_forms: Vec<OwnForm>,
     pub(super) allowance: Option<Allowance>,
+    /// In frames, if a second pass reads whole sentences.
+    pub(super) longest_utterance: Option<usize>,
 }
 
 /// A [`Vocabulary`], as it is said.
@@ -89,6 +91,7 @@ impl Listener {
         Ok(Self {
             decoder: Decoder::new(&parts.acoustic().hmm, &pronouncer, language, options)?,
             expected,
+            longest_utterance: family.longest_utterance.filter(|_| !is_verified),
             written_forms: idiolect.written_forms().to_vec(),
             allowance: is_verified.then(|| idiolect.allowance(parts)).flatten(),
         })
@@ -99,9 +102,13 @@ impl Listener {
         self.decoder.unpronounceable_words()
     }
 
-    /// A segmenter that suits the vocabulary.
+    /// A segmenter that suits the vocabulary and the family. For a microphone, use its
+    /// [`live`](Segmenter::live) form.
     pub fn segmenter(&self) -> Segmenter {
-        let is_phrase = matches!(self.expected, Expected::Phrases(_));
-        if is_phrase { Segmenter::for_phrases() } else { Segmenter::new() }
+        match (&self.expected, self.longest_utterance) {
+            (Expected::Phrases(_), _) => Segmenter::for_phrases(),
+            (_, Some(_)) => Segmenter::for_sentences(),
+            (_, None) => Segmenter::new(),
+        }
     }
 }

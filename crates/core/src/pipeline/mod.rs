@@ -55,6 +55,9 @@ impl<'a> Pipeline<'a> {
 
     /// Hears the clip as one utterance. For a long one, see [`Pipeline::recognise_all`].
     pub fn recognise(&mut self, clip: &Analysis) -> Recognition {
+        if self.is_too_long(clip) {
+            return self.recognise_all(clip);
+        }
         let Some(heard) = self.run(clip, Effort::Words) else { return Recognition::default() };
         let words = heard.words.into_iter().map(|word| word.word).collect();
         Recognition { words, phrase: heard.phrase }
@@ -103,6 +106,12 @@ impl<'a> Pipeline<'a> {
         let Some(segment) = self.segment(utterance, Effort::Preview) else { return String::new() };
         let is_open = segment.phrase.is_none() && !segment.text.ends_with(".m.");
         segment.text.trim_end_matches(|mark| is_open && matches!(mark, '.' | '?')).into()
+    }
+
+    /// Whether the clip must be cut at its pauses before the second pass can take it.
+    fn is_too_long(&self, clip: &Analysis) -> bool {
+        let longest = self.listener.longest_utterance.filter(|_| clip.samples().is_some());
+        longest.is_some_and(|longest| clip.cepstra().frames.len() > longest)
     }
 }
 

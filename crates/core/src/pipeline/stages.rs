@@ -1,13 +1,14 @@
 //! The stages of recognition: first pass, rescoring, alignment and verification.
 
-use super::{Expected, Pipeline};
+use super::{Expected, Listener, Pipeline};
 use crate::acoustic::Analysis;
-use crate::family::{Family, Fit, Rescoring};
+use crate::family::{Family, Fit, Rescored, Rescoring, SecondPass, WrittenWord};
 use crate::goodness::{self, Evidence, Goodness};
 use attune_hmm::search::{
     Emissions, Hypothesis, Scaled, WordPosterior, WordPosteriors, align, align_widely,
 };
 use std::ops::Range;
+use std::rc::Rc;
 
 /// How much is wanted of a recognition, from the cheapest to the dearest.
 #[derive(Clone, Copy, PartialEq)]
@@ -21,6 +22,7 @@ pub(super) enum Effort {
 pub(super) struct Recognised {
     pub words: Vec<RecognisedWord>,
     pub phrase: Option<usize>,
+    pub english: Option<f32>,
 }
 
 pub(super) struct RecognisedWord {
@@ -28,14 +30,29 @@ pub(super) struct RecognisedWord {
     pub frames: Range<usize>,
     /// What its confidence is computed from, if that was asked for.
     pub evidence: Option<(WordPosterior, Goodness)>,
+    /// The written word that it is a part of, if the second pass wrote one.
+    pub written: Option<Rc<WrittenWord>>,
+}
+
+impl RecognisedWord {
+    /// Whether both are parts of one written word, as "five dollars" are of `$5`.
+    pub fn is_written_with(&self, other: &Self) -> bool {
+        self.written.as_ref().zip(other.written.as_ref()).is_some_and(|(a, b)| Rc::ptr_eq(a, b))
+    }
 }
 
 impl Pipeline<'_> {
     /// Returns `None` if no word was recognised.
     pub(super) fn run(&mut self, clip: &Analysis, effort: Effort) -> Option<Recognised> {
         let mut emissions = self.voice.clip_emissions(self.recogniser.parts(), clip);
-        let (hypotheses, posteriors) = self.first_pass(clip, &mut *emissions, effort);
-        let words = self.rescore(clip, hypotheses, effort)?.words;
+        let is_free = matches!(self.listener.expected, Expected::Anything);
+        let second_pass =
+            self.voice.second_pass(clip, is_free).filter(|_| effort != Effort::Preview);
+        let mut scaled = Scaled(&mut *emissions, Family::of(self.voice, clip).acoustic_scale);
+
+        let (hypotheses, posteriors) = self.first_pass(&mut scaled, second_pass, effort);
+        let Rescored { hypothesis: Hypothesis { words, .. }, written, english } =
+            self.rescore(clip, &mut scaled, second_pass, hypotheses)?;
         let phrase = match &self.listener.expected {
             _ if words.is_empty() => return None,
             Expected::Phrases(all) => Some(all.iter().find(|one| one.words == words)?.index),
@@ -43,64 +60,70 @@ impl Pipeline<'_> {
         };
         let fit = self.align(&words, &mut *emissions)?;
         let evidence = self.evidence(&fit, posteriors.as_ref(), &mut *emissions);
+
         let posteriors = posteriors.map(|posteriors| posteriors.of_words(&words));
+        let written = written.into_iter().map(Rc::new);
+        let mut written = written.flat_map(|word| vec![word.clone(); word.spoken.len()]);
         let word = |(at, word)| RecognisedWord {
             word,
             frames: Range::clone(&fit.alignment.words[at]),
             evidence: posteriors.as_ref().zip(evidence.as_ref()).map(|(p, e)| (p[at], e.words[at])),
+            written: written.next(),
         };
         let words = words.into_iter().enumerate().map(word).collect();
-        self.verify(clip, Recognised { words, phrase }, evidence.as_ref())
+        self.verify(clip, Recognised { words, phrase, english }, evidence.as_ref())
     }
 
     /// The beam search. It keeps a lattice only if a later stage needs one.
     fn first_pass(
         &mut self,
-        clip: &Analysis,
         emissions: &mut dyn Emissions,
+        second_pass: Option<&dyn SecondPass>,
         effort: Effort,
     ) -> (Vec<Hypothesis>, Option<WordPosteriors>) {
-        let mut scaled = Scaled(emissions, Family::of(self.voice, clip).acoustic_scale);
-        let second_pass = self.voice.second_pass().filter(|_| effort != Effort::Preview);
         let (decoder, count) =
-            (&mut self.listener.decoder, second_pass.map_or(1, |pass| pass.hypotheses()));
+            (&mut self.listener.decoder, second_pass.map(SecondPass::hypotheses));
         if effort == Effort::Confidences {
-            let (hypotheses, posteriors) = decoder.n_best_with_posteriors(&mut scaled, count);
-            return (hypotheses, Some(posteriors));
+            let (best, posteriors) = decoder.n_best_with_posteriors(emissions, count.unwrap_or(1));
+            return (best, Some(posteriors));
         }
-        match second_pass {
-            Some(_) => (decoder.n_best(&mut scaled, count), None),
-            None => (vec![decoder.decode(&mut scaled)], None),
+        match count {
+            Some(count) => (decoder.n_best(emissions, count), None),
+            None => (vec![decoder.decode(emissions)], None),
         }
     }
 
     fn rescore(
         &mut self,
         clip: &Analysis,
+        emissions: &mut dyn Emissions,
+        second_pass: Option<&dyn SecondPass>,
         hypotheses: Vec<Hypothesis>,
-        effort: Effort,
-    ) -> Option<Hypothesis> {
+    ) -> Option<Rescored> {
         let (parts, pronouncer) = (self.recogniser.parts(), &self.recogniser.pronouncer());
+        let Listener { decoder, written_forms: own_forms, .. } = self.listener;
         if self.voice.family(clip).is_none() {
             #[allow(deprecated, reason = "a voice from outside Attune may search in its own way")]
-            return Some(self.voice.recognise_clip(
-                parts,
-                &mut self.listener.decoder,
-                pronouncer,
-                clip,
-            ));
+            return Some(self.voice.recognise_clip(parts, decoder, pronouncer, clip).into());
         }
-        match self.voice.second_pass().filter(|_| effort != Effort::Preview) {
-            Some(pass) => Some(pass.rescore(Rescoring { parts, pronouncer, clip, hypotheses })),
-            None => hypotheses.into_iter().next(),
-        }
+        let Some(pass) = second_pass else {
+            return hypotheses.into_iter().next().map(Rescored::from);
+        };
+        Some(pass.rescore(Rescoring {
+            parts,
+            decoder,
+            pronouncer,
+            own_forms,
+            clip,
+            emissions,
+            hypotheses,
+        }))
     }
 
     fn align(&self, words: &[String], emissions: &mut dyn Emissions) -> Option<Fit> {
         let is_free = matches!(self.listener.expected, Expected::Anything);
         let align = if is_free { align } else { align_widely };
-        let transcript = self.listener.decoder.transcript(words);
-        (transcript.words.len() == words.len()).then_some(())?;
+        let transcript = self.listener.decoder.transcript(words, &self.recogniser.pronouncer())?;
         let alignment = align(&self.recogniser.parts().acoustic().hmm, &transcript, emissions);
         Some(Fit::along(alignment.ok()?, emissions))
     }

@@ -32,7 +32,9 @@ impl Pipeline<'_> {
         };
         is_said.then_some(())?;
         let runs = recognised.words.chunk_by(|word, next| {
-            recognised.phrase.is_some() || next.frames.start - word.frames.end < PARTING_PAUSE
+            recognised.phrase.is_some()
+                || word.is_written_with(next)
+                || next.frames.start - word.frames.end < PARTING_PAUSE
         });
         let verdicts =
             runs.flat_map(|run| vec![self.is_speech(clip, run, least_log_odds); run.len()]);

@@ -1,34 +1,49 @@
 //! From recognised words to a timed segment of written text.
 
 use super::confidence::confidences;
-use super::stages::{Effort, Recognised};
+use super::stages::{Effort, Recognised, RecognisedWord};
 use super::{Expected, Pipeline, time_of};
 use crate::acoustic::Analysis;
+use crate::family::Family;
 use crate::transcript::{Segment, SpokenWord, Word, sentences};
 use attune_audio::segmenter::Utterance;
 use attune_text::inverse_normalisation::digit_string;
 
+/// A strong accent often halves the probability of English, so only a far lower one raises doubt.
+const LEAST_ENGLISH: f32 = 0.05;
+
 impl Pipeline<'_> {
     pub(super) fn segment(&mut self, utterance: &Utterance, effort: Effort) -> Option<Segment> {
         let clip = Analysis::new(utterance.samples.clone());
-        let Recognised { words, phrase } = self.run(&clip, effort)?;
-        let mut confidences = confidences(&words).into_iter();
-        let spoken = Vec::from_iter(words.into_iter().map(|word| SpokenWord {
+        if self.is_too_long(&clip) {
+            let pieces = self.listener.segmenter().cut(&utterance.samples);
+            let segments = pieces.filter_map(|mut piece| {
+                piece.first_sample += utterance.first_sample;
+                self.segment(&piece, effort)
+            });
+            return segments.reduce(Segment::joined_with);
+        }
+        let Recognised { words, phrase, english } = self.run(&clip, effort)?;
+        let mut confidences = confidences(&words, Family::of(self.voice, &clip)).into_iter();
+        let spoken = Vec::from_iter(words.iter().map(|word| SpokenWord {
+            word: word.word.clone(),
             start: time_of(utterance, &clip, word.frames.start),
             end: time_of(utterance, &clip, word.frames.end),
             confidence: confidences.next().unwrap_or(0.0),
-            word: word.word,
         }));
-        let words = Vec::from_iter(spoken.iter().map(|word| word.word.clone()));
+        let said = Vec::from_iter(spoken.iter().map(|word| word.word.as_str()));
         match &self.listener.expected {
             Expected::Anything => {
                 let (decoder, own_forms) = (&self.listener.decoder, &self.listener.written_forms);
-                sentences::write(&spoken, decoder.language(), &decoder.numbers(&words), own_forms)
+                let numbers = Vec::from_iter(said.iter().map(|word| decoder.number(word)));
+                let segment = match written_words(&words, &spoken) {
+                    Some(written) => sentences::finish(written, decoder.language(), &numbers),
+                    None => sentences::write(&spoken, decoder.language(), &numbers, own_forms),
+                };
+                let may_be_foreign = english.is_some_and(|english| english < LEAST_ENGLISH);
+                Some(Segment { may_be_foreign, ..segment? })
             }
-            Expected::Digits => {
-                let digits = digit_string(&Vec::from_iter(words.iter().map(String::as_str)));
-                Segment::new(vec![Word::new(digits, &spoken)])
-            }
+            Expected::Digits => Segment::new(vec![Word::new(digit_string(&said), &spoken)]),
             Expected::Phrases(phrases) => {
                 let text = &phrases.iter().find(|listed| Some(listed.index) == phrase)?.text;
                 Some(Segment { phrase, ..Segment::new(self.phrase_words(text, &spoken))? })
@@ -49,4 +64,12 @@ impl Pipeline<'_> {
             vec![Word::new(written.join(" "), spoken)]
         }
     }
+}
+
+/// The second pass's written words with their times, if it wrote any.
+fn written_words(words: &[RecognisedWord], mut spoken: &[SpokenWord]) -> Option<Vec<Word>> {
+    let timed = words.chunk_by(RecognisedWord::is_written_with).map(|parts| {
+        Some(Word::new(parts[0].written.as_ref()?.text.clone(), spoken.split_off(..parts.len())?))
+    });
+    timed.collect()
 }

@@ -21,6 +21,8 @@ pub struct Segment {
     /// The first word as it is written within a sentence, if that differs.
     #[serde(skip)]
     pub(crate) uncapitalised: Option<String>,
+    #[serde(skip)]
+    pub(crate) may_be_foreign: bool,
 }
 
 /// A word as it is written, such as `London.` or `$12.50`.
@@ -62,7 +64,15 @@ impl Word {
 impl Segment {
     pub(crate) fn new(words: Vec<Word>) -> Option<Self> {
         let (start, end) = (words.first()?.start, words.last()?.end);
-        Some(Self { start, end, text: joined(&words), words, phrase: None, uncapitalised: None })
+        Some(Self {
+            start,
+            end,
+            text: joined(&words),
+            words,
+            phrase: None,
+            uncapitalised: None,
+            may_be_foreign: false,
+        })
     }
 
     /// A text that someone has written or corrected. Its words share the time by their lengths.
@@ -76,7 +86,27 @@ impl Segment {
             Word { text: text.into(), start, end: reached, confidence: 1.0, spoken: Vec::new() }
         };
         let words = Vec::from_iter(text.split_whitespace().map(word));
-        Self { start, end, text: joined(&words), words, phrase: None, uncapitalised: None }
+        Self {
+            start,
+            end,
+            text: joined(&words),
+            words,
+            phrase: None,
+            uncapitalised: None,
+            may_be_foreign: false,
+        }
+    }
+
+    /// Whether it sounded like another language than English. Only the joint family can tell.
+    pub fn may_be_foreign(&self) -> bool {
+        self.may_be_foreign
+    }
+
+    pub(crate) fn joined_with(mut self, mut next: Self) -> Self {
+        next.follow(&self);
+        self.words.extend(next.words);
+        let may_be_foreign = self.may_be_foreign && next.may_be_foreign;
+        Self { end: next.end, text: joined(&self.words), may_be_foreign, ..self }
     }
 
     pub fn spoken(&self) -> impl Iterator<Item = &SpokenWord> {
@@ -85,7 +115,7 @@ impl Segment {
 
     /// Drops the opening capital if the segment before left its sentence unfinished.
     pub fn follow(&mut self, previous: &Segment) {
-        if previous.text.ends_with(['.', '?']) || self.start - previous.end > LONGEST_HESITATION {
+        if ends_sentence(&previous.text) || self.start - previous.end > LONGEST_HESITATION {
             return;
         }
         if let (Some(text), Some(first)) = (self.uncapitalised.take(), self.words.first_mut()) {
@@ -93,6 +123,11 @@ impl Segment {
             self.text = joined(&self.words);
         }
     }
+}
+
+/// Whether a text ends with the mark of a sentence's end, within any closing quotes.
+pub(crate) fn ends_sentence(text: &str) -> bool {
+    text.trim_end_matches(['"', '\'', '”', '’', ')']).ends_with(['.', '?', '!'])
 }
 
 pub(crate) fn joined(words: &[Word]) -> String {

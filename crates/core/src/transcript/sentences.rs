@@ -17,11 +17,11 @@ const LEAST_END_LOG_PROB: f32 = -4.0;
 pub(crate) fn write(
     spoken: &[SpokenWord],
     language: &LanguageModel,
-    numbers: &[u32],
+    numbers: &[Option<u32>],
     own: &[OwnForm],
 ) -> Option<Segment> {
     let said = Vec::from_iter(spoken.iter().map(|word| word.word.as_str()));
-    let step = |history, at: usize| language.advance(history, *numbers.get(at)?);
+    let step = |history, at: usize| language.advance(history, (*numbers.get(at)?)?);
     let log_prob = |history, at| step(history, at).map_or(f32::MIN, |step| step.log_prob);
     let (mut words, mut uncapitalised) = (Vec::new(), None);
     let (mut history, mut opening) = (language.start(), 0);
@@ -52,6 +52,30 @@ pub(crate) fn write(
     Some(Segment { uncapitalised, ..Segment::new(words)? })
 }
 
+/// A segment of words that a second pass has punctuated. That pass takes every segment for whole
+/// sentences, so a final full stop is dropped where the language model sees that more must follow.
+pub(crate) fn finish(
+    mut words: Vec<Word>,
+    language: &LanguageModel,
+    numbers: &[Option<u32>],
+) -> Option<Segment> {
+    let history = numbers.iter().fold(language.start(), |history, &number| {
+        let step = number.and_then(|number| language.advance(history, number));
+        step.map_or(language.start(), |step| step.next)
+    });
+    let last = words.last_mut()?;
+    let is_open = numbers.last()?.is_some() && language.end_log_prob(history) < LEAST_END_LOG_PROB;
+    if let Some(open) = last.text.strip_suffix('.').filter(|bare| is_open && !bare.contains('.')) {
+        last.text = open.into();
+    }
+    let first = &mut words[0];
+    let spoken = Vec::from_iter(first.spoken.iter().map(|word| word.word.as_str()));
+    // A word outside the vocabulary is most likely a name.
+    let uncapitalised = numbers[0].map(|_| written::uncapitalised(&first.text, &spoken));
+    first.text = written::capitalised(&first.text);
+    Some(Segment { uncapitalised, ..Segment::new(words)? })
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -71,7 +95,7 @@ mod tests {
         };
         let spoken = Vec::from_iter(timed.map(word));
         let number = |word: &SpokenWord| language.words().iter().position(|w| *w == word.word);
-        let numbers = Vec::from_iter(spoken.iter().map(|word| number(word).unwrap() as u32));
+        let numbers = Vec::from_iter(spoken.iter().map(|word| number(word).map(|at| at as u32)));
         write(&spoken, &language, &numbers, &[]).unwrap()
     }
 

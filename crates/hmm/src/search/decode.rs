@@ -14,6 +14,9 @@ use std::sync::Arc;
 /// How far below the best an N-best hypothesis may score where it rejoins it.
 pub(super) const ALTERNATIVES_BEAM: f32 = 60.0;
 
+/// Spelling tells little of how a name sounds, so a word outside the lexicon gets this many guesses.
+const GUESSES: usize = 3;
+
 /// Penalties and the beam are in units of acoustic log-likelihood. The default suits uncorrected
 /// features; `Family::decode_options` suits any model.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -84,6 +87,8 @@ pub struct Hypothesis {
 pub struct Decoder {
     network: Network,
     language: Arc<LanguageModel>,
+    /// The numbers of its words in alphabetical order.
+    by_spelling: Arc<[u32]>,
     pruning: Pruning,
     unpronounceable: usize,
 }
@@ -113,7 +118,10 @@ impl Decoder {
             word_penalty: options.word_penalty,
             pause_penalty: options.pause_penalty,
         };
+        let mut by_spelling = Vec::from_iter(0..language.words().len() as u32);
+        by_spelling.sort_by_key(|&number| &language.words()[number as usize]);
         Ok(Self {
+            by_spelling: by_spelling.into(),
             network: Network::new(
                 hmm,
                 Prefixes::weighted(language.clone(), pronunciations, weights),
@@ -167,23 +175,29 @@ impl Decoder {
         &self.language
     }
 
-    /// The language model's numbers for words that this decoder has found.
+    /// The language model's number for a word, if it has the word.
     #[doc(hidden)]
-    pub fn numbers(&self, words: &[String]) -> Vec<u32> {
-        let number = |word| self.language.words().iter().position(|known| known == word);
-        words.iter().filter_map(number).map(|number| number as u32).collect()
+    pub fn number(&self, word: &str) -> Option<u32> {
+        let spelling = |&number: &u32| self.language.words()[number as usize].as_str();
+        Some(self.by_spelling[self.by_spelling.binary_search_by_key(&word, spelling).ok()?])
     }
 
-    /// Words that this decoder has found, as it pronounces them.
+    /// The ways to say a word: those that this search listens for, or else the pronouncer's guesses.
     #[doc(hidden)]
-    pub fn transcript(&self, words: &[String]) -> Transcript {
-        let numbers = self.numbers(words);
-        let text = |&word: &u32| self.language.words()[word as usize].clone();
-        let variants = |&word: &u32| self.network.prefixes.pronunciations(word);
-        Transcript {
-            words: numbers.iter().map(text).collect(),
-            pronunciations: numbers.iter().map(variants).collect(),
-        }
+    pub fn pronunciations(&self, word: &str, pronouncer: &Pronouncer) -> Vec<Vec<u8>> {
+        let own = self.number(word).map(|number| self.network.prefixes.pronunciations(number));
+        let guessed = || pronouncer.guesses(word, GUESSES).into_iter().map(|(phones, _)| phones);
+        own.filter(|variants| !variants.is_empty()).unwrap_or_else(|| guessed().collect())
+    }
+
+    /// Returns `None` if a word cannot be sounded out.
+    #[doc(hidden)]
+    pub fn transcript(&self, words: &[String], pronouncer: &Pronouncer) -> Option<Transcript> {
+        let variants = |word: &String| {
+            Some(self.pronunciations(word, pronouncer)).filter(|variants| !variants.is_empty())
+        };
+        let pronunciations = words.iter().map(variants).collect::<Option<_>>()?;
+        Some(Transcript { words: words.to_vec(), pronunciations })
     }
 
     fn hypothesis(

@@ -65,6 +65,11 @@ impl<'a> Pronouncer<'a> {
         Self { personal: Some(personal), ..self }
     }
 
+    #[doc(hidden)]
+    pub fn lexicon(&self) -> &'a Lexicon {
+        self.lexicon
+    }
+
     /// What the search listens for.
     #[doc(hidden)]
     pub fn variants(&self, word: &str) -> Vec<Variant> {

@@ -87,6 +87,17 @@ pub fn capitalised(text: &str) -> String {
     first.flat_map(char::to_uppercase).chain(letters).collect()
 }
 
+/// A word that opened a sentence, as it is written within one. `spoken` are the words said for it,
+/// which must be common ones: the spelling of a rare word tells nothing of its case.
+pub fn uncapitalised(text: &str, spoken: &[&str]) -> String {
+    let is_lower = |token: &Token| token.text.starts_with(char::is_lowercase);
+    let has_inner_capital = text.chars().skip(1).any(char::is_uppercase);
+    if has_inner_capital || !tokens(spoken, &[]).first().is_some_and(is_lower) {
+        return text.into();
+    }
+    text.to_lowercase()
+}
+
 /// A question mark after an inverted opening, and a full stop otherwise.
 pub fn closing_mark(sentence: &[&str]) -> char {
     let [first, second, ..] = *sentence else { return '.' };

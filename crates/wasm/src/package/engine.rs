@@ -182,11 +182,15 @@ impl Engine {
         voice: &Voice,
         rate: u32,
         vocabulary: JsValue,
+        is_live: bool,
     ) -> Result<Dictation> {
         let vocabulary = from_js("vocabulary", vocabulary)?;
         let segmenter =
             self.listen(voice, &vocabulary, |pipeline| pipeline.listener().segmenter())?;
-        Ok(Dictation::new(Stream::new(rate, segmenter)?, vocabulary))
+        Ok(Dictation::new(
+            Stream::new(rate, if is_live { segmenter.live() } else { segmenter })?,
+            vocabulary,
+        ))
     }
 
     /// The segments of the utterances that have ended since the last call.

@@ -48,6 +48,9 @@ pub(crate) static FAMILY: Family = Family {
         in_long_text: [5.053, 1.154, 0.237, -0.192],
         least_unevenness: 3.8,
     },
+    // These suit the neural family too, because the lattice's margin carries most of the weight.
+    confidence: [0.48, 2.79, 0.08, 0.14, -0.28, -1.11, 0.22, 0.0, 0.0],
+    longest_utterance: None,
     pronunciation_judge: None,
     as_stored: |_, clip| clip.clone(),
 };

@@ -9,7 +9,7 @@ use attune_hmm::features::network::Layer;
 use attune_hmm::features::{Frames, network};
 use attune_kernels::{add, softmax};
 use attune_whisper::Encoder;
-use nalgebra::DMatrix;
+use nalgebra::{DMatrix, DVectorView};
 use serde::{Deserialize, Serialize};
 use std::ops::Range;
 
@@ -49,17 +49,44 @@ impl HeadWeights {
     /// Each state's log posterior less its log prior: by Bayes' rule, its log-likelihood up to a
     /// term that all states share (Bourlard and Morgan, 1994).
     pub fn log_likelihoods(&self, embeddings: &Frames) -> Frames {
+        self.log_likelihoods_and_normalisers(embeddings).0
+    }
+
+    /// Also gives what the softmax subtracted from each frame's logits.
+    pub(super) fn log_likelihoods_and_normalisers(
+        &self,
+        embeddings: &Frames,
+    ) -> (Frames, Vec<f32>) {
+        let mut normalisers = Vec::with_capacity(embeddings.len());
         let (mut scores, mut logits) = (embeddings.transformed(&self.output), Vec::new());
         for scores in scores.rows_mut() {
             logits.clone_from(&self.log_priors);
             add(&mut logits, scores);
             let normaliser = softmax(&mut logits);
-            // Only a damaged file or impossible samples give a score beyond this.
-            let bounded = |score: f32| if score.abs() < 1e3 { score } else { -1e3 };
+            normalisers.push(normaliser);
             scores.iter_mut().for_each(|score| *score = bounded(*score - normaliser));
         }
-        scores
+        (scores, normalisers)
     }
+
+    /// Writes one state's logit, less its log prior, for each of the `embeddings` that fits in `out`.
+    pub(super) fn logits<'a>(
+        &self,
+        state: usize,
+        embeddings: impl Iterator<Item = &'a [f32]>,
+        out: &mut [f32],
+    ) -> usize {
+        let weights = self.output.row(state).transpose();
+        let (size, pairs) = (weights.len() - 1, out.iter_mut().zip(embeddings));
+        let logit =
+            |x| weights[size] + weights.rows(0, size).dot(&DVectorView::from_slice(x, size));
+        pairs.map(|(out, embedding)| *out = logit(embedding)).count()
+    }
+}
+
+/// Only a damaged file or impossible samples give a score beyond this bound.
+pub(super) fn bounded(score: f32) -> f32 {
+    if score.abs() < 1e3 { score } else { -1e3 }
 }
 
 #[derive(Serialize, Deserialize)]

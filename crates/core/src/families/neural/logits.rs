@@ -18,12 +18,6 @@ impl Emissions for Logits<'_> {
     }
 
     fn score(&mut self, state: usize, frame: usize, out: &mut [f32; BLOCK]) -> usize {
-        let weights = Vec::from_iter(self.head.output.row(state).iter().copied());
-        let logit = |embedding: &[f32]| {
-            let products = embedding.iter().zip(&weights).map(|(x, weight)| x * weight);
-            weights[embedding.len()] + products.sum::<f32>()
-        };
-        let written = out[frame % BLOCK..].iter_mut().zip(self.embeddings.rows().skip(frame));
-        written.map(|(out, embedding)| *out = logit(embedding)).count()
+        self.head.logits(state, self.embeddings.rows().skip(frame), &mut out[frame % BLOCK..])
     }
 }

@@ -5,6 +5,7 @@
 //! time. `adapt` learns a speaker from the cached embeddings of their sentences.
 
 mod adapt;
+mod emissions;
 mod head;
 mod logits;
 mod voice;
@@ -12,8 +13,9 @@ mod windows;
 
 pub use crate::acoustic::SUBFRAMES;
 pub use adapt::{Modes, ModesFile, SampledSoftmax};
+pub(crate) use emissions::HeadEmissions;
 pub use head::{HeadFile, HeadWeights};
 pub use logits::Logits;
-pub(crate) use voice::{FAMILY, cached_embeddings};
+pub(crate) use voice::{FAMILY, NeuralVoice, cached_embeddings};
 pub use voice::{LANGUAGE_PART, encoder_of};
 pub use windows::Windows;

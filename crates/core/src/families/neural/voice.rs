@@ -1,22 +1,18 @@
 //! The encoder and its head behind the interface that all model families share.
 
-use super::{HeadFile, HeadWeights, Windows};
+use super::{HeadEmissions, HeadFile, HeadWeights, Windows};
 use crate::acoustic::{Analysis, CachedEmbeddings, Parts};
-use crate::families::gmm::Unadapted;
+use crate::families::gmm::{self, Unadapted};
 use crate::family::{Family, Thresholds, Voice};
 use crate::{Error, Result};
-use attune_base::store;
-use attune_base::store::Stored;
+use attune_base::store::{self, Stored};
 use attune_hmm::features::Frames;
-use attune_hmm::search::{BLOCK, DecodeOptions, Emissions};
+use attune_hmm::search::{DecodeOptions, Emissions};
 use attune_whisper::{Encoder, EncoderFile};
 use std::sync::Arc;
 
 /// A larger language model, which only this family's accuracy repays.
 pub const LANGUAGE_PART: &str = "neural-language";
-
-/// Frames whose states are scored in one product.
-const FRAMES_AT_ONCE: usize = 4 * BLOCK;
 
 pub(crate) static FAMILY: Family = Family {
     name: "neural",
@@ -43,6 +39,8 @@ pub(crate) static FAMILY: Family = Family {
         in_long_text: [4.231, 1.82, 0.365, -0.196],
         least_unevenness: 1.7,
     },
+    confidence: gmm::FAMILY.confidence,
+    longest_utterance: None,
     pronunciation_judge: Some(unadapted),
     as_stored: |parts, clip| {
         Analysis::stored(clip.cepstra().clone(), cached_embeddings(parts, clip))
@@ -65,8 +63,8 @@ pub(crate) fn cached_embeddings(parts: &Parts, clip: &Analysis) -> Option<Arc<Ca
     is_loaded.then(heard).flatten().or_else(|| clip.cached_embeddings().get().cloned())
 }
 
-pub(super) struct NeuralVoice {
-    encoder: Arc<Encoder>,
+pub(crate) struct NeuralVoice {
+    pub encoder: Arc<Encoder>,
     pub head: HeadWeights,
     /// Tells this head's embeddings of a clip from another's. Adaptation does not change them.
     pub id: u32,
@@ -106,17 +104,10 @@ impl NeuralVoice {
     }
 
     fn embeddings(&self, clip: &Analysis, windows: &Windows, window: usize) -> Arc<Frames> {
-        clip.embeddings((self.id, window), || {
+        clip.window((self.id.into(), window), || {
             let (encoded, rows) = windows.encode(window, &self.encoder, &self.head.tapped);
             self.head.embed(&encoded, rows)
         })
-    }
-
-    fn source(&self, clip: &Analysis) -> Option<Source> {
-        match clip.samples() {
-            Some(samples) => Some(Source::Samples(Windows::new(samples.clone(), clip.cepstra()))),
-            None => Some(Source::Cached(Arc::new(self.cached_embeddings(clip)?.embeddings()))),
-        }
     }
 }
 
@@ -128,53 +119,18 @@ impl Voice for NeuralVoice {
     }
 
     fn clip_emissions<'a>(&'a self, parts: &'a Parts, clip: &Analysis) -> Box<dyn Emissions + 'a> {
-        let Some(source) = self.source(clip) else { return Unadapted.clip_emissions(parts, clip) };
-        let (clip, scores) = (clip.clone(), Frames::zeros(0, 1));
-        Box::new(NeuralEmissions { voice: self, clip, source, first: 0, scores })
-    }
-}
-
-enum Source {
-    Samples(Windows),
-    Cached(Arc<Frames>),
-}
-
-/// Encodes each window when the search reaches it, and holds the scores of a few frames.
-struct NeuralEmissions<'a> {
-    voice: &'a NeuralVoice,
-    clip: Analysis,
-    source: Source,
-    first: usize,
-    scores: Frames,
-}
-
-impl NeuralEmissions<'_> {
-    #[cold]
-    fn score_from(&mut self, first: usize) {
-        let (embeddings, frames) = match &self.source {
-            Source::Cached(embeddings) => (embeddings.clone(), 0..self.frames()),
-            Source::Samples(windows) => {
-                let window = windows.containing(first);
-                (self.voice.embeddings(&self.clip, windows, window), windows.frames(window))
-            }
-        };
-        let head = &self.voice.head;
-        let within = first - frames.start..frames.len().min(first - frames.start + FRAMES_AT_ONCE);
-        (self.first, self.scores) = (first, head.log_likelihoods(&embeddings.slice(within)));
-    }
-}
-
-impl Emissions for NeuralEmissions<'_> {
-    fn frames(&self) -> usize {
-        self.clip.cepstra().frames.len()
-    }
-
-    fn score(&mut self, state: usize, frame: usize, out: &mut [f32; BLOCK]) -> usize {
-        if !(self.first..self.first + self.scores.len()).contains(&frame) {
-            self.score_from(frame - frame % BLOCK);
+        let (frames, own) = (clip.cepstra().frames.len(), clip.clone());
+        if let Some(samples) = clip.samples() {
+            let windows = Windows::new(samples.clone(), clip.cepstra());
+            return Box::new(HeadEmissions::new(&self.head, frames, move |frame| {
+                let window = windows.containing(frame);
+                (self.embeddings(&own, &windows, window), windows.frames(window))
+            }));
         }
-        let later = self.scores.rows().skip(frame - self.first);
-        let written = out[frame % BLOCK..].iter_mut().zip(later);
-        written.map(|(out, scores)| *out = scores[state]).count()
+        let Some(cached) = self.cached_embeddings(clip) else {
+            return Unadapted.clip_emissions(parts, clip);
+        };
+        let embeddings = Arc::new(cached.embeddings());
+        Box::new(HeadEmissions::new(&self.head, frames, move |_| (embeddings.clone(), 0..frames)))
     }
 }

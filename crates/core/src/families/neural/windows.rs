@@ -4,12 +4,11 @@ use super::SUBFRAMES;
 use attune_base::HOP;
 use attune_hmm::features::{Cepstra, Frames};
 use attune_hmm::search::BLOCK;
-use attune_whisper::Encoder;
+use attune_whisper::{Encoder, Spectrogram};
 use std::ops::Range;
 use std::sync::Arc;
 
-/// In 10 ms frames: the most that a window scores, and the context that it hears on either side.
-const LONGEST: usize = 1600;
+/// The context that a window hears on either side, in 10 ms frames.
 const OVERLAP: usize = 128;
 /// The root mean square that speech is brought to.
 const LEVEL: f64 = 0.06;
@@ -25,7 +24,20 @@ pub struct Windows {
 }
 
 impl Windows {
+    /// The most frames that one of the neural family's windows scores.
+    const LONGEST: usize = 1600;
+
     pub fn new(samples: Arc<Vec<f32>>, cepstra: &Cepstra) -> Self {
+        Self::of_at_most(Self::LONGEST, samples, cepstra)
+    }
+
+    /// One window, if the speech has no more than `whole` frames.
+    pub(crate) fn whole_up_to(whole: usize, samples: Arc<Vec<f32>>, cepstra: &Cepstra) -> Self {
+        let longest = if cepstra.frames.len() <= whole { whole } else { Self::LONGEST };
+        Self::of_at_most(longest, samples, cepstra)
+    }
+
+    fn of_at_most(longest: usize, samples: Arc<Vec<f32>>, cepstra: &Cepstra) -> Self {
         let frames = cepstra.frames.len();
         // Whisper centres a frame on the start of its hop, and the cepstra on the middle.
         let first_sample = cepstra.first_sample as usize + HOP / 2;
@@ -35,7 +47,7 @@ impl Windows {
         };
         let variance = mean(|x| x * x) - mean(|x| x).powi(2);
         let length =
-            frames.div_ceil(frames.div_ceil(LONGEST).max(1)).max(1).next_multiple_of(BLOCK);
+            frames.div_ceil(frames.div_ceil(longest).max(1)).max(1).next_multiple_of(BLOCK);
         Self {
             samples,
             first_sample,
@@ -49,7 +61,7 @@ impl Windows {
         self.frames.div_ceil(self.length)
     }
 
-    pub(super) fn containing(&self, frame: usize) -> usize {
+    pub(crate) fn containing(&self, frame: usize) -> usize {
         frame / self.length
     }
 
@@ -65,13 +77,24 @@ impl Windows {
         encoder: &Encoder,
         tapped: &[usize],
     ) -> (Frames, Range<usize>) {
+        let (samples, rows) = self.samples_with_context(window);
+        (encoder.encode(&samples, self.gain, tapped), rows)
+    }
+
+    /// As [`Windows::encode`], before the encoder.
+    pub(crate) fn spectrogram(&self, window: usize) -> (Spectrogram, Range<usize>) {
+        let (samples, rows) = self.samples_with_context(window);
+        (Spectrogram::new(&samples, self.gain), rows)
+    }
+
+    fn samples_with_context(&self, window: usize) -> (Vec<f32>, Range<usize>) {
         let own = self.frames(window);
         let heard = own.start.saturating_sub(OVERLAP)..self.frames.min(own.end + OVERLAP);
         let later = self.samples.iter().skip(self.first_sample + heard.start * HOP).copied();
         let samples = Vec::from_iter(later.chain(std::iter::repeat(0.0)).take(heard.len() * HOP));
         let rows =
             (own.start - heard.start) / SUBFRAMES..(own.end - heard.start).div_ceil(SUBFRAMES);
-        (encoder.encode(&samples, self.gain, tapped), rows)
+        (samples, rows)
     }
 }
 
@@ -82,6 +105,7 @@ mod tests {
 
     #[test]
     fn windows_of_bounded_length_cover_every_frame_once() {
+        const LONGEST: usize = Windows::LONGEST;
         for frames in [0, 1, 17, LONGEST, LONGEST + 1, 3 * LONGEST - 5, 360_001] {
             let frames_of = Frames::zeros(frames, CEPSTRA);
             let cepstra = Cepstra { frames: frames_of, first_sample: 0, channel: [0.0; CEPSTRA] };

@@ -4,7 +4,7 @@ use super::{FAMILY, PhoneDurations, Psm, boundaries::SegmentScores, file::PsmFil
 use crate::Result;
 use crate::acoustic::{Analysis, Parts};
 use crate::estimation::Learnt;
-use crate::family::{Family, Fit, Rescoring, SecondPass, Voice};
+use crate::family::{Family, Fit, Rescored, Rescoring, SecondPass, Voice};
 use attune_hmm::search::{Alignment, Emissions, Hypothesis, Transcript, align};
 use std::sync::Arc;
 
@@ -52,7 +52,7 @@ impl Voice for Rescorer {
         self.hmm.clip_emissions(parts, clip)
     }
 
-    fn second_pass(&self) -> Option<&dyn SecondPass> {
+    fn second_pass(&self, _: &Analysis, _: bool) -> Option<&dyn SecondPass> {
         Some(self)
     }
 
@@ -84,7 +84,10 @@ impl SecondPass for Rescorer {
         HYPOTHESES
     }
 
-    fn rescore(&self, Rescoring { parts, pronouncer, clip, hypotheses }: Rescoring) -> Hypothesis {
+    fn rescore(
+        &self,
+        Rescoring { parts, pronouncer, clip, hypotheses, .. }: Rescoring,
+    ) -> Rescored {
         let (model, features) = (parts.acoustic(), clip.features(parts));
         let mut scores =
             SegmentScores::new(&self.psm, model, &features, self.clip_emissions(parts, clip));
@@ -96,6 +99,6 @@ impl SecondPass for Rescorer {
             Some(Hypothesis { score, ..hypothesis.clone() })
         };
         let best = hypotheses.iter().filter_map(rescore).max_by(|a, b| a.score.total_cmp(&b.score));
-        best.or(hypotheses.into_iter().next()).unwrap_or_default()
+        best.or(hypotheses.into_iter().next()).unwrap_or_default().into()
     }
 }

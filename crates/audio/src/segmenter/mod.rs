@@ -3,7 +3,10 @@
 //! Levels are judged against the utterance's own peak and floor, never against the stream's, so a
 //! quiet passage is cut as a loud one is. Only steady sound is thrown away.
 
+mod joining;
+
 use attune_base::{FRAMES_PER_SECOND, HOP, SAMPLE_RATE};
+use joining::{Joiner, Piece};
 use std::ops::Range;
 
 /// Lengths are in 10 ms frames, and levels in decibels.
@@ -55,7 +58,7 @@ impl Utterance {
     }
 }
 
-/// Holds less than half a minute of audio. How the samples are split among calls changes nothing.
+/// Holds less than a minute of audio. How the samples are split among calls changes nothing.
 #[derive(Clone, Debug, Default)]
 pub struct Segmenter {
     first_sample: u64,
@@ -65,6 +68,7 @@ pub struct Segmenter {
     /// The state of two one-pole high-pass sections near 200 Hz, against hum and rumble.
     lows: [f32; 2],
     is_for_phrases: bool,
+    joiner: Option<Joiner>,
 }
 
 impl Segmenter {
@@ -75,6 +79,18 @@ impl Segmenter {
     /// Cuts only at long pauses, because a phrase that is cut in two would not match.
     pub fn for_phrases() -> Self {
         Self { is_for_phrases: true, ..Self::default() }
+    }
+
+    /// Joins one speaker's short passages, up to 25 s, for a model that reads whole sentences. An
+    /// utterance may therefore come long after it has ended.
+    pub fn for_sentences() -> Self {
+        Self { joiner: Some(Joiner::default()), ..Self::default() }
+    }
+
+    /// The same cuts without any joining, for someone who is waiting for their words.
+    #[must_use]
+    pub fn live(self) -> Self {
+        Self { joiner: None, ..self }
     }
 
     /// The utterances of a whole recording, one at a time.
@@ -95,7 +111,7 @@ impl Segmenter {
             samples = rest;
             if self.samples.len().is_multiple_of(HOP) {
                 self.measure_last_frame();
-                ended.extend(self.decide());
+                ended.extend(self.decide().into_iter().flat_map(|piece| self.pass_on(piece)));
             }
         }
         ended
@@ -103,11 +119,13 @@ impl Segmenter {
 
     /// Ends the utterance under way, if there is one. More samples may follow.
     pub fn finish(&mut self) -> Vec<Utterance> {
-        let last = self.unfinished();
+        let last = self.unfinished().map(|utterance| Piece::new(utterance, &self.levels));
         self.first_sample += self.samples.len() as u64;
         self.samples.clear();
         self.levels.clear();
-        Vec::from_iter(last)
+        let mut ended = last.map_or(Vec::new(), |piece| self.pass_on(piece));
+        ended.extend(self.joiner.as_mut().and_then(Joiner::flush));
+        ended
     }
 
     /// A copy of the utterance under way, for a partial result.
@@ -121,6 +139,13 @@ impl Segmenter {
         (self.first_sample + self.samples.len() as u64) as f64 / f64::from(SAMPLE_RATE)
     }
 
+    fn pass_on(&mut self, piece: Piece) -> Vec<Utterance> {
+        match &mut self.joiner {
+            Some(joiner) => joiner.push(piece),
+            None => vec![piece.utterance],
+        }
+    }
+
     fn measure_last_frame(&mut self) {
         let section = |x: f32, low: &mut f32| {
             // The tiny constant keeps digital silence from decaying into slow subnormal numbers.
@@ -132,7 +157,7 @@ impl Segmenter {
         self.levels.push((10.0 * (energy / HOP as f32).log10()).max(DIGITAL_SILENCE));
     }
 
-    fn decide(&mut self) -> Option<Utterance> {
+    fn decide(&mut self) -> Option<Piece> {
         let length = self.levels.len();
         if !length.is_multiple_of(DECIDE_EVERY) {
             return None;
@@ -154,11 +179,11 @@ impl Segmenter {
         quietest.map_or(frames.end, |(at, _)| frames.start + at + GAP / 2)
     }
 
-    fn take(&mut self, frames: usize) -> Utterance {
+    fn take(&mut self, frames: usize) -> Piece {
         let first_sample = self.first_sample;
         self.first_sample += (frames * HOP) as u64;
-        self.levels.drain(..frames);
-        Utterance { first_sample, samples: self.samples.drain(..frames * HOP).collect() }
+        let samples = self.samples.drain(..frames * HOP).collect();
+        Piece::new(Utterance { first_sample, samples }, self.levels.drain(..frames).as_slice())
     }
 }
 
@@ -267,6 +292,22 @@ mod tests {
         let samples = babble(&[(4.0, 0.3), (0.7, 0.0), (1.0, 0.3), (1.2, 0.0), (1.0, 0.3)]);
         let count = |segmenter: Segmenter| segmenter.cut(&samples).count();
         assert_eq!([Segmenter::new(), Segmenter::for_phrases()].map(count), [3, 2]);
+    }
+
+    #[test]
+    fn sentences_are_joined_up_to_their_longest_pause_and_not_across_voices() {
+        let mut stretches = [(4.0, 0.3), (0.6, 0.0)].repeat(7);
+        stretches[5].0 = 1.2;
+        stretches.extend([(4.0, 0.01), (0.6, 0.0), (4.0, 0.01), (5.0, 0.0), (4.0, 0.01)]);
+        let samples = babble(&stretches);
+        let joined = Vec::from_iter(Segmenter::for_sentences().cut(&samples));
+        let ends = Vec::from_iter(joined.iter().map(|utterance| utterance.end() as u32));
+        assert_eq!(ends, [13, 32, 41, 50]);
+        let apart = Vec::from_iter(Segmenter::for_sentences().live().cut(&samples));
+        assert_eq!(apart.len(), 10);
+        let all =
+            |cut: &[Utterance]| Vec::from_iter(cut.iter().flat_map(|one| one.samples.clone()));
+        assert_eq!(all(&joined), all(&apart));
     }
 
     #[test]

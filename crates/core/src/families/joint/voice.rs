@@ -1,0 +1,98 @@
+//! The encoder, the head and the decoder behind the interface that all model families share.
+
+use super::rescoring::{self, HYPOTHESES};
+use super::{FAMILY, LONGEST_UTTERANCE};
+use crate::Result;
+use crate::acoustic::{Analysis, Parts};
+use crate::families::neural::{HeadEmissions, NeuralVoice, Windows};
+use crate::family::{Family, Rescored, Rescoring, SecondPass, Voice};
+use attune_hmm::features::Frames;
+use attune_hmm::search::Emissions;
+use attune_whisper::{Adapter, Decoder, DecoderFile, Encoded, Padding};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
+
+/// Starts above the ids of heads, which are checksums.
+static NEXT_ID: AtomicU64 = AtomicU64::new(1 << 32);
+
+pub(super) struct JointVoice {
+    pub neural: Arc<NeuralVoice>,
+    pub decoder: Arc<Decoder>,
+    adapter: Adapter,
+    /// Tells this voice's encoding of a clip from another's.
+    id: u64,
+}
+
+/// What one pass of the encoder makes of a window, for the head and for the decoder.
+struct Encoding {
+    embeddings: Arc<Frames>,
+    encoded: Encoded,
+}
+
+impl JointVoice {
+    pub fn of(parts: &Parts) -> Result<Arc<Self>> {
+        parts.derive(FAMILY.name, || {
+            let neural = NeuralVoice::of(parts)?;
+            let decoder = parts.consume(DecoderFile::PART, Decoder::from_bytes)?;
+            let fits = decoder.require_made_for(&neural.encoder);
+            fits.map_err(|error| error.at(Parts::file_name(DecoderFile::PART)))?;
+            Ok(Self::new(neural, decoder, Adapter::default()))
+        })
+    }
+
+    pub fn new(neural: Arc<NeuralVoice>, decoder: Arc<Decoder>, adapter: Adapter) -> Self {
+        Self { neural, decoder, adapter, id: NEXT_ID.fetch_add(1, Ordering::Relaxed) }
+    }
+
+    /// Returns `None` for a clip without samples.
+    pub fn windows(clip: &Analysis) -> Option<Windows> {
+        Some(Windows::whole_up_to(LONGEST_UTTERANCE, clip.samples()?.clone(), clip.cepstra()))
+    }
+
+    fn encoding(&self, clip: &Analysis, windows: &Windows, window: usize) -> Arc<Encoding> {
+        clip.window((self.id, window), || {
+            let (NeuralVoice { encoder, head, .. }, (speech, rows)) =
+                (&*self.neural, windows.spectrogram(window));
+            let mut encoded = encoder.forward(&speech, Padding::LONG, &head.tapped, &self.adapter);
+            // The taps are three times the size of what the decoder needs, so they are not kept.
+            let taps = std::mem::replace(&mut encoded.taps, Frames::zeros(0, 1));
+            Encoding { embeddings: Arc::new(head.embed(&taps, rows)), encoded }
+        })
+    }
+}
+
+/// A clip without samples gives the encoder nothing to hear, so it is left to the neural family.
+impl Voice for JointVoice {
+    fn family(&self, clip: &Analysis) -> Option<&'static Family> {
+        if clip.samples().is_some() { Some(&FAMILY) } else { self.neural.family(clip) }
+    }
+
+    fn clip_emissions<'a>(&'a self, parts: &'a Parts, clip: &Analysis) -> Box<dyn Emissions + 'a> {
+        let Some(windows) = Self::windows(clip) else {
+            return self.neural.clip_emissions(parts, clip);
+        };
+        let (frames, clip) = (clip.cepstra().frames.len(), clip.clone());
+        Box::new(HeadEmissions::new(&self.neural.head, frames, move |frame| {
+            let window = windows.containing(frame);
+            (self.encoding(&clip, &windows, window).embeddings.clone(), windows.frames(window))
+        }))
+    }
+
+    /// The decoder cannot be held to a list of phrases or to digits.
+    fn second_pass(&self, clip: &Analysis, is_free_speech: bool) -> Option<&dyn SecondPass> {
+        let fits = (1..=LONGEST_UTTERANCE).contains(&clip.cepstra().frames.len());
+        (is_free_speech && fits && clip.samples().is_some()).then_some(self)
+    }
+}
+
+impl SecondPass for JointVoice {
+    fn hypotheses(&self) -> usize {
+        HYPOTHESES
+    }
+
+    fn rescore(&self, rescoring: Rescoring) -> Rescored {
+        let windows = Self::windows(rescoring.clip).expect("only a clip with samples is rescored");
+        let encoding = self.encoding(rescoring.clip, &windows, 0);
+        rescoring::rescore(self.decoder.listen(&encoding.encoded, &self.adapter), rescoring)
+    }
+}

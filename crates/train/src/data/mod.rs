@@ -10,7 +10,7 @@ mod table;
 mod tests;
 
 pub use audio::open_audio;
-pub(crate) use files::read_bytes;
+pub(crate) use files::{read_bytes, unreadable};
 pub use files::{
     files_within, read_arpa, read_lexicon, read_lexicon_for, read_text, write_atomically,
 };

@@ -23,6 +23,7 @@ pub mod adapt {
     #[allow(deprecated)]
     pub use crate::compat::Sentence;
     pub use crate::families::FAMILIES;
+    pub use crate::families::joint::{LearntVoice, Lesson};
     pub use crate::family::{Adapted, Example, Family, Knob, Method, Report, Settings};
 
     /// For `attune measure ablation`. It may change in any release.

@@ -12,7 +12,9 @@ mod parallel;
 #[cfg_attr(not(all(target_arch = "wasm32", target_feature = "simd128")), path = "native.rs")]
 mod processor;
 
-pub use activations::{add, add_scaled, dot, exp, gelu, normalise, softmax};
+pub use activations::{
+    add, add_scaled, dot, exp, gelu, gelu_slope, multiply, normalise, normalise_backward, softmax,
+};
 pub use embedding::Embedding;
 pub use linear::{LARGEST_CODE, Linear, Rounded};
 pub use panels::Panels;

@@ -1,7 +1,8 @@
 //! A linear layer in integer arithmetic, which gives the same sums on every processor.
 
-use crate::processor::Packed;
+use crate::processor::{Packed, Table};
 use fearless_simd::{Level, dispatch};
+use std::sync::OnceLock;
 
 /// Weights have seven bits, so that two products never overflow the 16-bit sums of AVX2.
 pub const LARGEST_CODE: i8 = 63;
@@ -9,7 +10,9 @@ pub const LARGEST_CODE: i8 = 63;
 const ROUNDER: f32 = 12_582_912.0;
 
 pub struct Linear {
-    weights: Packed,
+    weights: Table,
+    /// Only learning needs it.
+    transposed: OnceLock<Packed>,
     scales: Vec<f32>,
     biases: Vec<f32>,
     inputs: usize,
@@ -20,10 +23,16 @@ impl Linear {
     ///
     /// # Panics
     /// If the shapes do not fit, or the number of inputs is odd.
-    pub fn new(codes: &[i8], scales: Vec<f32>, biases: Vec<f32>) -> Self {
+    pub fn new(codes: Vec<i8>, scales: Vec<f32>, biases: Vec<f32>) -> Self {
         let inputs = codes.len() / scales.len();
         assert!(inputs.is_multiple_of(2) && inputs * biases.len() == codes.len());
-        Self { weights: Packed::new(codes, inputs), scales, biases, inputs }
+        Self {
+            weights: Table::new(codes, inputs),
+            transposed: OnceLock::new(),
+            scales,
+            biases,
+            inputs,
+        }
     }
 
     pub fn inputs(&self) -> usize {
@@ -35,7 +44,31 @@ impl Linear {
     }
 
     pub fn forward(&self, input: &[f32]) -> Vec<f32> {
-        scaled(&self.weights, &Rounded::new(input, self.inputs), &self.scales, Some(&self.biases))
+        let input = Rounded::new(input, self.inputs);
+        scaled(self.weights.packed(), &input, &self.scales, Some(&self.biases))
+    }
+
+    /// The gradient of the input, from that of the output. The number of outputs must be even.
+    pub fn backward(&self, errors: &[f32]) -> Vec<f32> {
+        // The scales belong to the outputs, which are now summed over, so they go in first.
+        let mut errors = errors.to_vec();
+        errors.chunks_exact_mut(self.outputs()).for_each(|row| crate::multiply(row, &self.scales));
+        let errors = Rounded::new(&errors, self.outputs());
+        scaled(self.transposed(), &errors, &vec![1.0; self.inputs], None)
+    }
+
+    fn transposed(&self) -> &Packed {
+        if let Some(known) = self.transposed.get() {
+            return known;
+        }
+        let (outputs, mut codes) = (self.outputs(), vec![0; self.inputs * self.outputs()]);
+        for output in 0..outputs {
+            let column = codes[output..].iter_mut().step_by(outputs);
+            column.zip(self.weights.row(output)).for_each(|(place, code)| *place = code);
+        }
+        // Packing may use the thread pool, so it must not hold the lock that other jobs wait for.
+        let packed = Packed::new(&codes, outputs);
+        self.transposed.get_or_init(|| packed)
     }
 }
 
@@ -119,7 +152,7 @@ mod tests {
             // Some rows lie wholly above zero, and some wholly below.
             let value = |i: usize| (i as f32).sin() + [0.0, 2.0, -2.0][i / inputs % 3];
             let input = Vec::from_iter((0..rows * inputs).map(value));
-            let layer = Linear::new(&codes, vec![1.0 / 63.0; outputs], vec![0.5; outputs]);
+            let layer = Linear::new(codes.clone(), vec![1.0 / 63.0; outputs], vec![0.5; outputs]);
             let found = layer.forward(&input);
             assert_eq!(found.len(), rows * outputs);
             for (at, found) in found.iter().enumerate() {
@@ -128,6 +161,22 @@ mod tests {
                 let expected = 0.5 + terms.map(|(x, &w)| x * f32::from(w) / 63.0).sum::<f32>();
                 assert!((found - expected).abs() < 0.01 * (inputs as f32).sqrt());
             }
+        }
+    }
+
+    #[test]
+    fn backward_multiplies_by_the_transposed_weights() {
+        let (inputs, outputs) = (38, 22);
+        let codes = Vec::from_iter((0..inputs * outputs).map(|i| (i * i % 127) as i8 - 63));
+        let scales = Vec::from_iter((0..outputs).map(|output| (1 + output) as f32 / 1e3));
+        let errors = Vec::from_iter((0..3 * outputs).map(|i| (i as f32).sin()));
+        let layer = Linear::new(codes.clone(), scales.clone(), vec![9.0; outputs]);
+        let found = layer.backward(&errors);
+        assert_eq!(found.len(), 3 * inputs);
+        for (at, found) in found.iter().enumerate() {
+            let (errors, input) = (&errors[at / inputs * outputs..], at % inputs);
+            let term = |o: usize| errors[o] * scales[o] * f32::from(codes[o * inputs + input]);
+            assert!((found - (0..outputs).map(term).sum::<f32>()).abs() < 0.04);
         }
     }
 }

@@ -1,11 +1,14 @@
 //! Whisper's encoder (Radford and others, 2022, section 2.2): two convolutions, sinusoidal
 //! positions, and pre-norm transformer blocks, at one frame every 20 ms.
 
-use crate::adapter::{Adapter, Role};
-use crate::layers::{Sublayer, activation, self_attention};
+use crate::adapter::{Adapter, Gradient, Role};
+use crate::layers::{
+    Keys, Projection, Sublayer, Trace, activation, activation_backward, self_attention,
+    self_attention_backward,
+};
 use crate::{EncoderFile, Spectrogram};
 use attune_base::Frames;
-use attune_kernels::{Linear, normalise};
+use attune_kernels::{Linear, Matrix, add, normalise, normalise_backward};
 
 /// Whisper always heard 30 s, padded with silence.
 const POSITIONS: usize = 1500;
@@ -14,16 +17,16 @@ const POSITIONS: usize = 1500;
 /// ones differ only in position, so a few stand for them all, each weighted in attention by the
 /// number that it replaces. That comes closer to the whole than five times as much plain padding.
 #[derive(Clone, Copy, Debug)]
-pub struct Padding {
+struct Padding {
     exact: usize,
     stand_ins: usize,
 }
 
 impl Padding {
     /// Enough for a head that listens to the speech's own frames.
-    pub const SHORT: Self = Self { exact: 8, stand_ins: 12 };
+    const SHORT: Self = Self { exact: 8, stand_ins: 12 };
     /// Enough for the decoder, which stops after a word or two if it hears too little silence.
-    pub const LONG: Self = Self { exact: 50, stand_ins: 50 };
+    const LONG: Self = Self { exact: 50, stand_ins: 50 };
 
     /// The position and the log weight of each row, for `frames` frames of speech.
     fn rows(self, frames: usize) -> (Vec<usize>, Vec<f32>) {
@@ -43,6 +46,18 @@ pub struct Encoded {
     pub(crate) output: Vec<f32>,
     /// The weight in attention of each row of `output`.
     pub(crate) log_weights: Vec<f32>,
+}
+
+/// What the backward pass needs of a forward pass.
+#[derive(Default)]
+pub struct Tape {
+    blocks: Vec<BlockTrace>,
+}
+
+struct BlockTrace {
+    sublayers: [Trace; 2],
+    /// If the block is tapped: which tap it is, and its output.
+    tap: Option<(usize, Vec<f32>)>,
 }
 
 pub struct Encoder {
@@ -81,11 +96,10 @@ impl Encoder {
         self.blocks.len()
     }
 
-    /// Only the [`Encoded::taps`] of `samples` × `gain`, with short padding and no adapter.
-    pub fn encode(&self, samples: &[f32], gain: f32, tapped: &[usize]) -> Frames {
+    /// Only the [`Encoded::taps`], with short padding and no adapter.
+    pub fn taps(&self, speech: &Spectrogram, tapped: &[usize]) -> Frames {
         let depth = tapped.iter().max().map_or(0, |last| last + 1);
-        let speech = Spectrogram::new(samples, gain);
-        self.run(&speech, Padding::SHORT, tapped, &Adapter::default(), depth).taps
+        self.run(speech, Padding::SHORT, tapped, &Adapter::default(), depth, None).taps
     }
 
     /// One pass, for both a head that listens to the blocks numbered `tapped` and the decoder.
@@ -93,11 +107,46 @@ impl Encoder {
     pub fn forward(
         &self,
         speech: &Spectrogram,
-        padding: Padding,
         tapped: &[usize],
         adapter: &Adapter,
+        tape: Option<&mut Tape>,
     ) -> Encoded {
-        self.run(speech, padding, tapped, adapter, self.depth())
+        self.run(speech, Padding::LONG, tapped, adapter, self.depth(), tape)
+    }
+
+    /// Adds to `gradient`, given the errors of the taps and of the output that the decoder hears.
+    pub fn backward(
+        &self,
+        (encoded, tape): (&Encoded, Tape),
+        of_taps: &Frames,
+        mut errors: Vec<f32>,
+        gradient: &mut Gradient,
+    ) {
+        let (width, keys) = (self.width, Keys::Weighted(&encoded.log_weights));
+        for ([attention, feed_forward], trace) in self.blocks.iter().zip(tape.blocks).rev() {
+            if let Some((tap, output)) = trace.tap {
+                let rows = errors.chunks_exact_mut(width).zip(output.chunks_exact(width));
+                for ((errors, output), of_taps) in rows.zip(of_taps.rows()) {
+                    let mut own = of_taps[tap * width..][..width].to_vec();
+                    normalise_backward(output, &mut own);
+                    add(errors, &own);
+                }
+            }
+            let [attended, fed] = trace.sublayers;
+            feed_forward.backward(fed, &mut errors, gradient, activation_backward);
+            attention.backward(attended, &mut errors, gradient, |projected, errors| {
+                self_attention_backward(
+                    Matrix::new(&projected, 3 * width),
+                    self.heads,
+                    keys,
+                    errors,
+                )
+            });
+        }
+    }
+
+    pub(crate) fn adaptable_layers(&self) -> impl Iterator<Item = &Projection> {
+        self.blocks.iter().flatten().flat_map(|sublayer| [&sublayer.input, &sublayer.output])
     }
 
     fn run(
@@ -107,20 +156,28 @@ impl Encoder {
         tapped: &[usize],
         adapter: &Adapter,
         depth: usize,
+        mut tape: Option<&mut Tape>,
     ) -> Encoded {
         let (positions, log_weights) = padding.rows(speech.encoder_frames());
         let mut hidden = self.embed(speech, &positions);
         let mut taps = Frames::zeros(speech.encoder_frames(), (tapped.len() * self.width).max(1));
         for (number, [attention, feed_forward]) in self.blocks.iter().enumerate().take(depth) {
-            attention.forward(&mut hidden, adapter, |projected| {
-                self_attention(&projected, self.heads, &log_weights)
-            });
-            feed_forward.forward(&mut hidden, adapter, activation);
-            let Some(tap) = tapped.iter().position(|&tapped| tapped == number) else { continue };
-            for (row, frame) in taps.rows_mut().zip(hidden.chunks_exact(self.width)) {
-                let own = &mut row[tap * self.width..][..self.width];
-                own.copy_from_slice(frame);
-                normalise(own);
+            let attend = |projected: &[f32]| self_attention(projected, self.heads, &log_weights);
+            let sublayers = [
+                attention.forward(&mut hidden, adapter, attend),
+                feed_forward.forward(&mut hidden, adapter, activation),
+            ];
+            let tap = tapped.iter().position(|&tapped| tapped == number);
+            if let Some(tap) = tap {
+                for (row, frame) in taps.rows_mut().zip(hidden.chunks_exact(self.width)) {
+                    let own = &mut row[tap * self.width..][..self.width];
+                    own.copy_from_slice(frame);
+                    normalise(own);
+                }
+            }
+            if let Some(tape) = &mut tape {
+                let tap = tap.map(|tap| (tap, hidden.clone()));
+                tape.blocks.push(BlockTrace { sublayers, tap });
             }
         }
         Encoded { taps, output: hidden, log_weights }
@@ -148,7 +205,7 @@ impl Encoder {
         let zeros = vec![0.0; linear.inputs() / 3];
         let padded = [&zeros, input, &zeros].concat();
         let neighbours = padded.windows(linear.inputs()).step_by((layer + 1) * zeros.len());
-        activation(linear.forward(&Vec::from_iter(neighbours).concat()))
+        activation(&linear.forward(&Vec::from_iter(neighbours).concat()))
     }
 }
 

@@ -4,7 +4,8 @@
 //! ```text
 //! samples → Spectrogram → Encoder → Encoded → Decoder → Transcriber → texts and their scores
 //! ```
-//! An [`Adapter`] makes low-rank changes to the frozen weights of both networks.
+//! An [`Adapter`] makes low-rank changes to the frozen weights of both networks, and their
+//! backward passes give its [`Gradient`].
 
 #![doc(hidden)]
 
@@ -17,13 +18,13 @@ mod log_mel;
 mod tokeniser;
 mod weights;
 
-pub use adapter::Adapter;
+pub use adapter::{Adapter, Factor, Gradient, Layout};
 pub use decoder::{
     Beam, Control, CrossAttentionFile, Decoder, DecoderFile, Hypothesis, TextScore, TokenScore,
     Transcriber,
 };
-pub use encoder::{Encoded, Encoder, Padding};
+pub use encoder::{Encoded, Encoder, Tape};
 pub use encoder_file::EncoderFile;
-pub use log_mel::{BANDS, Spectrogram, log_mel};
+pub use log_mel::{BANDS, Spectrogram, StoredSpectrogram, log_mel};
 pub use tokeniser::{Token, Tokeniser};
 pub use weights::{BlockFile, LinearFile, Norm};

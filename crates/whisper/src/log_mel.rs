@@ -1,7 +1,9 @@
 //! Whisper's input: 80 log mel bands on Slaney's scale, every 10 ms.
 
+use attune_base::store::Quantised;
 use attune_base::{Frames, HOP, SAMPLE_RATE};
 use realfft::{RealFftPlanner, RealToComplex};
+use serde::{Deserialize, Serialize};
 use std::f32::consts::TAU;
 use std::sync::{Arc, LazyLock};
 
@@ -32,10 +34,39 @@ impl Spectrogram {
         (self.bands.len() - TRAILING_FRAMES) / 2
     }
 
+    /// The speech's frames, for augmentation.
+    pub fn frames_mut(&mut self) -> impl Iterator<Item = &mut [f32]> {
+        let count = self.bands.len() - TRAILING_FRAMES;
+        self.bands.rows_mut().take(count)
+    }
+
     /// The bands of `frames` frames, of the speech and then of silence.
     pub(crate) fn padded(&self, frames: usize) -> Vec<f32> {
         let silence = self.bands.row(self.bands.len() - 1);
         Vec::from_iter(self.bands.rows().chain(std::iter::repeat(silence)).take(frames)).concat()
+    }
+}
+
+/// A spectrogram at about five bits a value.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct StoredSpectrogram(Quantised);
+
+impl StoredSpectrogram {
+    /// A little over a decibel.
+    const STEP: f32 = 0.03;
+
+    pub fn new(spectrogram: &Spectrogram) -> Self {
+        Self(Quantised::new(spectrogram.bands.values(), BANDS, Self::STEP))
+    }
+
+    /// Whether its values are in range, and are those of this many frames of 10 ms.
+    pub fn fits(&self, frames: usize) -> bool {
+        self.0.has_shape(frames.next_multiple_of(2) + TRAILING_FRAMES, BANDS)
+            && self.0.values().iter().all(|value| value.abs() < 100.0)
+    }
+
+    pub fn unpack(&self) -> Spectrogram {
+        Spectrogram { bands: Frames::new(BANDS, self.0.values()) }
     }
 }
 

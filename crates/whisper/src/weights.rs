@@ -69,7 +69,7 @@ impl LinearFile {
     }
 
     pub(crate) fn unpack(self) -> Linear {
-        Linear::new(&self.codes, self.scales, self.biases)
+        Linear::new(self.codes, self.scales, self.biases)
     }
 
     /// Each output's weights become an entry. An embedding has no biases.

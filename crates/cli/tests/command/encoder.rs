@@ -5,7 +5,7 @@ use attune_core::audio::Clip;
 use attune_core::model::Parts;
 use attune_core::neural::{EncoderFile, encoder_of, log_mel};
 use attune_core::store::Stored;
-use attune_whisper::{Adapter, Beam, Decoder, Encoder, Padding, Spectrogram};
+use attune_whisper::{Adapter, Beam, Decoder, Encoder, Spectrogram};
 use serde::Deserialize;
 use std::fs;
 use std::net::TcpListener;
@@ -47,7 +47,7 @@ fn every_block_is_close_to_the_reference_implementations() {
     let encoder = encoder_of(&parts).unwrap();
     // The reference has 32-bit weights and all 30 s of padding.
     let errors = [0, 1, 2, 3, 4, 5].map(|block| {
-        let output = encoder.encode(&samples(), 1.0, &[block]);
+        let output = encoder.taps(&Spectrogram::new(&samples(), 1.0), &[block]);
         relative_error(&format!("block {block}"), output.values())
     });
     let limits = [0.06, 0.08, 0.11, 0.19, 0.25, 0.27];
@@ -81,7 +81,7 @@ fn the_decoder_and_tokeniser_agree_with_the_reference_implementations() {
     let (decoder, adapter) = (Decoder::from_bytes(&file).unwrap(), Adapter::default());
     let encoder = EncoderFile::from_bytes(&scratch.read("model/encoder.attune")).unwrap();
     let speech = Spectrogram::new(&samples(), 1.0);
-    let encoded = Encoder::new(encoder).forward(&speech, Padding::LONG, &[], &adapter);
+    let encoded = Encoder::new(encoder).forward(&speech, &[], &adapter, None);
     let mut clip = decoder.listen(&encoded, &adapter);
 
     let reference: Reading =

@@ -2,6 +2,7 @@
 
 use super::{CachedEmbeddings, Parts};
 use attune_hmm::features::{CEPSTRA, Cepstra, Frames};
+use attune_whisper::StoredSpectrogram;
 use std::any::Any;
 use std::collections::VecDeque;
 use std::ops::Range;
@@ -18,6 +19,8 @@ pub struct Analysis(Arc<Shared>);
 struct Shared {
     cepstra: Cepstra,
     samples: Option<Arc<Vec<f32>>>,
+    /// What a profile keeps in place of the samples.
+    spectrogram: OnceLock<Arc<StoredSpectrogram>>,
     /// Keyed by the acoustic model's id.
     features: Cache<u32, Frames, 1>,
     /// The features of shifted cepstra, keyed by the model's id and the shift.
@@ -37,6 +40,7 @@ impl Analysis {
         Self(Arc::new(Shared {
             cepstra,
             samples,
+            spectrogram: OnceLock::new(),
             features: Cache(Mutex::default()),
             shifted_features: Cache(Mutex::default()),
             windows: Cache(Mutex::default()),
@@ -64,11 +68,20 @@ impl Analysis {
         Self::of(self.cepstra().slice(frames), self.0.samples.clone())
     }
 
-    /// The clip as a profile stores it: its cepstra and cached embeddings, without its samples.
-    pub(crate) fn stored(cepstra: Cepstra, embeddings: Option<Arc<CachedEmbeddings>>) -> Self {
+    /// The clip as a profile stores it, without its samples.
+    pub(crate) fn stored(
+        cepstra: Cepstra,
+        embeddings: Option<Arc<CachedEmbeddings>>,
+        spectrogram: Option<Arc<StoredSpectrogram>>,
+    ) -> Self {
         let clip = Self::of(cepstra, None);
         embeddings.map(|embeddings| clip.0.cached_embeddings.set(embeddings));
+        spectrogram.map(|spectrogram| clip.0.spectrogram.set(spectrogram));
         clip
+    }
+
+    pub(crate) fn spectrogram(&self) -> Option<&Arc<StoredSpectrogram>> {
+        self.0.spectrogram.get()
     }
 
     pub(crate) fn samples(&self) -> Option<&Arc<Vec<f32>>> {

@@ -55,6 +55,8 @@ pub struct Family {
     /// A clip as this family will hear it once it has been stored in a profile.
     #[serde(skip)]
     pub(crate) as_stored: fn(&Parts, &Analysis) -> Analysis,
+    #[serde(skip)]
+    pub(crate) keeps_voice: bool,
 }
 
 impl Family {
@@ -73,6 +75,12 @@ impl Family {
             .iter()
             .find(|method| method.name == name)
             .ok_or_else(|| unknown(&format!("{} method", self.name), name, names))
+    }
+
+    /// Whether its voices take so long to learn that a profile keeps one. Other families' are learnt
+    /// again whenever a profile is opened.
+    pub fn keeps_voice(&self) -> bool {
+        self.keeps_voice
     }
 
     pub fn unadapted(&self, parts: &Parts) -> Result<Arc<dyn Voice>> {

@@ -1,27 +1,31 @@
 //! A speaker's stored profile.
 
-use crate::acoustic::{Analysis, CachedEmbeddings};
+use crate::acoustic::{Analysis, CachedEmbeddings, Parts};
 use crate::engine::Recogniser;
-use crate::families::neural;
-use crate::family::{Adapted, Example, Family, Method, Settings};
+use crate::families::joint::LearntVoice;
+use crate::families::neural::{self, Windows};
+use crate::family::{Adapted, Example, Family, Method, Report, Settings};
 use crate::idiolect::OwnWords;
 use crate::{Error, ErrorKind, Result};
 use attune_base::store::{Stored, require, unpack};
 use attune_hmm::features::Cepstra;
 use attune_hmm::search::Transcript;
+use attune_whisper::StoredSpectrogram;
 use serde::{Deserialize, Serialize};
 use std::sync::Arc;
 
 /// The most sentences in one profile.
 pub const MAX_SENTENCES: usize = 2000;
 
-/// The [`Parts::id`](crate::acoustic::Parts::id) of every English model that has been built
+/// The [`Parts::id`] of every English model that has been built
 /// in. A profile of one opens with any other.
 const BUILT_IN_MODELS: [u32; 2] = [0x3062_6779, 0xb4c2_4feb];
 
 /// The features and words of the adaptation sentences, how to adapt on them, and the person's own
-/// words. The estimate itself is not stored: it takes a moment to redo, is many times larger, and
-/// would die with its model.
+/// words. Most estimates are not stored: they take a moment to redo, and would die with their model.
+/// Only a [`LearntVoice`] is kept.
+///
+/// It holds no recording, but speech in the person's voice could be rebuilt from its spectrograms.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Profile {
     model: u32,
@@ -31,12 +35,17 @@ pub struct Profile {
     /// The names of the phone numbers in `sentences`.
     phones: Vec<String>,
     sentences: Vec<(Transcript, Cepstra)>,
-    /// Version 2 added the rest. Each sentence has embeddings if the neural family has heard it.
+    /// Version 2 added these two. Each sentence has embeddings if the neural family has heard it.
     embeddings: Vec<Option<CachedEmbeddings>>,
     words: OwnWords,
+    /// Version 3 added these two. A sentence from an older profile, or a very long one, has none.
+    spectrograms: Vec<Option<StoredSpectrogram>>,
+    voice: Option<LearntVoice>,
 }
 
 impl Profile {
+    /// It learns nothing. For a family that [keeps its voice](Family::keeps_voice), add one with
+    /// [`Profile::with_voice`].
     pub fn new(
         recogniser: &Recogniser,
         family: &Family,
@@ -58,6 +67,8 @@ impl Profile {
         let plain = |one: &&Example| (one.transcript.clone(), one.clip.cepstra().clone());
         let embeddings =
             |one: &&Example| neural::cached_embeddings(parts, &one.clip).map(Arc::unwrap_or_clone);
+        let spectrogram =
+            |one: &&Example| Windows::stored_spectrogram(&one.clip).map(Arc::unwrap_or_clone);
         Ok(Self {
             model: parts.id(),
             family: family.name.into(),
@@ -67,22 +78,26 @@ impl Profile {
             sentences: sentences.iter().map(plain).collect(),
             embeddings: sentences.iter().map(embeddings).collect(),
             words: OwnWords::default(),
+            spectrograms: sentences.iter().map(spectrogram).collect(),
+            voice: None,
         })
     }
 
     /// Its sentences aligned by this model, to adapt on with more sentences or another method.
     pub fn examples(&self, recogniser: &Recogniser) -> Result<Vec<Example>> {
         let same_phones = self.phones == recogniser.parts().acoustic().hmm.phones();
-        let example = |((transcript, cepstra), cached): (&(Transcript, Cepstra), &Option<_>)| {
+        let example = |(at, (transcript, cepstra)): (usize, &(Transcript, Cepstra))| {
             let transcript = if same_phones {
                 transcript.clone()
             } else {
                 recogniser.pronouncer().transcript(transcript.words.clone())?
             };
-            let clip = Analysis::stored(cepstra.clone(), cached.clone().map(Arc::new));
-            recogniser.example(clip, transcript)
+            let embeddings = self.embeddings[at].clone().map(Arc::new);
+            let spectrogram = self.spectrograms[at].clone().map(Arc::new);
+            recogniser
+                .example(Analysis::stored(cepstra.clone(), embeddings, spectrogram), transcript)
         };
-        self.sentences.iter().zip(&self.embeddings).map(example).collect()
+        self.sentences.iter().enumerate().map(example).collect()
     }
 
     /// The same profile for this model, whichever model it was made for.
@@ -91,7 +106,7 @@ impl Profile {
             (self.family()?, self.method()?, self.examples(recogniser)?);
         let rebuilt =
             Self::new(recogniser, family, method, self.settings, &Vec::from_iter(&examples));
-        Ok(rebuilt?.with_words(self.words.clone()))
+        Ok(Self { words: self.words.clone(), voice: self.voice.clone(), ..rebuilt? })
     }
 
     /// The voice that `family` learns from the profile, and the sentences that it learnt from. A
@@ -107,13 +122,43 @@ impl Profile {
             let cause = "the profile was made for another model";
             return Err(Error::new(ErrorKind::Mismatch, cause, remedy));
         }
+        let examples = self.examples(recogniser)?;
+        if family.keeps_voice {
+            return Ok((self.kept_voice(recogniser.parts(), family)?, examples));
+        }
         let (method, settings) = if family.name == self.family {
             (self.method()?, self.settings)
         } else {
             (family.default_method()?, Settings::default())
         };
-        let examples = self.examples(recogniser)?;
         Ok((method.estimate(recogniser.parts(), &Vec::from_iter(&examples), &settings)?, examples))
+    }
+
+    /// Without a voice that fits this model, the profile still serves its words and pronunciations.
+    fn kept_voice(&self, parts: &Parts, family: &Family) -> Result<Adapted> {
+        let voice = family.unadapted(parts)?;
+        if let Some(Ok(adapted)) = self.voice.as_ref().map(|kept| kept.adapted(parts)) {
+            return Ok(adapted);
+        }
+        let remedy = if self.spectrograms.iter().any(Option::is_some) {
+            "Rebuild it to learn one (`attune adapt --rebuild PROFILE`)"
+        } else {
+            "Adapt again from the recordings to learn one"
+        };
+        let fallback = (!self.sentences.is_empty()).then(|| {
+            format!("The profile holds no voice for this model, only words and pronunciations. {remedy}.")
+        });
+        Ok(Adapted { voice, report: Report { fallback, ..Report::default() } })
+    }
+
+    /// The `joint` family's voice, whichever family the profile was made with.
+    pub fn voice(&self) -> Option<&LearntVoice> {
+        self.voice.as_ref()
+    }
+
+    #[must_use]
+    pub fn with_voice(self, voice: LearntVoice) -> Self {
+        Self { voice: Some(voice), ..self }
     }
 
     pub fn words(&self) -> &OwnWords {
@@ -144,27 +189,55 @@ impl Profile {
 
 impl Stored for Profile {
     const KIND: &'static str = "profile";
-    const VERSION: u16 = 2;
+    const VERSION: u16 = 3;
 
+    /// Each version begins with the fields of the one before it.
     fn from_earlier(version: u16, plain: &[u8]) -> Option<Result<Self, String>> {
-        let migrate =
-            |(model, family, method, settings, phones, sentences): (_, _, _, _, _, Vec<_>)| {
-                let (embeddings, words) = (vec![None; sentences.len()], OwnWords::default());
-                Self { model, family, method, settings, phones, sentences, embeddings, words }
-            };
-        (version == 1).then(|| unpack(plain).map(migrate))
+        type First = (u32, String, String, Settings, Vec<String>, Vec<(Transcript, Cepstra)>);
+        let from_first = |first: First| {
+            let embeddings = vec![None; first.5.len()];
+            (first, embeddings, OwnWords::default())
+        };
+        let second = match version {
+            1 => unpack(plain).map(from_first),
+            2 => unpack(plain),
+            _ => return None,
+        };
+        Some(second.map(
+            |((model, family, method, settings, phones, sentences), embeddings, words)| {
+                let (spectrograms, voice) = (vec![None; sentences.len()], None);
+                Self {
+                    model,
+                    family,
+                    method,
+                    settings,
+                    phones,
+                    sentences,
+                    embeddings,
+                    words,
+                    spectrograms,
+                    voice,
+                }
+            },
+        ))
     }
 
     fn check(&self) -> Result<(), String> {
         require(self.sentences.len() <= MAX_SENTENCES, "it has too many sentences")?;
         require(self.words.is_within_limits(), "it has too many words")?;
-        let fits = |(cached, (_, cepstra)): (&Option<CachedEmbeddings>, &(_, Cepstra))| {
+        self.voice.as_ref().map_or(Ok(()), LearntVoice::check)?;
+        let fits = |(at, (_, cepstra)): (usize, &(_, Cepstra))| {
+            let frames = cepstra.frames.len();
+            let fits_whisper = (1..=Windows::LONGEST_WHOLE).contains(&frames);
             cepstra.is_well_formed()
-                && cached.as_ref().is_none_or(|cached| cached.fits(cepstra.frames.len()))
+                && self.embeddings[at].as_ref().is_none_or(|cached| cached.fits(frames))
+                && self.spectrograms[at]
+                    .as_ref()
+                    .is_none_or(|kept| fits_whisper && kept.fits(frames))
         };
         require(
-            self.embeddings.len() == self.sentences.len()
-                && self.embeddings.iter().zip(&self.sentences).all(fits),
+            [self.embeddings.len(), self.spectrograms.len()] == [self.sentences.len(); 2]
+                && self.sentences.iter().enumerate().all(fits),
             "a sentence's features are out of range",
         )?;
         let is_spoken = |phones: &Vec<u8>| {

@@ -6,6 +6,7 @@ use attune_core::adapt::{Example, FAMILIES, Settings};
 use attune_core::features::network::{Layer, Network};
 use attune_core::features::{CEPSTRA, Cepstra, Frames};
 use attune_core::model::{Analysis, Parts, Unadapted, Voice};
+use attune_core::neural::EncoderFile;
 use attune_core::search::Transcript;
 use attune_train::corpus::{Corpus, Speaker, Take};
 use attune_train::{Checkpoints, GmmOptions, PartFiles, Quiet, Training, train_family, train_gmm};
@@ -37,7 +38,7 @@ static MODEL: LazyLock<(PartFiles, Example)> = LazyLock::new(|| {
     let mut files = vec![(Parts::ACOUSTIC, model.to_bytes())];
     let parts = Parts::new(&files[0].1).unwrap();
     // A head cannot be trained without an encoder. The `stored` target reads both.
-    for family in FAMILIES.iter().filter(|family| family.name != "neural") {
+    for family in FAMILIES.iter().filter(|family| !family.parts.contains(&EncoderFile::PART)) {
         files.extend(
             train_family(family.name, &parts, &training, Default::default(), &Quiet).unwrap(),
         );

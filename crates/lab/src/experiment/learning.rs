@@ -19,7 +19,7 @@ impl Learning {
 
     /// The small families learn only the voice, since they serve to compare acoustic methods.
     pub fn usual_for(family: &Family) -> Self {
-        if family.name == "neural" { Self::ALL } else { Self::VOICE }
+        if family.language_part.is_some() { Self::ALL } else { Self::VOICE }
     }
 }
 

@@ -10,10 +10,10 @@ mod table;
 mod tests;
 
 pub use audio::open_audio;
-pub(crate) use files::{read_bytes, unreadable};
 pub use files::{
     files_within, read_arpa, read_lexicon, read_lexicon_for, read_text, write_atomically,
 };
+pub(crate) use files::{read_bytes, unreadable};
 
 use attune_core::{Error, ErrorKind, Result};
 use std::path::{Path, PathBuf};

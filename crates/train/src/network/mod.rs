@@ -1,9 +1,8 @@
 //! Learning a time-delay network, for the features' correction and for the neural family's head.
 
-mod backpropagation;
 mod optimiser;
 
-pub(crate) use backpropagation::{Pass, input_errors, outer};
+pub(crate) use attune_core::neural::{Pass, input_errors, outer};
 pub(crate) use optimiser::Optimiser;
 
 use nalgebra::DMatrix;

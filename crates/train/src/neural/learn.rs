@@ -1,6 +1,5 @@
 //! The shape of the head, and its schedule.
 
-use super::gradient::{gradient, matrices};
 use super::hearing::Labelled;
 use super::realign::realign;
 use crate::Progress;
@@ -9,7 +8,7 @@ use crate::network::{Optimiser, random};
 use attune_core::features::network::{self, Layer};
 use attune_core::features::{FRAMES_PER_SECOND, Frames};
 use attune_core::model::Hmm;
-use attune_core::neural::{HeadWeights, SUBFRAMES};
+use attune_core::neural::{CrossEntropy, HeadWeights, SUBFRAMES};
 use rand::seq::SliceRandom;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
@@ -90,7 +89,7 @@ fn fit(
 
     progress.begin("Learning the neural head", passes * steps_per_pass);
     let mut optimiser =
-        Optimiser::new(&matrices(&mut head)[frozen..], passes * steps_per_pass, PEAK_STEP);
+        Optimiser::new(&head.matrices()[frozen..], passes * steps_per_pass, PEAK_STEP);
     for pass in 0..passes {
         if pass == passes / 2 {
             clips.par_iter_mut().for_each(|clip| drop(realign(clip, &head, hmm)));
@@ -104,10 +103,10 @@ fn fit(
             let shard = |(stretches, seed): (&[Stretch], u64)| {
                 let rng = &mut ChaCha8Rng::seed_from_u64(seed);
                 let (input, targets) = examples(&head, clips, stretches, &mask, rng);
-                gradient(&head, input, &targets).1.split_off(frozen)
+                CrossEntropy::new(&head, input, &targets).weight_gradients().split_off(frozen)
             };
             let gradients: Vec<_> = batch.par_chunks(per_shard).zip(seeds).map(shard).collect();
-            optimiser.step(matrices(&mut head).split_off(frozen), &gradients);
+            optimiser.step(head.matrices().split_off(frozen), &gradients);
             progress.advance();
         }
     }

@@ -2,7 +2,6 @@
 //! says which tied state each frame is in, and the head learns to tell that from the encoding.
 
 mod encoded;
-mod gradient;
 mod hearing;
 mod learn;
 mod realign;

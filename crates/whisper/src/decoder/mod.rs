@@ -1,6 +1,7 @@
 //! Whisper's text decoder (Radford and others, 2022, sections 2.2 and 2.3): learnt positions, and
 //! pre-norm transformer blocks that attend to the text so far and then to the encoder's output.
 
+mod backward;
 mod beam;
 mod file;
 mod transcriber;
@@ -12,7 +13,7 @@ pub use file::{CrossAttentionFile, DecoderFile};
 pub use transcriber::{TextScore, TokenScore, Transcriber};
 pub use vocabulary::Control;
 
-use crate::layers::{KeysAndValues, Projection, Sublayer, activation};
+use crate::layers::{KeysAndValues, Projection, Sublayer, Trace, activation};
 use crate::{Adapter, Encoded, Encoder, Norm, Token, Tokeniser};
 use attune_base::{Error, ErrorKind, Result};
 use attune_kernels::{Embedding, Matrix};
@@ -62,12 +63,26 @@ impl Decoder {
     /// Prepares to write or score texts for one clip, encoded with the same `adapter`.
     pub fn listen<'a>(&'a self, encoded: &Encoded, adapter: &'a Adapter) -> Transcriber<'a> {
         let heard = self.memory_norm.forward(&encoded.output);
-        let blocks = self.blocks.iter().map(|block| {
-            let both = block.memory.forward(&heard, adapter);
-            KeysAndValues::new(Matrix::new(&both, 2 * self.width), self.heads)
-        });
-        let memory = Memory { blocks: blocks.collect(), log_weights: encoded.log_weights.clone() };
-        Transcriber::new(self, adapter, memory)
+        let projected = self.blocks.iter().map(|block| block.memory.forward(&heard, adapter));
+        Transcriber::new(self, adapter, self.memory(encoded, projected))
+    }
+
+    /// The decoder's own attention is left alone, since it models the language and not the voice.
+    pub(crate) fn adaptable_layers(&self) -> impl Iterator<Item = &Projection> {
+        self.blocks.iter().flat_map(|Block { cross_attention, memory, feed_forward, .. }| {
+            [&cross_attention.input, memory, &feed_forward.input, &feed_forward.output]
+        })
+    }
+
+    /// Takes each block's keys and values.
+    fn memory(
+        &self,
+        encoded: &Encoded,
+        projected: impl Iterator<Item = impl AsRef<[f32]>>,
+    ) -> Memory {
+        let pack = |both: &[f32]| KeysAndValues::new(Matrix::new(both, 2 * self.width), self.heads);
+        let blocks = projected.map(|both| pack(both.as_ref())).collect();
+        Memory { blocks, log_weights: encoded.log_weights.clone() }
     }
 
     /// The first block's input for tokens at the given positions. Any beyond the last that was
@@ -81,22 +96,26 @@ impl Decoder {
         hidden
     }
 
-    /// From embedded tokens to the states that predict their successors. `attend_to_text` is given
-    /// a block's number and its queries, keys and values, and knows which tokens precede which.
+    /// From embedded tokens to the last block's output. `attend_to_text` is given a block's number
+    /// and its queries, keys and values, and knows which tokens precede which.
     fn forward(
         &self,
-        mut hidden: Vec<f32>,
+        hidden: &mut Vec<f32>,
         memory: &Memory,
         adapter: &Adapter,
         mut attend_to_text: impl FnMut(usize, &[f32]) -> Vec<f32>,
-    ) -> Vec<f32> {
-        for (number, (block, heard)) in self.blocks.iter().zip(&memory.blocks).enumerate() {
-            block.attention.forward(&mut hidden, adapter, |all| attend_to_text(number, &all));
-            block.cross_attention.forward(&mut hidden, adapter, |queries| {
-                heard.attend(Matrix::new(&queries, self.width), &memory.log_weights)
-            });
-            block.feed_forward.forward(&mut hidden, adapter, activation);
-        }
-        self.final_norm.forward(&hidden)
+    ) -> Vec<[Trace; 3]> {
+        let blocks = self.blocks.iter().zip(&memory.blocks).enumerate();
+        let traces = blocks.map(|(number, (block, heard))| {
+            let attend_to_sound = |queries: &[f32]| {
+                heard.attend(Matrix::new(queries, self.width), &memory.log_weights)
+            };
+            [
+                block.attention.forward(hidden, adapter, |all| attend_to_text(number, all)),
+                block.cross_attention.forward(hidden, adapter, attend_to_sound),
+                block.feed_forward.forward(hidden, adapter, activation),
+            ]
+        });
+        traces.collect()
     }
 }

@@ -7,7 +7,7 @@ use attune_kernels::{Rounded, softmax};
 use std::ops::Range;
 
 /// Tokens are computed this many at a time, which bounds the memory that their logits take.
-const TOKENS_AT_ONCE: usize = 32;
+pub(super) const TOKENS_AT_ONCE: usize = 32;
 /// Only this much of the end of a prompt is read, which leaves positions for 29 s of fast speech.
 const LONGEST_PROMPT: usize = 128;
 
@@ -148,10 +148,11 @@ impl<'a> Transcriber<'a> {
         let Self { decoder, adapter, memory, tree, computed, .. } = self;
         for first in (*computed..tree.nodes.len()).step_by(TOKENS_AT_ONCE) {
             let new = tree.nodes[first..].iter().take(TOKENS_AT_ONCE);
-            let embedded = decoder.embed(new.map(|node| (node.token, node.position)));
-            let states = decoder.forward(embedded, memory, adapter, |block, projected| {
+            let mut hidden = decoder.embed(new.map(|node| (node.token, node.position)));
+            decoder.forward(&mut hidden, memory, adapter, |block, projected| {
                 tree.attend(first, block, projected, (decoder.width, decoder.heads))
             });
+            let states = decoder.final_norm.forward(&hidden);
             let pairs = tree.nodes[first..].iter_mut().zip(states.chunks_exact(decoder.width));
             pairs.for_each(|(node, state)| node.state = state.to_vec());
         }

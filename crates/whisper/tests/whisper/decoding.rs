@@ -1,11 +1,11 @@
 use crate::tiny::{decoder, encoder, speech};
-use attune_whisper::{Adapter, Beam, Padding, Transcriber};
+use attune_whisper::{Adapter, Beam, Transcriber};
 
 const BEAM: Beam = Beam { width: 4, most_tokens: 3, margin: 100.0 };
 
 fn listening<T>(seconds: f32, task: impl FnOnce(&mut Transcriber) -> T) -> T {
     let adapter = Adapter::default();
-    let encoded = encoder().forward(&speech(seconds), Padding::LONG, &[0], &adapter);
+    let encoded = encoder().forward(&speech(seconds), &[0], &adapter, None);
     task(&mut decoder().listen(&encoded, &adapter))
 }
 

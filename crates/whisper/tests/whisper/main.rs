@@ -2,4 +2,5 @@
 //! implementation.
 
 mod decoding;
+mod gradient;
 mod tiny;

@@ -86,7 +86,7 @@ fn random_decoder() -> DecoderFile {
 #[test]
 fn the_stored_decoder_scores_as_one_that_is_written_today() {
     let adapter = Adapter::default();
-    let encoded = encoder().forward(&speech(0.5), Padding::LONG, &[], &adapter);
+    let encoded = encoder().forward(&speech(0.5), &[], &adapter, None);
     let score = |decoder: Decoder| decoder.listen(&encoded, &adapter).score(&["in the sea"]);
     assert_eq!(
         score(decoder()),

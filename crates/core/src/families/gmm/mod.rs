@@ -53,6 +53,7 @@ pub(crate) static FAMILY: Family = Family {
     longest_utterance: None,
     pronunciation_judge: None,
     as_stored: |_, clip| clip.clone(),
+    keeps_voice: false,
 };
 
 /// The acoustic model as trained.

@@ -11,14 +11,12 @@ mod scoring;
 mod voice;
 mod words;
 
-use super::neural::{self, HeadFile};
+use super::neural::{self, HeadFile, Windows};
 use crate::family::Family;
-use attune_hmm::features::FRAMES_PER_SECOND;
 use attune_whisper::{DecoderFile, EncoderFile};
 use voice::JointVoice;
 
-/// Whisper never heard more than 30 s, and needs a second of silence after the speech.
-const LONGEST_UTTERANCE: usize = 29 * FRAMES_PER_SECOND;
+pub use adapt::{LearntVoice, Lesson};
 
 pub(crate) static FAMILY: Family = Family {
     name: "joint",
@@ -29,6 +27,7 @@ pub(crate) static FAMILY: Family = Family {
     methods: adapt::METHODS,
     unadapted: |parts| Ok(JointVoice::of(parts)?),
     confidence: [0.48, 2.79, 0.08, 0.14, -0.28, -1.11, 0.22, 0.0, 0.0],
-    longest_utterance: Some(LONGEST_UTTERANCE),
+    longest_utterance: Some(Windows::LONGEST_WHOLE),
+    keeps_voice: true,
     ..neural::FAMILY
 };

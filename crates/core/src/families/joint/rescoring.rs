@@ -6,6 +6,7 @@
 use super::edits::{self, Edit};
 use super::scoring::{Candidate, Scorer, knob};
 use super::words::{self, spoken_of};
+use crate::acoustic::Analysis;
 use crate::family::{Rescored, Rescoring, WrittenWord};
 use attune_hmm::features::FRAMES_PER_SECOND;
 use attune_hmm::search::Hypothesis;
@@ -23,13 +24,7 @@ const CLEAR_MARGIN: f64 = 300.0;
 
 pub(super) fn rescore(mut transcriber: Transcriber, first_pass: Rescoring) -> Rescored {
     let Rescoring { hypotheses, own_forms, pronouncer, clip, .. } = &first_pass;
-    let most_tokens =
-        TOKENS_A_SECOND * clip.cepstra().frames.len() / FRAMES_PER_SECOND + SPARE_TOKENS;
-    let beam = transcriber.search(Beam {
-        width: knob("BW", BEAM_WIDTH as f32) as usize,
-        most_tokens,
-        margin: knob("BM", BEAM_MARGIN),
-    });
+    let beam = transcriber.search(beam(knob("BW", BEAM_WIDTH as f32) as usize, clip));
     let heard = hypotheses.first().map_or(&[][..], |best| &best.words);
     let read = |text: &str| words::of_text(text, heard, pronouncer.lexicon(), own_forms);
     let of_decoder = Vec::from_iter(beam.iter().map(|hypothesis| read(&hypothesis.text)));
@@ -48,6 +43,12 @@ pub(super) fn rescore(mut transcriber: Transcriber, first_pass: Rescoring) -> Re
         improve(&mut scorer, leader, of_hmm.iter().chain(&of_decoder));
     let hypothesis = Hypothesis { words: spoken_of(&words), score, complete: true };
     Rescored { hypothesis, written: words, english }
+}
+
+pub(super) fn beam(width: usize, clip: &Analysis) -> Beam {
+    let most_tokens =
+        TOKENS_A_SECOND * clip.cepstra().frames.len() / FRAMES_PER_SECOND + SPARE_TOKENS;
+    Beam { width, most_tokens, margin: knob("BM", BEAM_MARGIN) }
 }
 
 fn best(candidates: Vec<Candidate>) -> Candidate {

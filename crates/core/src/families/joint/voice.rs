@@ -1,14 +1,14 @@
 //! The encoder, the head and the decoder behind the interface that all model families share.
 
+use super::FAMILY;
 use super::rescoring::{self, HYPOTHESES};
-use super::{FAMILY, LONGEST_UTTERANCE};
 use crate::Result;
 use crate::acoustic::{Analysis, Parts};
 use crate::families::neural::{HeadEmissions, NeuralVoice, Windows};
 use crate::family::{Family, Rescored, Rescoring, SecondPass, Voice};
 use attune_hmm::features::Frames;
 use attune_hmm::search::Emissions;
-use attune_whisper::{Adapter, Decoder, DecoderFile, Encoded, Padding};
+use attune_whisper::{Adapter, Decoder, DecoderFile, Encoded, Layout};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
@@ -40,20 +40,31 @@ impl JointVoice {
         })
     }
 
-    pub fn new(neural: Arc<NeuralVoice>, decoder: Arc<Decoder>, adapter: Adapter) -> Self {
+    fn new(neural: Arc<NeuralVoice>, decoder: Arc<Decoder>, adapter: Adapter) -> Self {
         Self { neural, decoder, adapter, id: NEXT_ID.fetch_add(1, Ordering::Relaxed) }
     }
 
-    /// Returns `None` for a clip without samples.
-    pub fn windows(clip: &Analysis) -> Option<Windows> {
-        Some(Windows::whole_up_to(LONGEST_UTTERANCE, clip.samples()?.clone(), clip.cepstra()))
+    pub fn with_adapter(&self, adapter: Adapter) -> Self {
+        Self::new(self.neural.clone(), self.decoder.clone(), adapter)
+    }
+
+    pub fn layout(&self, rank: usize) -> Layout {
+        Layout::new(&self.neural.encoder, &self.decoder, rank)
+    }
+
+    fn windows(clip: &Analysis) -> Option<Windows> {
+        Windows::of(clip, Windows::LONGEST_WHOLE)
+    }
+
+    fn can_hear(clip: &Analysis) -> bool {
+        clip.samples().is_some() || clip.spectrogram().is_some()
     }
 
     fn encoding(&self, clip: &Analysis, windows: &Windows, window: usize) -> Arc<Encoding> {
         clip.window((self.id, window), || {
             let (NeuralVoice { encoder, head, .. }, (speech, rows)) =
                 (&*self.neural, windows.spectrogram(window));
-            let mut encoded = encoder.forward(&speech, Padding::LONG, &head.tapped, &self.adapter);
+            let mut encoded = encoder.forward(&speech, &head.tapped, &self.adapter, None);
             // The taps are three times the size of what the decoder needs, so they are not kept.
             let taps = std::mem::replace(&mut encoded.taps, Frames::zeros(0, 1));
             Encoding { embeddings: Arc::new(head.embed(&taps, rows)), encoded }
@@ -61,10 +72,10 @@ impl JointVoice {
     }
 }
 
-/// A clip without samples gives the encoder nothing to hear, so it is left to the neural family.
+/// A clip of an older profile gives the encoder nothing to hear, so it is left to the neural family.
 impl Voice for JointVoice {
     fn family(&self, clip: &Analysis) -> Option<&'static Family> {
-        if clip.samples().is_some() { Some(&FAMILY) } else { self.neural.family(clip) }
+        if Self::can_hear(clip) { Some(&FAMILY) } else { self.neural.family(clip) }
     }
 
     fn clip_emissions<'a>(&'a self, parts: &'a Parts, clip: &Analysis) -> Box<dyn Emissions + 'a> {
@@ -80,8 +91,8 @@ impl Voice for JointVoice {
 
     /// The decoder cannot be held to a list of phrases or to digits.
     fn second_pass(&self, clip: &Analysis, is_free_speech: bool) -> Option<&dyn SecondPass> {
-        let fits = (1..=LONGEST_UTTERANCE).contains(&clip.cepstra().frames.len());
-        (is_free_speech && fits && clip.samples().is_some()).then_some(self)
+        let fits = (1..=Windows::LONGEST_WHOLE).contains(&clip.cepstra().frames.len());
+        (is_free_speech && fits && Self::can_hear(clip)).then_some(self)
     }
 }
 
@@ -91,7 +102,7 @@ impl SecondPass for JointVoice {
     }
 
     fn rescore(&self, rescoring: Rescoring) -> Rescored {
-        let windows = Self::windows(rescoring.clip).expect("only a clip with samples is rescored");
+        let windows = Self::windows(rescoring.clip).expect("only a clip that is heard is rescored");
         let encoding = self.encoding(rescoring.clip, &windows, 0);
         rescoring::rescore(self.decoder.listen(&encoding.encoded, &self.adapter), rescoring)
     }

@@ -34,6 +34,13 @@ pub struct HeadWeights {
 impl HeadWeights {
     /// An embedding of each 10 ms frame within `rows` of `encoded`.
     pub fn embed(&self, encoded: &Frames, rows: Range<usize>) -> Frames {
+        let joined =
+            network::forward(&self.layers, self.input(encoded, rows)).transformed(&self.embedding);
+        Frames::new(joined.dim() / SUBFRAMES, joined.values().to_vec())
+    }
+
+    /// The standardised frames that the layers need for `rows`.
+    pub(super) fn input(&self, encoded: &Frames, rows: Range<usize>) -> Frames {
         let (before, after) = network::reach(&self.layers);
         let mut input = Frames::zeros(rows.len() + before + after, encoded.dim());
         for (t, row) in (rows.start..).zip(input.rows_mut()) {
@@ -42,8 +49,13 @@ impl HeadWeights {
             let terms = row.iter_mut().zip(frame).zip(&self.means).zip(&self.scales);
             terms.for_each(|(((out, x), mean), scale)| *out = (x - mean) * scale);
         }
-        let joined = network::forward(&self.layers, input).transformed(&self.embedding);
-        Frames::new(joined.dim() / SUBFRAMES, joined.values().to_vec())
+        input
+    }
+
+    /// All that is learnt, in the order of its gradients.
+    pub fn matrices(&mut self) -> Vec<&mut DMatrix<f32>> {
+        let layers = self.layers.iter_mut().rev().map(|layer| &mut layer.weights);
+        [&mut self.output, &mut self.embedding].into_iter().chain(layers).collect()
     }
 
     /// Each state's log posterior less its log prior: by Bayes' rule, its log-likelihood up to a

@@ -5,6 +5,8 @@
 //! time. `adapt` learns a speaker from the cached embeddings of their sentences.
 
 mod adapt;
+mod backpropagation;
+mod cross_entropy;
 mod emissions;
 mod head;
 mod logits;
@@ -13,6 +15,8 @@ mod windows;
 
 pub use crate::acoustic::SUBFRAMES;
 pub use adapt::{Modes, ModesFile, SampledSoftmax};
+pub use backpropagation::{Pass, input_errors, outer};
+pub use cross_entropy::CrossEntropy;
 pub(crate) use emissions::HeadEmissions;
 pub use head::{HeadFile, HeadWeights};
 pub use logits::Logits;

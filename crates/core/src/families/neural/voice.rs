@@ -43,8 +43,9 @@ pub(crate) static FAMILY: Family = Family {
     longest_utterance: None,
     pronunciation_judge: Some(unadapted),
     as_stored: |parts, clip| {
-        Analysis::stored(clip.cepstra().clone(), cached_embeddings(parts, clip))
+        Analysis::stored(clip.cepstra().clone(), cached_embeddings(parts, clip), None)
     },
+    keeps_voice: false,
 };
 
 fn unadapted(parts: &Parts) -> Result<Arc<dyn Voice>> {
@@ -84,7 +85,7 @@ impl NeuralVoice {
         Self { encoder: self.encoder.clone(), head, id: self.id }
     }
 
-    /// Returns `None` for a clip that has neither samples nor this head's cached embeddings.
+    /// Returns `None` for a clip that has no samples, no spectrogram, and no embeddings by this head.
     pub fn cached_embeddings(&self, clip: &Analysis) -> Option<Arc<CachedEmbeddings>> {
         let size = self.head.output.ncols() - 1;
         let known = clip
@@ -92,8 +93,7 @@ impl NeuralVoice {
             .get()
             .filter(|known| known.head == self.id && known.dim() == size);
         known.cloned().or_else(|| {
-            let (windows, mut values) =
-                (Windows::new(clip.samples()?.clone(), clip.cepstra()), Vec::new());
+            let (windows, mut values) = (Windows::of(clip, Windows::LONGEST)?, Vec::new());
             for window in 0..windows.count() {
                 values.extend(self.embeddings(clip, &windows, window).values());
             }

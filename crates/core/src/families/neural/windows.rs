@@ -1,10 +1,11 @@
 //! Cuts a clip into overlapping windows, since attention costs the square of the length.
 
 use super::SUBFRAMES;
+use crate::acoustic::Analysis;
 use attune_base::HOP;
-use attune_hmm::features::{Cepstra, Frames};
+use attune_hmm::features::{Cepstra, FRAMES_PER_SECOND, Frames};
 use attune_hmm::search::BLOCK;
-use attune_whisper::{Encoder, Spectrogram};
+use attune_whisper::{Encoder, Spectrogram, StoredSpectrogram};
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -15,46 +16,66 @@ const LEVEL: f64 = 0.06;
 
 /// The spoken part of a clip, on the frame grid of its cepstra.
 pub struct Windows {
-    samples: Arc<Vec<f32>>,
-    first_sample: usize,
-    gain: f32,
+    source: Source,
     frames: usize,
     /// The frames of every window but the last: a whole number of the search's blocks.
     length: usize,
 }
 
+enum Source {
+    Samples {
+        samples: Arc<Vec<f32>>,
+        first: usize,
+        gain: f32,
+    },
+    /// It is always one window.
+    Stored(Arc<StoredSpectrogram>),
+}
+
 impl Windows {
     /// The most frames that one of the neural family's windows scores.
-    const LONGEST: usize = 1600;
+    pub(super) const LONGEST: usize = 1600;
+    /// Whisper never heard more than 30 s, and its decoder needs a second of silence after the speech.
+    pub(crate) const LONGEST_WHOLE: usize = 29 * FRAMES_PER_SECOND;
 
     pub fn new(samples: Arc<Vec<f32>>, cepstra: &Cepstra) -> Self {
         Self::of_at_most(Self::LONGEST, samples, cepstra)
     }
 
-    /// One window, if the speech has no more than `whole` frames.
-    pub(crate) fn whole_up_to(whole: usize, samples: Arc<Vec<f32>>, cepstra: &Cepstra) -> Self {
-        let longest = if cepstra.frames.len() <= whole { whole } else { Self::LONGEST };
-        Self::of_at_most(longest, samples, cepstra)
+    /// One window, if the speech has no more than `whole` frames. Returns `None` for a clip with
+    /// neither samples nor a spectrogram.
+    pub(crate) fn of(clip: &Analysis, whole: usize) -> Option<Self> {
+        let frames = clip.cepstra().frames.len();
+        let Some(samples) = clip.samples() else {
+            let source = Source::Stored(clip.spectrogram()?.clone());
+            return Some(Self { source, frames, length: frames.max(1).next_multiple_of(BLOCK) });
+        };
+        let longest = if frames <= whole { whole } else { Self::LONGEST };
+        Some(Self::of_at_most(longest, samples.clone(), clip.cepstra()))
+    }
+
+    /// What a profile keeps of a clip, if Whisper can hear it whole.
+    pub(crate) fn stored_spectrogram(clip: &Analysis) -> Option<Arc<StoredSpectrogram>> {
+        clip.spectrogram().cloned().or_else(|| {
+            let whole =
+                Self::of(clip, Self::LONGEST_WHOLE).filter(|windows| windows.count() == 1)?;
+            Some(StoredSpectrogram::new(&whole.spectrogram(0).0).into())
+        })
     }
 
     fn of_at_most(longest: usize, samples: Arc<Vec<f32>>, cepstra: &Cepstra) -> Self {
         let frames = cepstra.frames.len();
         // Whisper centres a frame on the start of its hop, and the cepstra on the middle.
-        let first_sample = cepstra.first_sample as usize + HOP / 2;
-        let spoken = samples.iter().skip(first_sample).take(frames * HOP);
+        let first = cepstra.first_sample as usize + HOP / 2;
+        let spoken = samples.iter().skip(first).take(frames * HOP);
         let mean = |term: fn(f64) -> f64| {
             spoken.clone().map(|&x| term(x.into())).sum::<f64>() / spoken.len() as f64
         };
         let variance = mean(|x| x * x) - mean(|x| x).powi(2);
         let length =
             frames.div_ceil(frames.div_ceil(longest).max(1)).max(1).next_multiple_of(BLOCK);
-        Self {
-            samples,
-            first_sample,
-            gain: (LEVEL / variance.max(1e-20).sqrt()) as f32,
-            frames,
-            length,
-        }
+        let gain = (LEVEL / variance.max(1e-20).sqrt()) as f32;
+        Self { source: Source::Samples { samples, first, gain }, frames, length }
     }
 
     pub fn count(&self) -> usize {
@@ -77,24 +98,24 @@ impl Windows {
         encoder: &Encoder,
         tapped: &[usize],
     ) -> (Frames, Range<usize>) {
-        let (samples, rows) = self.samples_with_context(window);
-        (encoder.encode(&samples, self.gain, tapped), rows)
+        let (speech, rows) = self.spectrogram(window);
+        (encoder.taps(&speech, tapped), rows)
     }
 
     /// As [`Windows::encode`], before the encoder.
     pub(crate) fn spectrogram(&self, window: usize) -> (Spectrogram, Range<usize>) {
-        let (samples, rows) = self.samples_with_context(window);
-        (Spectrogram::new(&samples, self.gain), rows)
-    }
-
-    fn samples_with_context(&self, window: usize) -> (Vec<f32>, Range<usize>) {
         let own = self.frames(window);
         let heard = own.start.saturating_sub(OVERLAP)..self.frames.min(own.end + OVERLAP);
-        let later = self.samples.iter().skip(self.first_sample + heard.start * HOP).copied();
-        let samples = Vec::from_iter(later.chain(std::iter::repeat(0.0)).take(heard.len() * HOP));
         let rows =
             (own.start - heard.start) / SUBFRAMES..(own.end - heard.start).div_ceil(SUBFRAMES);
-        (samples, rows)
+        match &self.source {
+            Source::Stored(spectrogram) => (spectrogram.unpack(), rows),
+            Source::Samples { samples, first, gain } => {
+                let later = samples.iter().skip(first + heard.start * HOP).copied();
+                let padded = later.chain(std::iter::repeat(0.0)).take(heard.len() * HOP);
+                (Spectrogram::new(&Vec::from_iter(padded), *gain), rows)
+            }
+        }
     }
 }
 

@@ -1,12 +1,12 @@
 //! Back-propagation through time-delay layers.
 
-use attune_core::features::Frames;
-use attune_core::features::network::Layer;
+use attune_hmm::features::Frames;
+use attune_hmm::features::network::Layer;
 use attune_kernels::{Matrix, add, add_product};
 use nalgebra::DMatrix;
 
 /// A forward pass, with what the backward pass needs of it.
-pub(crate) struct Pass {
+pub struct Pass {
     /// Each layer's stacked input and weighted sums.
     layers: Vec<(Frames, Frames)>,
     pub output: Frames,
@@ -32,16 +32,29 @@ impl Pass {
     /// The gradient of each layer's weights, the last layer first, given the output's errors.
     pub fn backward(self, layers: &[Layer], mut errors: Frames) -> Vec<DMatrix<f32>> {
         let mut gradients = Vec::new();
-        for (depth, (stacked, mut sums)) in self.layers.into_iter().enumerate().rev() {
-            let pairs = sums.values_mut().iter_mut().zip(errors.values());
-            pairs.for_each(|(sum, &error)| *sum = if *sum > 0.0 { error } else { 0.0 });
-            gradients.push(outer(&sums, &stacked, 1));
+        for (depth, (stacked, sums)) in self.layers.into_iter().enumerate().rev() {
+            let of_sums = errors_of_sums(sums, &errors);
+            gradients.push(outer(&of_sums, &stacked, 1));
             if depth > 0 {
-                errors = pass_down(&layers[depth], &sums, &errors);
+                errors = pass_down(&layers[depth], &of_sums, &errors);
             }
         }
         gradients
     }
+
+    /// The errors of the input, given the output's.
+    pub(super) fn input_errors(self, layers: &[Layer], errors: Frames) -> Frames {
+        self.layers.into_iter().zip(layers).rfold(errors, |errors, ((_, sums), layer)| {
+            pass_down(layer, &errors_of_sums(sums, &errors), &errors)
+        })
+    }
+}
+
+/// A rectifier passes errors back only where it was open.
+fn errors_of_sums(mut sums: Frames, errors: &Frames) -> Frames {
+    let pairs = sums.values_mut().iter_mut().zip(errors.values());
+    pairs.for_each(|(sum, &error)| *sum = if *sum > 0.0 { error } else { 0.0 });
+    sums
 }
 
 /// The errors of a layer's input, from those of its weighted sums and of its output.
@@ -60,7 +73,7 @@ fn pass_down(layer: &Layer, of_sums: &Frames, of_output: &Frames) -> Frames {
 }
 
 /// The errors of the first `inputs` inputs of a linear or affine map.
-pub(crate) fn input_errors(errors: &Frames, weights: &DMatrix<f32>, inputs: usize) -> Frames {
+pub fn input_errors(errors: &Frames, weights: &DMatrix<f32>, inputs: usize) -> Frames {
     let mut below = Frames::zeros(errors.len(), inputs);
     let weights = Matrix::new(&weights.as_slice()[..inputs * errors.dim()], errors.dim());
     add_product(below.values_mut(), rows(errors), weights.transposed());
@@ -68,7 +81,7 @@ pub(crate) fn input_errors(errors: &Frames, weights: &DMatrix<f32>, inputs: usiz
 }
 
 /// The sum over frames of `errors × inputsᵀ`, with `biases` more columns for a constant input.
-pub(crate) fn outer(errors: &Frames, inputs: &Frames, biases: usize) -> DMatrix<f32> {
+pub fn outer(errors: &Frames, inputs: &Frames, biases: usize) -> DMatrix<f32> {
     let mut product = DMatrix::zeros(errors.dim(), inputs.dim() + biases);
     let (weights, bias) = product.as_mut_slice().split_at_mut(errors.dim() * inputs.dim());
     add_product(weights, rows(inputs).transposed(), rows(errors));

@@ -1,0 +1,109 @@
+//! A learnt voice, as it is stored.
+
+use super::super::voice::JointVoice;
+use super::RANK;
+use super::lesson::MOST_SENTENCES;
+use crate::acoustic::Parts;
+use crate::family::{Adapted, Report};
+use crate::{Error, ErrorKind, Result};
+use attune_base::store::{Quantised, Stored, require};
+use attune_kernels::dot;
+use attune_whisper::{Adapter, Factor, Layout};
+use serde::{Deserialize, Serialize};
+use std::sync::Arc;
+
+/// A factor is stored to this fraction of its root mean square, which takes about five bits a value.
+const STEP: f32 = 0.12;
+/// No lesson comes near this, and larger values could overflow the networks.
+const LARGEST_VALUE: f32 = 10.0;
+
+/// What a [`Lesson`](super::Lesson) has learnt: small changes to Whisper's weights.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct LearntVoice {
+    /// The checksum of the head that it was learnt under, which names the encoder in turn.
+    head: u32,
+    rank: usize,
+    /// In the order of a [`Layout`]. There are none if no sentence could be used.
+    factors: Vec<Quantised>,
+    material: Material,
+}
+
+/// What a lesson had to go on.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub(super) struct Material {
+    /// Sentences.
+    pub offered: usize,
+    pub used: usize,
+    /// Of speech, in the sentences that were used.
+    pub frames: usize,
+}
+
+impl LearntVoice {
+    pub(super) fn new(
+        voice: &JointVoice,
+        layout: &Layout,
+        values: &[f32],
+        material: Material,
+    ) -> Self {
+        let rounded = |factor: &Factor| {
+            let own = &values[factor.values.clone()];
+            Quantised::new(own, 1, STEP * (dot(own, own) / own.len() as f32).sqrt())
+        };
+        let factors = layout.factors().flatten().filter(|_| material.used > 0).map(rounded);
+        Self { head: voice.neural.id, rank: layout.rank(), factors: factors.collect(), material }
+    }
+
+    /// The number of sentences that it was learnt from.
+    pub fn sentence_count(&self) -> usize {
+        self.material.used
+    }
+
+    /// The voice, ready to recognise with. Fails if it was learnt for other weights.
+    pub fn adapted(&self, parts: &Parts) -> Result<Adapted> {
+        let unadapted = JointVoice::of(parts)?;
+        let values = Vec::from_iter(self.factors.iter().flat_map(Quantised::values));
+        let (layout, report) = (unadapted.layout(self.rank), self.report(values.len()));
+        if values.is_empty() {
+            return Ok(Adapted { voice: unadapted, report });
+        }
+        if self.head != unadapted.neural.id || values.len() != layout.size() {
+            let (cause, remedy) = ("the voice was learnt for another model", "Learn it again");
+            return Err(Error::new(ErrorKind::Mismatch, cause, remedy));
+        }
+        Ok(Adapted {
+            voice: Arc::new(unadapted.with_adapter(Adapter::new(&layout, values))),
+            report,
+        })
+    }
+
+    fn report(&self, free_parameters: usize) -> Report {
+        let Material { offered, used, frames } = self.material;
+        let latest = offered.min(MOST_SENTENCES);
+        let choice = format!("It learnt from the latest {latest} of the {offered} sentences.");
+        let fallback = format!(
+            "{} of the {latest} sentences teach this model their words but not the voice, because \
+             they last over 29 s or come from an older profile. Adapt again from shorter recordings.",
+            latest.saturating_sub(used)
+        );
+        Report {
+            frames,
+            free_parameters,
+            choices: Vec::from_iter((latest < offered).then_some(choice)),
+            fallback: (used < latest).then_some(fallback),
+        }
+    }
+}
+
+impl Stored for LearntVoice {
+    const KIND: &'static str = "learnt voice";
+    const VERSION: u16 = 1;
+
+    fn check(&self) -> Result<(), String> {
+        let is_sound = |factor: &Quantised| {
+            factor.has_shape(factor.rows(), 1)
+                && factor.values().iter().all(|x| x.abs() < LARGEST_VALUE)
+        };
+        require((1..=RANK.most as usize).contains(&self.rank), "its rank is out of range")?;
+        require(self.factors.iter().all(is_sound), "its weights are out of range")
+    }
+}

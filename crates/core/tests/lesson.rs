@@ -1,0 +1,114 @@
+//! Learning and keeping the joint family's voice, on small networks with random weights.
+
+use attune_core::adapt::{Example, Family, LearntVoice, Lesson, Settings};
+use attune_core::audio::Clip;
+use attune_core::model::{Analysis, Parts, Voice};
+use attune_core::recogniser::{Profile, Recogniser, Speaker};
+use attune_core::store::Stored;
+use std::fs;
+
+const SPEECH: [(&str, &str); 2] = [
+    ("0.flac", "Both of them speak three or four different languages."),
+    ("1.flac", "I usually enjoy a good cup of coffee with my brother."),
+];
+
+fn recogniser() -> Recogniser {
+    let read = |folder: &str, name: &str| fs::read(format!("../{folder}/{name}.attune")).unwrap();
+    let mut parts = Parts::new(&read("cli/tests/fixtures/release-1-model", "acoustic")).unwrap();
+    parts.insert("language", read("cli/tests/fixtures/release-1-model", "language")).unwrap();
+    for name in ["encoder", "decoder", "neural-head"] {
+        parts.insert(name, read("wasm/tests/neural", name)).unwrap();
+    }
+    Recogniser::new(parts).unwrap()
+}
+
+fn sentences(recogniser: &Recogniser) -> [Example; 2] {
+    SPEECH.map(|(name, text)| {
+        let file = fs::read(format!("../wasm/tests/speech/{name}")).unwrap();
+        let clip = Analysis::new(Clip::decode(&file).unwrap().samples);
+        recogniser.screen_clip(&clip, text).unwrap().0
+    })
+}
+
+fn joint() -> &'static Family {
+    Family::named("joint").unwrap()
+}
+
+fn lesson(recogniser: &Recogniser, sentences: &[Example]) -> Lesson {
+    Lesson::new(recogniser.parts(), &Vec::from_iter(sentences), &Settings::default()).unwrap()
+}
+
+fn profile(recogniser: &Recogniser, sentences: &[Example]) -> Profile {
+    let (method, sentences) = (joint().default_method().unwrap(), Vec::from_iter(sentences));
+    Profile::new(recogniser, joint(), method, Settings::default(), &sentences).unwrap()
+}
+
+fn fit(recogniser: &Recogniser, voice: &dyn Voice, sentence: &Example) -> f64 {
+    voice.fit_clip(recogniser.parts(), &sentence.transcript, &sentence.clip).unwrap().total()
+}
+
+#[test]
+fn a_lesson_fits_its_sentences_better_and_its_progress_rises_to_one() {
+    let recogniser = recogniser();
+    let sentences = sentences(&recogniser);
+    let (mut lesson, mut shares) = (lesson(&recogniser, &sentences), vec![0.0]);
+    while lesson.step() {
+        shares.push(lesson.progress());
+    }
+    assert!(shares.is_sorted_by(|a, b| a < b) && shares.last() == Some(&1.0), "{shares:?}");
+
+    let after = lesson.finish().adapted(recogniser.parts()).unwrap();
+    let before = joint().unadapted(recogniser.parts()).unwrap();
+    assert!(after.report.fallback.is_none() && after.report.frames > 300);
+    for one in &sentences {
+        assert!(fit(&recogniser, &*after.voice, one) > fit(&recogniser, &*before, one));
+    }
+}
+
+#[test]
+fn a_profile_keeps_the_voice_and_enough_to_learn_it_again() {
+    let recogniser = recogniser();
+    let sentences = sentences(&recogniser);
+    let voice = lesson(&recogniser, &sentences).finish();
+    let bytes = profile(&recogniser, &sentences).with_voice(voice.clone()).to_bytes();
+    let opened = Profile::from_bytes(&bytes).unwrap().rebuilt_for(&recogniser).unwrap();
+    assert!(opened.voice() == Some(&voice));
+    assert!(lesson(&recogniser, &opened.examples(&recogniser).unwrap()).finish() == voice);
+}
+
+#[test]
+fn opening_a_profile_never_learns() {
+    let recogniser = recogniser();
+    let sentences = sentences(&recogniser);
+    let speaker =
+        Speaker::restore(&recogniser, joint(), &profile(&recogniser, &sentences)).unwrap();
+    let unadapted = joint().unadapted(recogniser.parts()).unwrap();
+    let fits = [speaker.voice(), &*unadapted].map(|voice| fit(&recogniser, voice, &sentences[0]));
+    assert_eq!(fits[0], fits[1]);
+    assert!(speaker.report().fallback.as_ref().unwrap().contains("holds no voice"));
+}
+
+#[test]
+fn a_sentence_without_a_spectrogram_is_left_out_and_reported() {
+    let recogniser = recogniser();
+    let mut sentences = sentences(&recogniser);
+    sentences[0].clip = sentences[0].clip.cepstra().clone().into();
+    let voice = lesson(&recogniser, &sentences).finish();
+    let report = voice.adapted(recogniser.parts()).unwrap().report;
+    assert_eq!(voice.sentence_count(), 1);
+    assert!(report.fallback.unwrap().starts_with("1 of the 2 sentences"));
+}
+
+#[test]
+fn the_first_stored_voices_still_open_and_fit_their_sentences() {
+    let recogniser = recogniser();
+    let profile = Profile::from_bytes(include_bytes!("fixtures/version-3.attune-profile")).unwrap();
+    let voice = LearntVoice::from_bytes(include_bytes!("fixtures/learnt-voice-1.attune")).unwrap();
+    assert!(profile.voice() == Some(&voice));
+
+    let speaker = Speaker::restore(&recogniser, joint(), &profile).unwrap();
+    let unadapted = joint().unadapted(recogniser.parts()).unwrap();
+    for one in &profile.examples(&recogniser).unwrap() {
+        assert!(fit(&recogniser, speaker.voice(), one) > fit(&recogniser, &*unadapted, one));
+    }
+}

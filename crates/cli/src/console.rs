@@ -40,6 +40,12 @@ pub fn print_json(value: &impl serde::Serialize) -> Result<()> {
     print(serde_json::to_string(value).expect("results have only strings as keys"))
 }
 
+/// A name that cannot add a line or a column to the output, or drive the terminal.
+pub fn escaped(name: &str) -> String {
+    let escape = |c: char| if c.is_control() { c.escape_default().to_string() } else { c.into() };
+    name.chars().map(escape).collect()
+}
+
 pub fn shows_bars() -> bool {
     !BAR.is_hidden()
 }

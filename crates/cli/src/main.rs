@@ -3,7 +3,10 @@
 
 mod commands;
 mod console;
+mod folders;
+mod formats;
 mod options;
+mod parallel;
 mod person;
 mod pretrained;
 mod recording;
@@ -11,6 +14,7 @@ mod recording;
 use clap::{Parser, Subcommand};
 use commands::{
     adapt, align, cross_lingual, evaluate, measure, methods, prepare, recognize, reproduce, train,
+    transcribe,
 };
 use std::num::NonZeroUsize;
 use std::process::ExitCode;
@@ -28,7 +32,9 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
-    /// Print the words in audio files, or a transcript or subtitles
+    /// Write transcripts and subtitles of recordings, with the most accurate model
+    Transcribe(transcribe::Args),
+    /// Print the words in audio files or live audio, for scripts
     #[command(alias = "recognise")]
     Recognize(recognize::Args),
     /// Find when each word and phone of a known text is said
@@ -64,6 +70,7 @@ fn main() -> ExitCode {
         console::warn(format!("the threads could not be set up ({error})"));
     }
     let outcome = match cli.command {
+        Command::Transcribe(args) => transcribe::run(&args),
         Command::Recognize(args) => recognize::run(&args),
         Command::Align(args) => align::run(&args),
         Command::Adapt(args) => adapt::run(&args),

@@ -64,7 +64,11 @@ impl ModelArgs {
         let language = self.lm.as_deref().map(read_arpa).transpose()?;
         let mut recogniser = Recogniser::with_language(parts, lexicon, language)?;
         for missing in pretrained::missing(family, recogniser.parts()) {
-            recogniser.add_part(missing.part, missing.fetch(None)?)?;
+            let file = missing.fetch(None).map_err(|mut error| {
+                error.remedy += ". `--family gmm` uses the built-in model, which needs no download";
+                error
+            });
+            recogniser.add_part(missing.part, file?)?;
         }
         Ok(recogniser)
     }
@@ -110,7 +114,7 @@ pub fn parts(folder: Option<&Path>) -> Result<Parts> {
 #[derive(clap::Args)]
 #[command(next_help_heading = "Adaptation")]
 pub struct AdaptationArgs {
-    /// The model family: gmm, sgmm, psm or neural
+    /// The model family: gmm, sgmm, psm, neural or joint
     #[arg(long, default_value = "gmm")]
     pub family: String,
     /// Adapt on the recogniser's own first pass instead of the transcripts
@@ -135,7 +139,7 @@ impl AdaptationArgs {
     }
 }
 
-#[derive(clap::Args)]
+#[derive(Clone, clap::Args)]
 #[command(next_help_heading = "Your own words")]
 pub struct WordArgs {
     /// Words and names to add to the vocabulary, one a line: `Siobhan` or `Siobhan = shiv awn`

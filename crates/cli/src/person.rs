@@ -8,12 +8,12 @@ use attune_core::recogniser::{Profile, Recogniser, Speaker};
 use attune_train::read_profile;
 use std::path::PathBuf;
 
-#[derive(clap::Args)]
+#[derive(Clone, clap::Args)]
 pub struct PersonArgs {
     /// A profile from `attune adapt` or from the page
     #[arg(long)]
     profile: Option<PathBuf>,
-    /// The model family: gmm, sgmm, psm or neural [default: the profile's, or else gmm]
+    /// The model family: gmm, sgmm, psm, neural or joint [default: the profile's, or else gmm]
     #[arg(long)]
     family: Option<String>,
     #[command(flatten)]
@@ -21,6 +21,11 @@ pub struct PersonArgs {
 }
 
 impl PersonArgs {
+    /// The same person in `family`, unless the flags name another.
+    pub fn or_family(&self, family: &str) -> Self {
+        Self { family: self.family.clone().or(Some(family.into())), ..self.clone() }
+    }
+
     pub fn load(&self, model: &ModelArgs) -> Result<(Recogniser, Speaker)> {
         let profile = self.profile.as_deref().map(read_profile).transpose()?;
         let in_profile = |error: attune_core::Error| match &self.profile {

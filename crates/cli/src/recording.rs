@@ -25,6 +25,9 @@ pub struct RawArgs {
 }
 
 impl RawArgs {
+    /// For audio that has a header.
+    pub const NONE: Self = Self { raw: false, rate: SAMPLE_RATE, channels: 1 };
+
     pub fn is_raw(&self) -> bool {
         self.raw
     }
@@ -40,6 +43,11 @@ pub struct Progress {
     seconds: f64,
     /// The share of the file that has been read. It is unknown for raw audio, which may never end.
     share: Option<f32>,
+}
+
+/// Fails as opening the file would, if there is no such file. A pipe is left unread.
+pub fn require_present(path: &Path) -> Result<()> {
+    if path == Path::new("-") || path.exists() { Ok(()) } else { open_audio(path).map(drop) }
 }
 
 /// Hands on each utterance as soon as it has ended.

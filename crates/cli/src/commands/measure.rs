@@ -110,7 +110,7 @@ struct AdaptedArgs {
 
 #[derive(clap::Args)]
 struct FamilyArgs {
-    /// The model family: gmm, sgmm, psm or neural
+    /// The model family: gmm, sgmm, psm, neural or joint
     #[arg(long, default_value = "gmm")]
     family: String,
     #[command(flatten)]

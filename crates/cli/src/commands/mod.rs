@@ -10,3 +10,4 @@ pub mod prepare;
 pub mod recognize;
 pub mod reproduce;
 pub mod train;
+pub mod transcribe;

@@ -109,11 +109,12 @@ fn without_the_hub_it_says_how_to_supply_the_file() {
     let hub = TcpListener::bind("127.0.0.1:0").unwrap();
     let address = format!("http://{}", hub.local_addr().unwrap());
     std::thread::spawn(move || hub.incoming().for_each(drop));
-    let mut command = scratch.command("recognize --family neural talk.wav", &[]);
+    let mut command = scratch.command("transcribe talk.wav", &[]);
     let output = command.env("HF_ENDPOINT", address).env("ATTUNE_CACHE", "cache").output().unwrap();
     let said = String::from_utf8(output.stderr).unwrap();
     assert!(!output.status.success() && output.stdout.is_empty());
     assert!(said.contains("83 MB") && said.contains("fetch-encoder --from FOLDER"), "{said}");
+    assert!(said.contains("`--family gmm` uses the built-in model"), "{said}");
 }
 
 #[test]

@@ -8,5 +8,6 @@ mod real_speech;
 mod releases;
 mod support;
 mod toy_language;
+mod transcribe;
 mod transcripts;
 mod words;

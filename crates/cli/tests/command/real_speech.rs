@@ -1,6 +1,7 @@
 //! Checks on the speech sets, which `ATTUNE_SPEECH` points to.
 
 use crate::support::{Scratch, checkout};
+use crate::transcribe::cues;
 use attune_core::audio::Clip;
 use attune_core::score::WordErrors;
 use serde_json::Value;
@@ -79,6 +80,40 @@ fn the_neural_family_makes_under_half_the_small_models_errors() {
         scratch.figures("out", "word_error_percent")[0]
     });
     assert!(neural < 20.0 && 2.0 * neural < small, "{neural} {small}");
+}
+
+#[test]
+#[ignore = "needs the speech sets and the hub"]
+fn transcribe_writes_a_talk_that_can_be_published_and_the_other_commands_take_its_family() {
+    let (scratch, rows) = (Scratch::new(), &rows("read-test")[..2]);
+    let clip = |row: &[String; 4]| Clip::decode(&fs::read(&row[2]).unwrap()).unwrap().samples;
+    let samples = [clip(&rows[0]), vec![0.0; 48_000], clip(&rows[1])].concat();
+    scratch.write("talk.wav", Clip { samples, warnings: Vec::new() }.to_wav());
+    scratch.ffmpeg("-i talk.wav talk.m4a");
+    scratch.succeeds("transcribe talk.m4a --format text,srt,ctm --out out");
+
+    let [text, srt, ctm] =
+        ["txt", "srt", "ctm"].map(|form| scratch.text(&format!("out/talk.{form}")));
+    let said = rows.iter().flat_map(|row| row[3].split(' ')).map(String::from);
+    let heard = ctm.lines().map(|line| line.split(' ').nth(4).unwrap().to_owned());
+    let errors = WordErrors::between(&Vec::from_iter(said), &Vec::from_iter(heard));
+    assert!(errors.percent() <= 15.0, "{errors:?}\n{text}");
+    assert!(text.contains(',') && text.matches("\n\n").count() == 1, "{text}");
+    assert!(cues(&srt).iter().all(|&(seconds, _)| seconds > 0.998), "{srt}");
+
+    scratch.write("first.txt", &rows[0][3]);
+    let aligned = scratch.run_with(
+        "align --family joint --format json",
+        &[rows[0][2].clone().into(), "first.txt".into()],
+    );
+    assert!(aligned.ok && !aligned.out.contains(r#""said":false"#), "{}", aligned.err);
+    scratch.data_dir("first", &rows[..1]);
+    scratch.succeeds("evaluate --family joint --test first --methods si --out out");
+    let recognised = scratch.run_with("recognize --family joint", &[rows[0][2].clone().into()]).out;
+    let evaluated = scratch.text("out/si-0.txt");
+    assert!(scratch.figures("out", "word_error_percent")[0] <= 20.0, "{evaluated}");
+    let words = |line: &str| Vec::from_iter(line.split_whitespace().skip(1).map(String::from));
+    assert!(WordErrors::between(&words(&evaluated), &words(&recognised)).percent() <= 15.0);
 }
 
 #[test]

@@ -73,6 +73,10 @@ impl Scratch {
         report["runs"].as_array().unwrap().iter().map(|run| run[figure].as_f64().unwrap()).collect()
     }
 
+    pub fn text(&self, name: &str) -> String {
+        String::from_utf8(self.read(name)).unwrap()
+    }
+
     pub fn ffmpeg(&self, words: &str) {
         let mut ffmpeg = Command::new("ffmpeg");
         ffmpeg.current_dir(self.0.path()).args(["-v", "error"]).args(words.split(' '));

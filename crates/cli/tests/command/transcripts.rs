@@ -39,7 +39,7 @@ fn list(value: &Value) -> &[Value] {
 }
 
 /// The subtitles' texts as ffmpeg reads them.
-fn subtitles(scratch: &Scratch, name: &str, file: &str) -> String {
+pub fn subtitles(scratch: &Scratch, name: &str, file: &str) -> String {
     scratch.write(name, file);
     let mut ffmpeg = Command::new("ffmpeg");
     ffmpeg.args(["-nostdin", "-v", "warning", "-i"]).arg(scratch.path(name));

@@ -1,11 +1,7 @@
 //! Transcripts as files: running text, subtitles and NIST's time-marked words.
 
-use super::segment::joined;
-use super::{Segment, Word};
-
-/// A subtitle has at most two lines of this many characters, and lasts at most this many seconds.
-const LINE: usize = 42;
-const LONGEST_CUE: f64 = 7.0;
+use super::subtitles::{self, Cue};
+use super::{Segment, paragraphs};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -18,17 +14,26 @@ pub enum Format {
     Vtt,
     /// A line for each spoken word: recording, channel, start, duration, word, confidence.
     Ctm,
+    /// Running text, with a blank line at each long pause.
+    Paragraphs,
 }
 
 impl Format {
-    /// A whole file. Only CTM holds the `recording`'s name.
+    /// A whole file, whose subtitles are cut and timed to be easily read. Only CTM holds the
+    /// `recording`'s name.
     pub fn write(self, recording: &str, segments: &[Segment]) -> String {
         let mut writer = Writer::new(self, recording);
-        String::from_iter(segments.iter().map(|segment| writer.push(segment))) + &writer.finish()
+        let words = || Vec::from_iter(segments.iter().flat_map(|segment| segment.words.clone()));
+        match self {
+            Self::Paragraphs => paragraphs::write(&words()),
+            Self::Srt | Self::Vtt => writer.finish() + &writer.cues(subtitles::readable(&words())),
+            Self::Text | Self::Ctm => segments.iter().map(|segment| writer.push(segment)).collect(),
+        }
     }
 }
 
-/// Writes a file piece by piece, as its segments arrive.
+/// Writes a file piece by piece, as its segments arrive. It cannot look ahead, so a subtitle lasts
+/// only as long as its words, and each segment is a paragraph.
 #[derive(Clone, Debug)]
 pub struct Writer {
     format: Format,
@@ -48,9 +53,8 @@ impl Writer {
         let mut text = self.finish();
         match self.format {
             Format::Text => text += &format!("{}\n", segment.text),
-            Format::Srt | Format::Vtt => {
-                text.extend(cues(&segment.words).into_iter().map(|words| self.cue(words)));
-            }
+            Format::Paragraphs => text += &format!("{}\n\n", segment.text),
+            Format::Srt | Format::Vtt => text += &self.cues(subtitles::as_spoken(&segment.words)),
             Format::Ctm => text.extend(segment.spoken().map(|word| {
                 let (name, start, duration) = (&self.recording, word.start, word.end - word.start);
                 format!("{name} 1 {start:.2} {duration:.2} {} {:.2}\n", word.word, word.confidence)
@@ -64,13 +68,12 @@ impl Writer {
         std::mem::take(&mut self.header).into()
     }
 
-    fn cue(&mut self, words: &[Word]) -> String {
-        let lines = match middle(words).filter(|_| width(words) > LINE) {
-            Some(at) => format!("{}\n{}", joined(&words[..at]), joined(&words[at..])),
-            None => joined(words),
-        };
-        let [start, end] = [words[0].start, words[words.len() - 1].end].map(timestamp);
-        let times = format!("{start} --> {end}");
+    fn cues(&mut self, cues: Vec<Cue>) -> String {
+        cues.into_iter().map(|cue| self.cue(cue)).collect()
+    }
+
+    fn cue(&mut self, Cue { start, end, text: lines }: Cue) -> String {
+        let times = format!("{} --> {}", timestamp(start), timestamp(end));
         self.cues += 1;
         if self.format == Format::Vtt {
             let lines = lines.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;");
@@ -87,32 +90,6 @@ impl Writer {
 pub fn ctm_name(recording: &str) -> String {
     let name = recording.replace(|c: char| c.is_whitespace() || c.is_control() || c == ';', "_");
     if name.is_empty() { "_".into() } else { name }
-}
-
-fn width(words: &[Word]) -> usize {
-    words.iter().map(|word| word.text.chars().count() + 1).sum::<usize>().saturating_sub(1)
-}
-
-/// The split into two lines that makes the longer one shortest.
-fn middle(words: &[Word]) -> Option<usize> {
-    (1..words.len()).min_by_key(|&at| width(&words[..at]).max(width(&words[at..])))
-}
-
-/// Splits words until each part fits a subtitle: at punctuation or a pause, and near the middle.
-fn cues(words: &[Word]) -> Vec<&[Word]> {
-    let (Some(first), Some(last)) = (words.first(), words.last()) else { return Vec::new() };
-    let fits_two_lines = width(words) <= 2 * LINE + 1
-        && middle(words).is_none_or(|at| width(&words[..at]).max(width(&words[at..])) <= LINE);
-    let merit = |&at: &usize| {
-        let is_marked = words[at - 1].text.ends_with(['.', '?', '!', ',', ';', ':']);
-        let pause = (words[at].start - words[at - 1].end).min(0.6);
-        0.3 * f64::from(is_marked) + pause - 2.0 * (at as f64 / words.len() as f64 - 0.5).abs()
-    };
-    let split = (1..words.len()).max_by(|a, b| merit(a).total_cmp(&merit(b)));
-    match split.filter(|_| !fits_two_lines || last.end - first.start > LONGEST_CUE) {
-        Some(at) => [cues(&words[..at]), cues(&words[at..])].concat(),
-        None => vec![words],
-    }
 }
 
 fn timestamp(seconds: f64) -> String {
@@ -136,15 +113,5 @@ mod tests {
         assert!(srt.starts_with("1\n01:00:00,000 --> 01:00:01,250\nTom & <"));
         assert!(!srt.contains("<b>") && srt.matches("-->").count() == 1);
         assert_eq!(Format::Vtt.write("", &[Segment::from_text(0.0, 1.0, " ")]), "WEBVTT\n\n");
-    }
-
-    #[test]
-    fn a_long_segment_becomes_short_subtitles_with_every_word() {
-        let text = "It was a considerable while before anybody spoke, and then all did. ".repeat(6);
-        let segment = Segment::from_text(0.0, 27.0, &text);
-        let parts = cues(&segment.words);
-        assert_eq!(parts.concat(), segment.words);
-        assert!(parts.iter().all(|cue| cue[cue.len() - 1].end - cue[0].start <= LONGEST_CUE));
-        assert!(Format::Srt.write("", &[segment]).lines().all(|line| line.len() <= LINE));
     }
 }

@@ -1,8 +1,10 @@
 //! Transcripts as people read them: timed segments of written words, and their file formats.
 
 mod formats;
+mod paragraphs;
 mod segment;
 pub(crate) mod sentences;
+mod subtitles;
 mod text_grid;
 
 pub use formats::{Format, Writer, ctm_name};

@@ -1,10 +1,10 @@
-mod parallel;
 mod report;
 
-use crate::console;
+use crate::formats::Format;
 use crate::options::ModelArgs;
 use crate::person::PersonArgs;
 use crate::recording::{self, RawArgs};
+use crate::{console, parallel};
 use attune_core::model::Analysis;
 use attune_core::recogniser::{Speaker, Vocabulary};
 use attune_core::transcribe::Utterance;
@@ -12,7 +12,7 @@ use attune_core::{Error, ErrorKind, Result};
 use attune_lab::Console;
 use attune_train::data::read_text;
 use attune_train::read_clip;
-use report::{Event, Format, Report};
+use report::{Event, Report};
 use std::path::PathBuf;
 
 #[derive(clap::Args)]

@@ -1,26 +1,12 @@
 //! Prints what is heard in each file, as it is heard.
 
 use crate::console;
+use crate::formats::{self, Format};
 use crate::recording::{Progress, ProgressDisplay};
 use attune_core::Result;
 use attune_core::audio::Warning;
-use attune_core::transcribe::{self, Segment, Writer};
-use serde::Serialize;
+use attune_core::transcribe::{Segment, Writer};
 use std::path::PathBuf;
-
-#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
-pub enum Format {
-    /// Written text, a line for each segment
-    Text,
-    /// Segments and words with times and confidences, an object a line
-    Json,
-    /// SubRip subtitles
-    Srt,
-    /// WebVTT subtitles
-    Vtt,
-    /// NIST's time-marked words
-    Ctm,
-}
 
 pub enum Event {
     Begin(PathBuf),
@@ -50,14 +36,6 @@ struct File {
     previous: Option<Segment>,
     has_words: bool,
     progress: ProgressDisplay,
-}
-
-#[derive(Serialize)]
-struct Json<'a> {
-    file: &'a str,
-    text: String,
-    segments: &'a [Segment],
-    warnings: Vec<String>,
 }
 
 impl Report {
@@ -92,18 +70,12 @@ impl Report {
     }
 
     fn begin(&mut self, path: &std::path::Path) -> Result<()> {
-        let format = self.format.and_then(|format| match format {
-            Format::Text => Some(transcribe::Format::Text),
-            Format::Srt => Some(transcribe::Format::Srt),
-            Format::Vtt => Some(transcribe::Format::Vtt),
-            Format::Ctm => Some(transcribe::Format::Ctm),
-            Format::Json => None,
-        });
+        let format = self.format.and_then(Format::in_core);
         let stem = path.file_stem().unwrap_or_default().to_string_lossy();
         let writer = format.map(|format| Writer::new(format, &stem));
         self.file = File { name: path.display().to_string(), writer, ..File::default() };
         if self.is_batch && self.format == Some(Format::Text) {
-            console::print(format_args!("==> {} <==", self.escaped_name()))?;
+            console::print(format_args!("==> {} <==", console::escaped(&self.file.name)))?;
         }
         Ok(())
     }
@@ -138,19 +110,9 @@ impl Report {
         }
         if self.format.is_none() {
             let words = std::mem::take(&mut self.file.words).join(" ");
-            return console::print(format_args!("{}\t{words}", self.escaped_name()));
+            return console::print(format_args!("{}\t{words}", console::escaped(&self.file.name)));
         }
         let segments = std::mem::take(&mut self.file.segments);
-        console::print_json(&Json {
-            file: &self.file.name,
-            text: Vec::from_iter(segments.iter().map(|segment| &*segment.text)).join(" "),
-            segments: &segments,
-            warnings: warnings.iter().map(ToString::to_string).collect(),
-        })
-    }
-
-    /// Escapes the file's name, so that it cannot add a line or a column to the output.
-    fn escaped_name(&self) -> String {
-        self.file.name.replace('\t', "\\t").replace('\n', "\\n").replace('\r', "\\r")
+        console::print_lines(&formats::json(&self.file.name, &segments, warnings))
     }
 }

@@ -1,0 +1,135 @@
+use crate::folders::{self, Named};
+use crate::formats::{self, Format};
+use crate::options::ModelArgs;
+use crate::person::PersonArgs;
+use crate::recording::{self, Progress, ProgressDisplay, RawArgs};
+use crate::{console, parallel};
+use attune_core::Result;
+use attune_core::audio::Warning;
+use attune_core::recogniser::{Speaker, Vocabulary};
+use attune_core::transcribe::{self, Segment, Utterance};
+use attune_train::create_folder;
+use attune_train::data::write_atomically;
+use std::path::PathBuf;
+
+#[derive(clap::Args)]
+#[command(mut_arg("family", |family| family.help("The model family: joint, neural, or gmm, which is built in [default: joint]")))]
+pub struct Args {
+    /// Recordings in any common format, folders of them, or - for standard input
+    #[arg(required = true, value_name = "FILE|FOLDER")]
+    recordings: Vec<PathBuf>,
+    /// The forms to give, with commas between them
+    #[arg(long, value_name = "LIST", value_delimiter = ',', default_value = "text")]
+    format: Vec<Format>,
+    /// Write NAME.txt, NAME.srt and so on in this folder, in place of printing them
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+    #[command(flatten)]
+    person: PersonArgs,
+    #[command(flatten)]
+    model: ModelArgs,
+}
+
+enum Event<'a> {
+    Segment(Option<Segment>),
+    Progress(&'a Named, Progress),
+    End(&'a Named, Result<Vec<Warning>>),
+}
+
+pub fn run(args: &Args) -> Result<()> {
+    let mut recordings = folders::recordings(&args.recordings, console::error);
+    let is_batch = recordings.len() > 1;
+    // A mistyped name is reported before any model is downloaded.
+    recordings.retain(|one| recording::require_present(&one.path).map_err(console::error).is_ok());
+    if recordings.is_empty() {
+        return Ok(());
+    }
+    args.out.as_deref().map(create_folder).transpose()?;
+    let (recogniser, mut speaker) = args.person.or_family("joint").load(&args.model)?;
+    let segmenter = speaker.pipeline(&recogniser, &Vocabulary::Free)?.listener().segmenter();
+
+    let read = |feed: &parallel::Feed<Utterance, _>| {
+        for one in &recordings {
+            let hand_on = |utterance, progress| {
+                feed.work(utterance);
+                feed.pass(Event::Progress(one, progress));
+            };
+            let read = recording::utterances(&one.path, &RawArgs::NONE, segmenter.clone(), hand_on);
+            feed.pass(Event::End(one, read.map(|recording| recording.warnings)));
+        }
+    };
+    let hear = |speaker: &mut Speaker, utterance: Utterance| {
+        let pipeline = speaker.pipeline(&recogniser, &Vocabulary::Free);
+        Event::Segment(pipeline.expect("it has been built").transcribe(&utterance))
+    };
+    let (mut segments, mut display) = (Vec::<Segment>::new(), ProgressDisplay::default());
+    parallel::run(read, &speaker, hear, |event| match event {
+        Event::Segment(None) => {}
+        Event::Segment(Some(mut segment)) => {
+            segments.last().inspect(|previous| segment.follow(previous));
+            segments.push(segment);
+        }
+        Event::Progress(one, progress) => display.show(&one.path.to_string_lossy(), progress),
+        Event::End(one, outcome) => {
+            display = ProgressDisplay::default();
+            let (heard, warnings) =
+                (std::mem::take(&mut segments), outcome.map_err(console::error));
+            // What was heard before a file failed is kept.
+            if warnings.is_ok() || !heard.is_empty() {
+                let delivered = args.deliver(one, &heard, &warnings.unwrap_or_default(), is_batch);
+                delivered.unwrap_or_else(console::error);
+            }
+        }
+    });
+    Ok(())
+}
+
+impl Args {
+    fn deliver(
+        &self,
+        Named { path, name }: &Named,
+        segments: &[Segment],
+        warnings: &[Warning],
+        is_batch: bool,
+    ) -> Result<()> {
+        let file = path.to_string_lossy();
+        let doubts = warnings.iter().map(ToString::to_string).chain(doubt(segments));
+        doubts.for_each(|doubt| console::warn(format_args!("{file}: {doubt}")));
+        for &format in &self.format {
+            let text = match format.in_core() {
+                None => formats::json(&file, segments, warnings),
+                Some(transcribe::Format::Text) => {
+                    transcribe::Format::Paragraphs.write("", segments)
+                }
+                Some(format) => format.write(&name.to_string_lossy(), segments),
+            };
+            let name = folders::with_suffix(name, &format!(".{}", format.extension()));
+            if let Some(path) = self.out.as_ref().map(|out| out.join(&name)) {
+                write_atomically(&path, text.as_bytes())?;
+                console::print(console::escaped(&path.to_string_lossy()))?;
+                continue;
+            }
+            let names_itself = matches!(format, Format::Json | Format::Ctm);
+            if self.format.len() > 1 || (is_batch && !names_itself) {
+                let title = if self.format.len() > 1 { &name } else { path };
+                console::print(format_args!(
+                    "==> {} <==",
+                    console::escaped(&title.to_string_lossy())
+                ))?;
+            }
+            console::print_lines(&text)?;
+        }
+        Ok(())
+    }
+}
+
+/// Why the transcript as a whole may be of no use.
+fn doubt(segments: &[Segment]) -> Option<String> {
+    let seconds = |segment: &Segment| segment.end - segment.start;
+    let foreign: f64 = segments.iter().filter(|one| one.may_be_foreign()).map(seconds).sum();
+    if segments.is_empty() {
+        return Some("no words were recognised".into());
+    }
+    (4.0 * foreign > segments.iter().map(seconds).sum())
+        .then(|| "this may not be English, the only language that Attune writes".into())
+}

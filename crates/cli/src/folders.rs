@@ -1,0 +1,114 @@
+//! Finds recordings in folders, and gives each a name of its own.
+
+use attune_core::{Error, ErrorKind, Result};
+use attune_train::data::files_within;
+use std::collections::{HashMap, HashSet};
+use std::path::{Path, PathBuf};
+
+/// The limit ends links that loop.
+const DEEPEST: usize = 16;
+const AUDIO_EXTENSIONS: &str = "3gp aac aif aifc aiff caf flac m4a m4b m4v mka mkv mov mp2 mp3 mp4 \
+                                oga ogg opus sph wav wave weba webm";
+
+pub fn has_extension(path: &Path, extensions: &str) -> bool {
+    let own = path.extension().unwrap_or_default();
+    extensions.split(' ').any(|known| own.eq_ignore_ascii_case(known))
+}
+
+pub fn is_audio(path: &Path) -> bool {
+    has_extension(path, AUDIO_EXTENSIONS)
+}
+
+/// Every file in a folder and its subfolders, in order, without the hidden ones.
+pub fn files_in(folder: &Path) -> Result<Vec<PathBuf>> {
+    files_within(folder, DEEPEST)
+}
+
+pub struct Named {
+    pub path: PathBuf,
+    /// A relative path without an extension, which no other recording has.
+    pub name: PathBuf,
+}
+
+/// The given files, and the recordings in the given folders, each once. A folder that has none, or
+/// cannot be read, goes to `complain`.
+pub fn recordings(given: &[PathBuf], complain: impl Fn(Error)) -> Vec<Named> {
+    let within = |given: &PathBuf| {
+        if !given.is_dir() {
+            return Ok(vec![Named::alone(given)]);
+        }
+        let found = files_in(given)?.into_iter().filter(|path| is_audio(path)).map(|path| Named {
+            name: path.strip_prefix(given).unwrap_or(&path).with_extension(""),
+            path,
+        });
+        Some(Vec::from_iter(found)).filter(|found| !found.is_empty()).ok_or_else(|| {
+            let remedy = "Give a folder of audio or video files, or the files themselves";
+            Error::new(ErrorKind::NoSpeech, "it holds no recordings", remedy).at(given.display())
+        })
+    };
+    let found = given.iter().filter_map(|given| within(given).map_err(&complain).ok());
+    let (mut all, mut seen) = (Vec::from_iter(found.flatten()), HashSet::new());
+    all.retain(|one| seen.insert(one.path.canonicalize().unwrap_or_else(|_| one.path.clone())));
+    told_apart(all)
+}
+
+impl Named {
+    pub fn alone(path: &Path) -> Self {
+        let stem = path.file_stem().filter(|_| path != Path::new("-"));
+        Self { path: path.into(), name: stem.unwrap_or("stdin".as_ref()).into() }
+    }
+
+    fn with_folder(&self) -> PathBuf {
+        let folder = self.path.ancestors().nth(self.name.iter().count());
+        Path::new(folder.and_then(Path::file_name).unwrap_or_default()).join(&self.name)
+    }
+}
+
+/// Recordings that share a name get their extensions if they share a folder, or else their folders.
+/// Any that are still alike are numbered.
+pub fn told_apart(mut all: Vec<Named>) -> Vec<Named> {
+    // Some file systems ignore case.
+    let key = |path: &Path| path.to_string_lossy().to_lowercase();
+    let twins = |keys: Vec<String>| {
+        let mut counts = HashMap::<_, usize>::new();
+        keys.iter().for_each(|key| *counts.entry(key).or_default() += 1);
+        Vec::from_iter(keys.iter().map(|key| counts[key] > 1))
+    };
+    let in_folder = twins(all.iter().map(|one| key(&one.path.with_extension(""))).collect());
+    for (one, _) in all.iter_mut().zip(in_folder).filter(|(_, is_twin)| *is_twin) {
+        one.name.set_file_name(one.path.file_name().unwrap_or_default());
+    }
+    let by_name = twins(all.iter().map(|one| key(&one.name)).collect());
+    for (one, _) in all.iter_mut().zip(by_name).filter(|(_, is_twin)| *is_twin) {
+        one.name = one.with_folder();
+    }
+    let mut taken = HashSet::new();
+    for one in &mut all {
+        let (plain, mut number) = (one.name.clone(), 1);
+        while !taken.insert(key(&one.name)) {
+            number += 1;
+            one.name = with_suffix(&plain, &format!("-{number}"));
+        }
+    }
+    all
+}
+
+/// Unlike [`Path::with_extension`], it keeps any dots that the name has.
+pub fn with_suffix(path: &Path, suffix: &str) -> PathBuf {
+    let mut path = path.as_os_str().to_owned();
+    path.push(suffix);
+    path.into()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn no_two_recordings_share_a_name() {
+        let paths = ["v1.2.wav", "b.wav", "b.mp3", "x/c.wav", "y/C.wav", "z/y/c.wav", "-"];
+        let named = told_apart(paths.map(|path| Named::alone(path.as_ref())).into());
+        let names = ["v1.2", "b.wav", "b.mp3", "x/c", "y/C", "y/c-2", "stdin"].map(PathBuf::from);
+        assert_eq!(Vec::from_iter(named.into_iter().map(|one| one.name)), names);
+    }
+}

@@ -2,7 +2,7 @@
 
 mod core_adapt {
     use attune_core::adapt::{Example, Family, Method};
-    fields!(Example { clip, transcript, alignment });
+    fields!(Example { clip, transcript, alignment, .. });
     fields!(Family { name, title, summary, parts, language_part, methods, .. });
     members!(Family: default_method method_or_default decode_options);
     members!(Method: estimate);
@@ -43,7 +43,7 @@ mod core_text {
     use attune_core::text::{Lexicon, Readings, Slot, text_cell};
     members!(Lexicon: read);
     members!(Readings: of slots likeliest words nearest choices_nearest);
-    fields!(Slot { written, forms });
+    fields!(Slot { written, forms, .. });
 }
 
 mod core_transcribe {
@@ -51,19 +51,19 @@ mod core_transcribe {
         AlignedWord, Aligner, DOUBTFUL, Format, Segment, Segmenter, Span, SpokenWord, Utterance,
         Word, Writer,
     };
-    fields!(AlignedWord { text, spoken, phones });
+    fields!(AlignedWord { text, spoken, phones, .. });
     members!(AlignedWord: time segments);
     members!(Aligner: new push finish);
-    fields!(Span { label, start, end });
+    fields!(Span { label, start, end, .. });
     variants!(Format: Text Srt Vtt Ctm);
     members!(Format: write);
     members!(Writer: new push finish);
     fields!(Segment { start, end, text, words, phrase, .. });
     members!(Segment: from_text spoken follow);
-    fields!(SpokenWord { word, start, end, confidence });
-    fields!(Word { text, start, end, confidence, spoken });
+    fields!(SpokenWord { word, start, end, confidence, .. });
+    fields!(Word { text, start, end, confidence, spoken, .. });
     members!(Segmenter: new for_phrases cut push finish unfinished seconds);
-    fields!(Utterance { first_sample, samples });
+    fields!(Utterance { first_sample, samples, .. });
     members!(Utterance: whole start end);
 }
 

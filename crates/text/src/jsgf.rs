@@ -16,6 +16,8 @@ const MOST_BYTES_MADE: usize = 64 << 20;
 #[derive(Clone, Copy, PartialEq)]
 enum Token<'a> {
     Word(&'a str),
+    /// With its escapes still in it.
+    Quoted(&'a str),
     Rule(&'a str),
     Mark(char),
 }
@@ -74,7 +76,14 @@ fn tokens(text: &str) -> Result<Vec<(usize, Token<'_>)>> {
     while let Some(first) = rest.chars().next() {
         let enclosed = |open: &str, close: &str| {
             let cause = || malformed(line, format!("{open} is never closed"), SYNTAX);
-            let length = rest[open.len()..].find(close).ok_or_else(cause)?;
+            let inside = &rest[open.len()..];
+            // In a quotation or a tag, an odd number of backslashes escapes the closing mark.
+            let is_escaped = |at: usize| {
+                let backslashes = inside[..at].bytes().rev().take_while(|&byte| byte == b'\\');
+                matches!(open, "\"" | "{") && backslashes.count() % 2 == 1
+            };
+            let mut closings = inside.match_indices(close).map(|(at, _)| at);
+            let length = closings.find(|&at| !is_escaped(at)).ok_or_else(cause)?;
             Ok::<_, Error>((&rest[open.len()..][..length], open.len() + length + close.len()))
         };
         let (token, length) = match first {
@@ -90,7 +99,9 @@ fn tokens(text: &str) -> Result<Vec<(usize, Token<'_>)>> {
             '/' => (None, enclosed("/", "/")?.1),
             '{' => (None, enclosed("{", "}")?.1),
             '<' => enclosed("<", ">").map(|(name, length)| (Some(Token::Rule(name)), length))?,
-            '"' => enclosed("\"", "\"").map(|(word, length)| (Some(Token::Word(word)), length))?,
+            '"' => {
+                enclosed("\"", "\"").map(|(word, length)| (Some(Token::Quoted(word)), length))?
+            }
             ';' | '=' | '|' | '*' | '+' | '(' | ')' | '[' | ']' | '>' | '}' => {
                 (Some(Token::Mark(first)), 1)
             }
@@ -105,6 +116,10 @@ fn tokens(text: &str) -> Result<Vec<(usize, Token<'_>)>> {
         rest = &rest[length..];
     }
     Ok(tokens)
+}
+
+fn unescaped(quoted: &str) -> String {
+    Vec::from_iter(quoted.split(r"\\").map(|piece| piece.replace("\\\"", "\""))).join(r"\")
 }
 
 #[derive(Default)]
@@ -153,7 +168,8 @@ impl<'a> Grammar<'a> {
                 return Err(malformed(opened, format!("a JSGF group lacks its {close}"), SYNTAX));
             };
             let next: Rc<[String]> = match token {
-                Token::Word(word) => [word.trim().to_owned()].into(),
+                Token::Word(word) => [word.to_owned()].into(),
+                Token::Quoted(words) => [unescaped(words.trim())].into(),
                 Token::Rule(name) => self.rule(line, name, depth)?,
                 Token::Mark('(') => self.alternatives(tokens, line, Some(')'), depth + 1)?.into(),
                 Token::Mark('[') => {
@@ -207,5 +223,14 @@ fn unread(line: usize, fault: &str, remedy: &str) -> Error {
     Error {
         kind: ErrorKind::Unsupported,
         ..malformed(line, format!("the JSGF grammar {fault}"), remedy)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn a_backslash_escapes_the_end_of_a_quotation_or_a_tag() {
+        let grammar = r#"public <a> = say "\"hi\"" {x = {1\}; \\} | "a\\" {\}} b;"#;
+        assert_eq!(super::sentences(grammar).unwrap(), [r#"say "hi""#, r"a\ b"]);
     }
 }

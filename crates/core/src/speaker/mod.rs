@@ -3,6 +3,7 @@
 mod background;
 mod profile;
 mod screening;
+mod sentences;
 
 pub use profile::{MAX_SENTENCES, Profile};
 

@@ -1,16 +1,21 @@
 //! Keeps speech that does not say its text out of a profile.
 
 use super::background::Background;
-use crate::acoustic::{Analysis, GmmEmissions, Parts};
+use crate::acoustic::{Analysis, Parts};
 use crate::engine::Recogniser;
-use crate::family::{Example, Fit};
-use crate::goodness::{PhoneGoodness, mean_goodness, of_phones};
+use crate::families::neural;
+use crate::family::{Example, Family, Fit, Voice};
+use crate::goodness::{PhoneGoodness, best_scores, mean_goodness, of_phones};
 use crate::{Error, ErrorKind, Result};
-use attune_hmm::search::{GarbageModel, Transcript, align, align_excerpt};
+use attune_hmm::search::{Emissions, GarbageModel, Transcript, align, align_excerpt};
 use std::ops::Range;
+use std::sync::Arc;
 
 /// The least mean goodness of a take that says its text. Most reach 4, and wrong texts about -2.
 const LEAST_GOODNESS: f32 = 0.3;
+/// The neural family has no model of any speech. Its best state's score stands in, less this much,
+/// which puts right and wrong texts on either side of the same limits.
+const NEURAL_BACKGROUND: f32 = 3.0;
 /// A few words fit by chance more easily than a sentence, so an excerpt must fit this much better.
 const EXCERPT_MARGIN: f32 = 1.4;
 const LEAST_EXCERPT_WORDS: usize = 3;
@@ -26,28 +31,51 @@ const EXCERPT_PAUSE: usize = 8;
 impl Recogniser {
     /// Checks that the speech says `text`, and keeps the part that does. If that is not all of it,
     /// a warning says what was left out.
+    ///
+    /// The Gaussian mixtures hear some voices badly, so where they have doubts the neural family
+    /// decides, if it is loaded.
     pub fn screen_clip(&self, clip: &Analysis, text: &str) -> Result<(Example, Option<String>)> {
-        screen(self, clip, &self.transcript_said(text, clip)?)
+        let (parts, transcript) = (self.parts(), self.transcript_said(text, clip)?);
+        let features = clip.features(parts);
+        let background = Background::of(parts).log_likelihoods(&features);
+        let mut emissions = parts.scorer().emissions(&features);
+        let verdict = screen(self, clip, &transcript, &mut emissions, &background);
+        if matches!(verdict, Ok((_, None))) {
+            return verdict;
+        }
+        let judge = neural::FAMILY.unadapted(parts).ok();
+        let can_hear =
+            |voice: &Arc<dyn Voice>| Family::of(&**voice, clip).name == neural::FAMILY.name;
+        let Some(judge) = judge.filter(can_hear) else { return verdict };
+        let mut emissions = judge.clip_emissions(parts, clip);
+        let best = best_scores(&parts.acoustic().hmm, &mut *emissions);
+        let background = Vec::from_iter(best.iter().map(|best| best - NEURAL_BACKGROUND));
+        screen(self, clip, &transcript, &mut *emissions, &background).or(verdict)
+    }
+
+    /// Takes a person's word for it that the whole clip says `text`.
+    pub fn accept_clip(&self, clip: &Analysis, text: &str) -> Result<Example> {
+        self.example(clip.clone(), self.transcript_said(text, clip)?)
     }
 }
 
+/// `background` is each frame's score under a model of any speech, on the scale of `emissions`.
 fn screen(
     recogniser: &Recogniser,
     clip: &Analysis,
     transcript: &Transcript,
+    emissions: &mut dyn Emissions,
+    background: &[f32],
 ) -> Result<(Example, Option<String>)> {
     let parts = recogniser.parts();
-    let features = clip.features(parts);
-    let background = Background::of(parts).log_likelihoods(&features);
     let is_good = |fit: &Fit| {
-        mean_goodness(of_phones(fit, &background).iter().filter(|phone| !phone.is_pause))
+        mean_goodness(of_phones(fit, background).iter().filter(|phone| !phone.is_pause))
             >= LEAST_GOODNESS
     };
-    let mut emissions = parts.scorer().emissions(&features);
-    let whole = align(&parts.acoustic().hmm, transcript, &mut emissions).ok();
-    let whole = whole.map(|alignment| Fit::along(alignment, &mut emissions)).filter(is_good);
+    let whole = align(&parts.acoustic().hmm, transcript, emissions).ok();
+    let whole = whole.map(|alignment| Fit::along(alignment, emissions)).filter(is_good);
     let count = transcript.words.len();
-    let excerpt = best_excerpt(parts, emissions, transcript, &background).filter(|excerpt| {
+    let excerpt = best_excerpt(parts, emissions, transcript, background).filter(|excerpt| {
         // One word dropped at an end is more often mispronounced than unsaid.
         let adds_nothing =
             !excerpt.interrupted && excerpt.words.len() + usize::from(whole.is_some()) >= count;
@@ -101,14 +129,14 @@ struct Excerpt {
 
 fn best_excerpt(
     parts: &Parts,
-    mut emissions: GmmEmissions,
+    emissions: &mut dyn Emissions,
     transcript: &Transcript,
     background: &[f32],
 ) -> Option<Excerpt> {
     let priced = Vec::from_iter(background.iter().map(|score| score - OTHER_SPEECH_PRICE));
-    let mut garbage = GarbageModel::new(&parts.acoustic().hmm, &mut emissions, &priced);
+    let mut garbage = GarbageModel::new(&parts.acoustic().hmm, emissions, &priced);
     let (words, alignment) = align_excerpt(&parts.acoustic().hmm, transcript, &mut garbage)?;
-    let fit = Fit::along(alignment, &mut emissions);
+    let fit = Fit::along(alignment, emissions);
     let other_speech = |frames: Range<usize>| {
         frames.filter(|&t| fit.log_likelihoods[t] < background[t] - OTHER_SPEECH_PRICE).count()
     };

@@ -1,7 +1,8 @@
 //! Transcripts as files: running text, subtitles and NIST's time-marked words.
 
 use super::subtitles::{self, Cue};
-use super::{Segment, paragraphs};
+use super::{Segment, SpokenWord, Word, paragraphs};
+use unicode_normalization::{UnicodeNormalization, char::is_combining_mark};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -55,7 +56,7 @@ impl Writer {
             Format::Text => text += &format!("{}\n", segment.text),
             Format::Paragraphs => text += &format!("{}\n\n", segment.text),
             Format::Srt | Format::Vtt => text += &self.cues(subtitles::as_spoken(&segment.words)),
-            Format::Ctm => text.extend(segment.spoken().map(|word| {
+            Format::Ctm => text.extend(segment.words.iter().flat_map(spoken).map(|word| {
                 let (name, start, duration) = (&self.recording, word.start, word.end - word.start);
                 format!("{name} 1 {start:.2} {duration:.2} {} {:.2}\n", word.word, word.confidence)
             })),
@@ -86,10 +87,15 @@ impl Writer {
     }
 }
 
-/// CTM's fields are split at spaces, and a semicolon begins a comment.
+/// A recording's name in the letters, digits, hyphens and underscores that NIST's validator allows.
 pub fn ctm_name(recording: &str) -> String {
-    let name = recording.replace(|c: char| c.is_whitespace() || c.is_control() || c == ';', "_");
+    let plain = |c: char| if c.is_ascii_alphanumeric() || c == '-' { c } else { '_' };
+    let name = String::from_iter(recording.nfd().filter(|&c| !is_combining_mark(c)).map(plain));
     if name.is_empty() { "_".into() } else { name }
+}
+
+fn spoken(word: &Word) -> Vec<SpokenWord> {
+    if word.spoken.is_empty() { word.as_spoken() } else { word.spoken.clone() }
 }
 
 fn timestamp(seconds: f64) -> String {

@@ -1,5 +1,6 @@
 //! Transcripts as people read them: timed segments of written words, and their file formats.
 
+mod edits;
 mod formats;
 mod paragraphs;
 mod segment;

@@ -17,18 +17,21 @@ jobs:
   build:
     runs-on: ubuntu-latest
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/cache@v4
+      - uses: actions/checkout@v6
+      - uses: actions/cache@v5
         with:
           path: ~/.cache/attune
           key: tools-${{ runner.os }}-${{ hashFiles('scripts/setup.sh', 'scripts/lib/tools.sh') }}
       - name: Build the site
         shell: bash
+        env:
+          ATTUNE_ENCODER: required
+          HF_TOKEN: ${{ secrets.HF_TOKEN }}
         run: |
           . scripts/setup.sh
           need_build_tools
           scripts/build-site
-      - uses: actions/upload-pages-artifact@v3
+      - uses: actions/upload-pages-artifact@v5
         with:
           path: dist
 
@@ -43,4 +46,4 @@ jobs:
       url: ${{ steps.deployment.outputs.page_url }}
     steps:
       - id: deployment
-        uses: actions/deploy-pages@v4
+        uses: actions/deploy-pages@v5

@@ -5,6 +5,7 @@ mod containers;
 mod input;
 mod limits;
 mod mix;
+mod monitor;
 mod quality;
 mod reader;
 mod resample;
@@ -15,6 +16,7 @@ mod turns;
 mod warning;
 
 pub use limits::{MAX_CHANNELS, MAX_FILE_BYTES, MAX_SECONDS, RATES};
+pub use monitor::Monitor;
 pub use reader::Reader;
 pub use resample::{Resampler, resample};
 pub use warning::Warning;

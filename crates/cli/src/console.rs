@@ -3,13 +3,16 @@
 use attune_core::{Error, ErrorKind, Result};
 use attune_lab::Console;
 use attune_train::Progress;
+use attune_train::data::write_atomically;
 use indicatif::{ProgressBar, ProgressStyle};
 use std::fmt::Display;
-use std::io::{self, Write};
+use std::io::{self, IsTerminal, Write};
+use std::path::Path;
 use std::sync::LazyLock;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 static HAD_ERRORS: AtomicBool = AtomicBool::new(false);
+static STDOUT_HOLDS_A_FILE: AtomicBool = AtomicBool::new(false);
 static BAR: LazyLock<ProgressBar> = LazyLock::new(|| {
     let style = ProgressStyle::with_template("{msg} {wide_bar} {pos}/{len}, {eta} left");
     let bar = ProgressBar::no_length().with_style(style.expect("the template is valid"));
@@ -17,18 +20,69 @@ static BAR: LazyLock<ProgressBar> = LazyLock::new(|| {
     bar
 });
 
+/// Prints a result. It ends the process if the reader, such as `head`, has all that it wants.
 pub fn print(line: impl Display) -> Result<()> {
-    match BAR.suspend(|| writeln!(io::stdout(), "{line}")) {
-        // The reader, such as `head`, has all that it wants.
-        Err(error) if error.kind() == io::ErrorKind::BrokenPipe => std::process::exit(0),
-        written => written.map_err(|error| {
-            Error::new(
-                ErrorKind::Io,
-                format!("the output cannot be written ({error})"),
-                "Check where it is sent",
-            )
-        }),
+    match write_line(line) {
+        Err(why) if why.kind() == io::ErrorKind::BrokenPipe => {
+            std::process::exit(had_errors().into())
+        }
+        written => written.map_err(unwritable),
     }
+}
+
+/// Prints a line about work that must go on whether or not anyone reads of it.
+pub fn print_aside(line: impl Display) {
+    write_line(escaped(&line.to_string())).ok();
+}
+
+fn write_line(line: impl Display) -> io::Result<()> {
+    // JSON writes a control character in this way too, so it stays valid.
+    let escape = |c: char| match c.is_control() && !matches!(c, '\n' | '\t') {
+        true => format!("\\u{:04x}", u32::from(c)),
+        false => c.into(),
+    };
+    let line = String::from_iter(line.to_string().chars().map(escape));
+    BAR.suspend(|| match STDOUT_HOLDS_A_FILE.load(Ordering::Relaxed) {
+        true => writeln!(io::stderr(), "{line}"),
+        false => writeln!(io::stdout(), "{line}"),
+    })
+}
+
+fn unwritable(why: io::Error) -> Error {
+    let cause = format!("the output cannot be written ({why})");
+    Error::new(ErrorKind::Io, cause, "Check where it is sent")
+}
+
+/// If `path` leads to standard output, results go to standard error from now on, so that they do
+/// not end up inside that file. Returns whether it does.
+pub fn yield_to(path: &Path) -> bool {
+    let is_stdout = identity(path).is_some_and(|it| Some(it) == identity("/dev/stdout".as_ref()))
+        && identity(path) != identity("/dev/null".as_ref());
+    STDOUT_HOLDS_A_FILE.fetch_or(is_stdout, Ordering::Relaxed);
+    is_stdout
+}
+
+#[cfg(unix)]
+fn identity(path: &Path) -> Option<(u64, u64)> {
+    use std::os::unix::fs::MetadataExt;
+    path.metadata().ok().map(|file| (file.dev(), file.ino()))
+}
+
+#[cfg(not(unix))]
+fn identity(_: &Path) -> Option<(u64, u64)> {
+    None
+}
+
+/// Writes a file that a flag names, which may be `/dev/stdout`.
+pub fn write_file(path: &Path, bytes: &[u8]) -> Result<()> {
+    if !yield_to(path) {
+        return write_atomically(path, bytes);
+    }
+    let mut stdout = io::stdout();
+    if stdout.is_terminal() {
+        return Err(unwritable(io::Error::other("it is not text, and this is a terminal")));
+    }
+    stdout.write_all(bytes).and_then(|()| stdout.flush()).map_err(unwritable)
 }
 
 /// Prints text that is empty or ends with a line break.
@@ -85,7 +139,7 @@ impl Progress for Bar {
         }
         BAR.reset();
         BAR.set_length(steps as u64);
-        BAR.set_message(stage.to_owned());
+        BAR.set_message(stage.replace(char::is_control, " "));
     }
 
     fn advance(&self) {

@@ -1,5 +1,6 @@
 //! Finds recordings in folders, and gives each a name of its own.
 
+use attune_core::transcribe::ctm_name;
 use attune_core::{Error, ErrorKind, Result};
 use attune_train::data::files_within;
 use std::collections::{HashMap, HashSet};
@@ -24,6 +25,7 @@ pub fn files_in(folder: &Path) -> Result<Vec<PathBuf>> {
     files_within(folder, DEEPEST)
 }
 
+#[derive(Clone)]
 pub struct Named {
     pub path: PathBuf,
     /// A relative path without an extension, which no other recording has.
@@ -67,8 +69,6 @@ impl Named {
 /// Recordings that share a name get their extensions if they share a folder, or else their folders.
 /// Any that are still alike are numbered.
 pub fn told_apart(mut all: Vec<Named>) -> Vec<Named> {
-    // Some file systems ignore case.
-    let key = |path: &Path| path.to_string_lossy().to_lowercase();
     let twins = |keys: Vec<String>| {
         let mut counts = HashMap::<_, usize>::new();
         keys.iter().for_each(|key| *counts.entry(key).or_default() += 1);
@@ -82,6 +82,23 @@ pub fn told_apart(mut all: Vec<Named>) -> Vec<Named> {
     for (one, _) in all.iter_mut().zip(by_name).filter(|(_, is_twin)| *is_twin) {
         one.name = one.with_folder();
     }
+    numbered(all)
+}
+
+/// The recordings under names that a CTM file allows, and in the order that NIST's scorer needs.
+pub fn for_ctm(mut all: Vec<Named>) -> Vec<Named> {
+    all.iter_mut().for_each(|one| one.name = ctm_name(&one.name.to_string_lossy()).into());
+    all = numbered(all);
+    all.sort_by(|a, b| a.name.cmp(&b.name));
+    all
+}
+
+/// Some file systems ignore case, and so does NIST's scorer.
+fn key(path: &Path) -> String {
+    path.to_string_lossy().to_lowercase()
+}
+
+fn numbered(mut all: Vec<Named>) -> Vec<Named> {
     let mut taken = HashSet::new();
     for one in &mut all {
         let (plain, mut number) = (one.name.clone(), 1);
@@ -100,6 +117,16 @@ pub fn with_suffix(path: &Path, suffix: &str) -> PathBuf {
     path.into()
 }
 
+/// One of the user's folders for Attune: that of the variable `own`, or one within that of the
+/// variable `shared`, or within `in_home`.
+pub fn of_user(own: &str, shared: &str, in_home: &str) -> Result<PathBuf> {
+    let variable = |name| std::env::var_os(name).filter(|path| !path.is_empty()).map(PathBuf::from);
+    let shared = variable(shared).or_else(|| Some(std::env::home_dir()?.join(in_home)));
+    variable(own).or(shared.map(|shared| shared.join("attune"))).ok_or_else(|| {
+        Error::new(ErrorKind::Io, "there is no home folder", format!("Set {own} to a folder"))
+    })
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -109,6 +136,14 @@ mod tests {
         let paths = ["v1.2.wav", "b.wav", "b.mp3", "x/c.wav", "y/C.wav", "z/y/c.wav", "-"];
         let named = told_apart(paths.map(|path| Named::alone(path.as_ref())).into());
         let names = ["v1.2", "b.wav", "b.mp3", "x/c", "y/C", "y/c-2", "stdin"].map(PathBuf::from);
+        assert_eq!(Vec::from_iter(named.into_iter().map(|one| one.name)), names);
+    }
+
+    #[test]
+    fn names_in_a_ctm_file_are_plain_distinct_and_in_order() {
+        let paths = ["zoë 1.wav", "a.b.wav", "a_b.wav", "x/c.wav", "y/c.wav", "東.wav", "西.wav"];
+        let named = for_ctm(told_apart(paths.map(|path| Named::alone(path.as_ref())).into()));
+        let names = ["_", "_-2", "a_b", "a_b-2", "x_c", "y_c", "zoe_1"].map(PathBuf::from);
         assert_eq!(Vec::from_iter(named.into_iter().map(|one| one.name)), names);
     }
 }

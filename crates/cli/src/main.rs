@@ -9,6 +9,7 @@ mod options;
 mod parallel;
 mod person;
 mod pretrained;
+mod raw;
 mod recording;
 
 use clap::{Parser, Subcommand};
@@ -64,7 +65,14 @@ enum Command {
 }
 
 fn main() -> ExitCode {
-    let cli = Cli::parse();
+    let cli = Cli::try_parse().unwrap_or_else(|error| {
+        if !error.use_stderr() {
+            error.exit();
+        }
+        // It quotes the arguments, which may be the names of files.
+        error.to_string().lines().for_each(console::note);
+        std::process::exit(error.exit_code())
+    });
     let threads = cli.threads.map_or(0, |threads| threads.get().min(1024));
     if let Err(error) = rayon::ThreadPoolBuilder::new().num_threads(threads).build_global() {
         console::warn(format!("the threads could not be set up ({error})"));

@@ -63,13 +63,10 @@ impl ModelArgs {
         }
         let language = self.lm.as_deref().map(read_arpa).transpose()?;
         let mut recogniser = Recogniser::with_language(parts, lexicon, language)?;
-        for missing in pretrained::missing(family, recogniser.parts()) {
-            let file = missing.fetch(None).map_err(|mut error| {
-                error.remedy += ". `--family gmm` uses the built-in model, which needs no download";
-                error
-            });
-            recogniser.add_part(missing.part, file?)?;
-        }
+        pretrained::supply(&mut recogniser, family).map_err(|mut error| {
+            error.remedy += ". `--family gmm` uses the built-in model, which needs no download";
+            error
+        })?;
         Ok(recogniser)
     }
 

@@ -1,37 +1,14 @@
 //! A file or a pipe as a stream of utterances, and how far it has got.
 
 use crate::console;
-use attune_core::audio::{MAX_CHANNELS, Warning};
+pub use crate::raw::RawArgs;
+use crate::raw::RawAudio;
+use attune_core::audio::Warning;
 use attune_core::transcribe::{Segmenter, Stream, Utterance};
-use attune_core::{Error, ErrorKind, Result, SAMPLE_RATE};
+use attune_core::{Error, Result, SAMPLE_RATE};
 use attune_train::Progress as _;
 use attune_train::data::open_audio;
-use std::io::{self, Read};
 use std::path::Path;
-
-#[derive(clap::Args)]
-#[command(next_help_heading = "Raw audio")]
-pub struct RawArgs {
-    /// The input is 16-bit little-endian PCM without a header, and is heard as it arrives
-    #[arg(long)]
-    raw: bool,
-    /// Its sample rate
-    #[arg(long, value_name = "HZ", default_value_t = SAMPLE_RATE, requires = "raw")]
-    rate: u32,
-    /// Its interleaved channels, which are averaged
-    #[arg(long, value_name = "N", default_value_t = 1, requires = "raw",
-        value_parser = clap::value_parser!(u8).range(1..=MAX_CHANNELS as i64))]
-    channels: u8,
-}
-
-impl RawArgs {
-    /// For audio that has a header.
-    pub const NONE: Self = Self { raw: false, rate: SAMPLE_RATE, channels: 1 };
-
-    pub fn is_raw(&self) -> bool {
-        self.raw
-    }
-}
 
 pub struct Recording {
     pub seconds: f64,
@@ -63,14 +40,15 @@ pub fn utterances(
             take(utterance, Progress { seconds, share });
         }
     };
-    // A file's reader resamples it.
-    let (rate, segmenter) =
-        if raw.raw { (raw.rate, segmenter.live()) } else { (SAMPLE_RATE, segmenter) };
-    let mut stream = Stream::new(rate, segmenter).map_err(|error| error.at(path.display()))?;
-    let warnings = if raw.raw {
-        read_raw(path, raw, |block| hand_on(stream.push(&[block]), None)).map(|()| Vec::new())
+    let at_path = |error: Error| error.at(path.display());
+    let mut stream;
+    let warnings = if raw.is_raw() {
+        let audio = RawAudio::open(path, raw).map_err(at_path)?;
+        stream = Stream::new(audio.rate, segmenter.live()).map_err(at_path)?;
+        audio.read(path, |block| hand_on(stream.push(&[block]), None))
     } else {
         let mut reader = open_audio(path)?;
+        stream = Stream::new(SAMPLE_RATE, segmenter)?;
         loop {
             match reader.next_block() {
                 Ok(Some(block)) => {
@@ -82,38 +60,9 @@ pub fn utterances(
             }
         }
     };
-    let warnings = warnings.map_err(|error| error.at(path.display()))?;
+    let warnings = warnings.map_err(at_path)?;
     hand_on(stream.finish(), None);
     Ok(Recording { seconds: stream.seconds(), warnings })
-}
-
-fn read_raw(path: &Path, raw: &RawArgs, mut take: impl FnMut(&[f32])) -> Result<()> {
-    let unreadable = |why: io::Error| {
-        let cause = format!("it cannot be read ({why})");
-        Error::new(ErrorKind::Io, cause, "Check the path and its permissions")
-    };
-    let mut source: Box<dyn Read> = if path == Path::new("-") {
-        Box::new(io::stdin())
-    } else {
-        Box::new(std::fs::File::open(path).map_err(unreadable)?)
-    };
-    let frame_bytes = 2 * usize::from(raw.channels);
-    let mean = |frame: &[u8]| {
-        let samples = frame.chunks(2).map(|pair| f32::from(i16::from_le_bytes([pair[0], pair[1]])));
-        samples.sum::<f32>() / (32_768.0 * f32::from(raw.channels))
-    };
-    let (mut bytes, mut filled) = ([0; 1 << 14], 0);
-    loop {
-        filled += match source.read(&mut bytes[filled..]) {
-            Ok(0) => return Ok(()),
-            Err(why) if why.kind() == io::ErrorKind::Interrupted => continue,
-            read => read.map_err(unreadable)?,
-        };
-        let whole = filled - filled % frame_bytes;
-        take(&Vec::from_iter(bytes[..whole].chunks(frame_bytes).map(mean)));
-        bytes.copy_within(whole..filled, 0);
-        filled -= whole;
-    }
 }
 
 /// A bar on a terminal, and anywhere else a line for every five minutes of audio.
@@ -130,7 +79,7 @@ impl ProgressDisplay {
         if console::shows_bars() {
             let bar = self.bar.get_or_insert_with(|| {
                 let bar = console::Bar;
-                bar.begin(&name.replace(char::is_control, " "), 100);
+                bar.begin(name, 100);
                 bar
             });
             bar.reach(percent);

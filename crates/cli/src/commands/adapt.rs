@@ -5,7 +5,7 @@ use attune_core::recogniser::{MAX_SENTENCES, Profile, Speaker};
 use attune_core::store::Stored;
 use attune_core::{Error, ErrorKind, Result};
 use attune_lab::Setup;
-use attune_train::data::{Utterance, read_dir, read_dir_untranscribed, write_atomically};
+use attune_train::data::{Utterance, read_dir, read_dir_untranscribed};
 use attune_train::read_profile;
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
@@ -57,7 +57,7 @@ pub fn run(args: &Args) -> Result<()> {
     let speaker = Speaker::restore(&setup.recogniser, family, &profile)?;
     let (report, idiolect) = (speaker.report().clone(), speaker.idiolect());
     idiolect.warnings().iter().for_each(console::warn);
-    write_atomically(&args.out, &profile.to_bytes())?;
+    console::write_file(&args.out, &profile.to_bytes())?;
     report.fallback.inspect(|fallback| console::warn(fallback));
     console::print(format_args!(
         "{}: {} sentences, {} frames of speech, {} free parameters",

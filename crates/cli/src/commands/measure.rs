@@ -144,8 +144,11 @@ impl SpeechArgs {
 
 pub fn run(args: &Args) -> Result<()> {
     let table = table(&args.command, &Bar)?;
-    console::print(&table)?;
-    args.report.iter().try_for_each(|path| table.write_json(path))
+    if let Some(path) = &args.report {
+        console::yield_to(path);
+        table.write_json(path)?;
+    }
+    console::print(&table)
 }
 
 fn table(command: &Command, bar: &Bar) -> Result<Table> {

@@ -28,8 +28,19 @@ pub struct EncoderArgs {
 
 pub fn encoder(args: &EncoderArgs) -> Result<()> {
     for pretrained in [Some(ENCODER), args.decoder.then_some(DECODER)].into_iter().flatten() {
-        let file = pretrained.fetch(args.from.as_deref())?;
-        let Some(folder) = &args.out else { continue };
+        let (file, kept) = match args.from.is_none().then(|| pretrained.verified()).flatten() {
+            Some(file) => (file, Ok(())),
+            None => {
+                let file = pretrained.convert(args.from.as_deref())?;
+                let kept = pretrained.keep(&file);
+                (file, kept)
+            }
+        };
+        let Some(folder) = &args.out else {
+            kept?;
+            continue;
+        };
+        kept.unwrap_or_else(console::warn);
         let licence = include_bytes!("../../../../static/model/LICENSE-encoder.txt");
         write_atomically(&folder.join("LICENSE-encoder.txt"), licence)?;
         write_part(folder, pretrained.part, &file)?;
@@ -39,8 +50,13 @@ pub fn encoder(args: &EncoderArgs) -> Result<()> {
 
 fn write_part(folder: &Path, name: &str, file: &[u8]) -> Result<()> {
     let path = folder.join(Parts::file_name(name));
-    write_atomically(&path, file)?;
-    console::print(format_args!("{}: {} bytes", path.display(), file.len()))
+    write_and_tell(&path, file)
+}
+
+fn write_and_tell(path: &Path, file: &[u8]) -> Result<()> {
+    console::write_file(path, file)?;
+    console::print_aside(format_args!("{}: {} bytes", path.display(), file.len()));
+    Ok(())
 }
 
 #[derive(clap::Args)]
@@ -77,8 +93,7 @@ pub struct DetectorArgs {
 
 pub fn detector(args: &DetectorArgs) -> Result<()> {
     let file = detector::learn(&read_dirs(&args.data)?, &args.sounds.read()?)?.to_bytes();
-    write_atomically(&args.out, &file)?;
-    console::print(format_args!("{}: {} bytes", args.out.display(), file.len()))
+    write_and_tell(&args.out, &file)
 }
 
 #[derive(clap::Args)]

@@ -74,7 +74,7 @@ pub fn run(args: &Args) -> Result<()> {
     let has_encoder = kept.as_ref().is_some_and(|parts| parts.has(EncoderFile::PART));
     // Fetched now, so that a missing network does not end hours of training.
     let encoder =
-        (has_head && !has_encoder).then(|| crate::pretrained::ENCODER.fetch(None)).transpose()?;
+        (has_head && !has_encoder).then(|| crate::pretrained::ENCODER.fetch()).transpose()?;
     let checkpoints = args.checkpoints.open(&args.out)?;
 
     let progress = Bar;

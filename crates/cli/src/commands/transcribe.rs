@@ -44,7 +44,11 @@ pub fn run(args: &Args) -> Result<()> {
     if recordings.is_empty() {
         return Ok(());
     }
-    args.out.as_deref().map(create_folder).transpose()?;
+    match &args.out {
+        Some(out) => create_folder(out)?,
+        None if args.format == [Format::Ctm] => recordings = folders::for_ctm(recordings),
+        None => {}
+    }
     let (recogniser, mut speaker) = args.person.or_family("joint").load(&args.model)?;
     let segmenter = speaker.pipeline(&recogniser, &Vocabulary::Free)?.listener().segmenter();
 
@@ -106,7 +110,7 @@ impl Args {
             let name = folders::with_suffix(name, &format!(".{}", format.extension()));
             if let Some(path) = self.out.as_ref().map(|out| out.join(&name)) {
                 write_atomically(&path, text.as_bytes())?;
-                console::print(console::escaped(&path.to_string_lossy()))?;
+                console::print_aside(path.display());
                 continue;
             }
             let names_itself = matches!(format, Format::Json | Format::Ctm);

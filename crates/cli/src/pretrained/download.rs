@@ -1,100 +1,105 @@
 //! Fetches the wanted ranges of a file on the hub, going on from where an earlier attempt stopped.
 
+use super::hub::{Fault, Hub};
 use super::source::{MODEL, REVISION, Source};
-use crate::console::Bar;
+use crate::console::{self, Bar};
 use attune_core::{Error, ErrorKind, Result};
 use attune_train::{Progress, create_folder};
-use std::fs::{self, File};
+use std::fs::{self, File, TryLockError};
 use std::io::{self, Read, Seek};
-use std::ops::Range;
 use std::path::Path;
-use std::sync::Arc;
-use std::time::Duration;
-use ureq::Agent;
-use ureq::tls::{RootCerts, TlsConfig};
 
 const MEGABYTE: u64 = 1_000_000;
-/// Each request is for at most this much, so that a time limit on it catches a stalled one.
-const PIECE: u64 = 8 * MEGABYTE;
-const CONNECTING: Duration = Duration::from_secs(20);
-const PER_PIECE: Duration = Duration::from_secs(300);
+/// The attempts in a row that may bring nothing. A stall counts double, since it takes so long.
+const ATTEMPTS: u32 = 5;
 
 /// `partial` holds what has come so far, and is removed once all has.
-pub(super) fn ranges(source: &Source, hub: &str, partial: &Path) -> Result<Vec<u8>> {
+pub(super) fn ranges(source: &Source, hub: &Hub, partial: &Path) -> Result<Vec<u8>> {
     let Source { name, command, file, .. } = source;
-    let url = format!("{}/{MODEL}/resolve/{REVISION}/{file}", hub.trim_end_matches('/'));
-    let failed = |cause: String| {
+    let url = format!("{}/{MODEL}/resolve/{REVISION}/{file}", hub.address);
+    let failed = |cause: &str, remedy: &str| {
         let remedy = format!(
-            "Try again, which resumes it. Or get {url} another way, put it in a folder and run \
+            "{remedy}. Or get {url} another way, put it in a folder and run \
              `{command} --from FOLDER`"
         );
         Error::new(ErrorKind::Io, format!("the {name} of {MODEL} {cause}"), remedy)
     };
+    if hub.is_offline {
+        return Err(failed("is not cached, and HF_HUB_OFFLINE forbids a download", "Unset that"));
+    }
     partial.parent().map(create_folder).transpose()?;
     let fetch = || -> io::Result<Vec<u8>> {
         let mut file = File::options().read(true).append(true).create(true).open(partial)?;
-        // Another run may be fetching it. Whichever waits finds it whole.
-        file.lock()?;
-        fill(source, &url, &mut file)?;
+        if let Err(TryLockError::WouldBlock) = file.try_lock() {
+            console::note(format_args!("Waiting for another run, which is fetching the {name}"));
+            file.lock()?;
+        }
+        fill(source, hub, &url, &mut file)?;
         let mut bytes = Vec::new();
         file.rewind().and_then(|()| file.read_to_end(&mut bytes)).map(|_| bytes)
     };
-    let bytes = fetch().map_err(|why| failed(format!("could not be downloaded ({why})")))?;
+    let bytes = fetch().map_err(|why| {
+        failed(&format!("could not be downloaded ({why})"), "Try again, which resumes it")
+    })?;
     fs::remove_file(partial).ok();
     let is_intact = source.is_intact(&bytes);
-    is_intact
-        .then_some(bytes)
-        .ok_or_else(|| failed("arrived with the wrong checksum, and was deleted".into()))
+    let cause = "arrived with the wrong checksum, and was deleted";
+    is_intact.then_some(bytes).ok_or_else(|| failed(cause, "Try again"))
 }
 
-fn fill(source: &Source, url: &str, file: &mut File) -> io::Result<()> {
-    #[allow(deprecated, reason = "it lacks post-quantum key exchange, and the file is public")]
-    let cryptography = Arc::new(rustls::crypto::ring::default_provider());
-    let tls = TlsConfig::builder()
-        .root_certs(RootCerts::PlatformVerifier)
-        .unversioned_rustls_crypto_provider(cryptography);
-    let config = Agent::config_builder().tls_config(tls.build());
-    let config = config.timeout_connect(Some(CONNECTING)).timeout_global(Some(PER_PIECE));
-    let agent = Agent::from(config.build());
-
-    let (mut known, progress) = (file.metadata()?.len(), Bar);
-    let megabytes = source.size().saturating_sub(known).div_ceil(MEGABYTE);
-    let name = source.name;
-    progress.note(&format!(
+/// Tries again after a passing fault, for as long as that brings more.
+fn fill(source: &Source, hub: &Hub, url: &str, file: &mut File) -> io::Result<()> {
+    let (name, mut known) = (source.name, file.metadata()?.len());
+    if known >= source.size() {
+        return Ok(());
+    }
+    let (megabytes, bar) = ((source.size() - known).div_ceil(MEGABYTE), Bar);
+    console::note(format_args!(
         "The {name} of {MODEL} (OpenAI, MIT licence) is needed once: {megabytes} MB from {url}"
     ));
-    progress.begin(&format!("Downloading the {name}, in MB"), megabytes as usize);
-    for range in source.ranges {
-        let skipped = known.min(range.end - range.start);
-        known -= skipped;
-        for start in (range.start + skipped..range.end).step_by(PIECE as usize) {
-            piece(&agent, url, start..range.end.min(start + PIECE), file, &progress)?;
+    bar.begin(&format!("Downloading the {name}, in MB"), megabytes as usize);
+    let mut failures = 0;
+    loop {
+        let (why, weight, wait) = match append_rest(source, hub, url, file, &bar) {
+            Ok(()) => return Ok(()),
+            Err(Fault::Lasting(why)) => return Err(io::Error::other(why)),
+            Err(Fault::Passing(why, wait)) => (why, 1, wait),
+            Err(Fault::Stalled) => (format!("nothing came for {:?}", hub.patience), 2, None),
+        };
+        let before = std::mem::replace(&mut known, file.metadata()?.len());
+        failures = if known > before { weight } else { failures + weight };
+        if failures + weight > ATTEMPTS {
+            return Err(io::Error::other(why));
         }
+        let wait = wait.unwrap_or(hub.first_wait * (1 << (failures - 1)));
+        console::warn(format_args!("{why}. Trying again in {wait:?}."));
+        std::thread::sleep(wait);
     }
-    Ok(())
 }
 
-fn piece(
-    agent: &Agent,
+fn append_rest(
+    source: &Source,
+    hub: &Hub,
     url: &str,
-    bytes: Range<u64>,
     file: &mut File,
-    progress: &Bar,
-) -> io::Result<()> {
-    let request =
-        agent.get(url).header("Range", format!("bytes={}-{}", bytes.start, bytes.end - 1));
-    let response = request.call().map_err(ureq::Error::into_io)?;
-    if response.status() != ureq::http::StatusCode::PARTIAL_CONTENT {
-        return Err(io::Error::other("the server does not send parts of a file"));
-    }
-    let mut body = response.into_body().into_reader();
-    for start in bytes.clone().step_by(MEGABYTE as usize) {
-        let length = MEGABYTE.min(bytes.end - start);
-        if io::copy(&mut (&mut body).take(length), file)? < length {
-            return Err(io::ErrorKind::UnexpectedEof.into());
+    bar: &Bar,
+) -> Result<(), Fault> {
+    let (agent, mut known) = (hub.agent(), file.metadata()?.len());
+    for range in source.ranges {
+        let rest = range.end.min(range.start + known)..range.end;
+        known -= rest.start - range.start;
+        if rest.is_empty() {
+            continue;
         }
-        if length == MEGABYTE {
-            progress.advance();
+        let mut body = hub.get(&agent, url, &rest)?;
+        for start in rest.clone().step_by(MEGABYTE as usize) {
+            let length = MEGABYTE.min(rest.end - start);
+            if io::copy(&mut (&mut body).take(length), file)? < length {
+                return Err(io::Error::from(io::ErrorKind::UnexpectedEof).into());
+            }
+            if length == MEGABYTE {
+                bar.advance();
+            }
         }
     }
     Ok(())
@@ -103,9 +108,11 @@ fn piece(
 #[cfg(test)]
 mod tests {
     use super::*;
+    use Answer::{Cut, Silent, Status, Whole};
     use std::io::{BufRead, BufReader, Write};
     use std::net::TcpListener;
     use std::thread::{self, JoinHandle};
+    use std::time::Duration;
 
     /// Of "abc", from FIPS 180.
     const SHA256: &str = "ba7816bf8f01cfea414140de5dae2223b00361a396177a9cb410ff61f20015ad";
@@ -117,45 +124,79 @@ mod tests {
         sha256: SHA256,
     };
 
-    /// Answers one request for each limit, with at most that many bytes. Gives the ranges asked for.
-    fn hub(file: &'static [u8], limits: &'static [usize]) -> (String, JoinHandle<Vec<String>>) {
+    enum Answer {
+        Whole,
+        /// The connection closes after one byte of the body.
+        Cut,
+        /// It stays open after the head, until the client gives up.
+        Silent,
+        Status(u16),
+    }
+
+    /// Serves "a..bc" with one answer for each request, and gives the ranges asked for.
+    fn hub(answers: &'static [Answer]) -> (Hub, JoinHandle<Vec<String>>) {
         let server = TcpListener::bind("127.0.0.1:0").unwrap();
-        let address = format!("http://{}", server.local_addr().unwrap());
-        let answer = move |&limit: &usize| {
+        let hub = Hub {
+            address: format!("http://{}", server.local_addr().unwrap()),
+            token: None,
+            is_offline: false,
+            proxy: None,
+            patience: Duration::from_secs(2),
+            first_wait: Duration::ZERO,
+        };
+        let answer = move |answer: &Answer| {
             let (mut stream, _) = server.accept().unwrap();
             let lines = BufReader::new(&stream).lines().map(|line| line.unwrap().to_lowercase());
             let lines = Vec::from_iter(lines.take_while(|line| !line.is_empty()));
             assert_eq!(lines[0], format!("get /{MODEL}/resolve/{REVISION}/f http/1.1"));
             let range = lines.iter().find_map(|line| line.strip_prefix("range: bytes=")).unwrap();
             let (first, last) = range.split_once('-').unwrap();
-            let body = &file[first.parse().unwrap()..=last.parse().unwrap()];
-            let head = format!(
-                "HTTP/1.1 206 OK\r\nconnection: close\r\ncontent-length: {}\r\n\r\n",
-                body.len()
-            );
-            stream.write_all(&[head.as_bytes(), &body[..limit.min(body.len())]].concat()).unwrap();
+            let body = &"a..bc"[first.parse().unwrap()..=last.parse().unwrap()];
+            let (status, sent) = match answer {
+                Whole => (206, body),
+                Cut => (206, &body[..1]),
+                Silent => (206, ""),
+                Status(status) => (*status, body),
+            };
+            let head = format!("connection: close\r\ncontent-length: {}", body.len());
+            let response = format!("HTTP/1.1 {status} X\r\n{head}\r\n\r\n{sent}");
+            stream.write_all(response.as_bytes()).unwrap();
+            if matches!(answer, Silent) {
+                stream.read_to_end(&mut Vec::new()).ok();
+            }
             range.to_owned()
         };
-        (address, thread::spawn(move || limits.iter().map(answer).collect()))
+        (hub, thread::spawn(move || answers.iter().map(answer).collect()))
     }
 
     #[test]
-    fn an_interrupted_download_goes_on_where_it_stopped() {
+    fn a_busy_hub_a_stall_and_a_broken_connection_are_each_tried_again() {
         let folder = tempfile::tempdir().unwrap();
-        let ((address, asked), partial) = (hub(b"a..bc", &[9, 1, 9]), folder.path().join("part"));
-        let error = ranges(&SOURCE, &address, &partial).unwrap_err();
-        assert!(error.to_string().contains("fetch-encoder --from FOLDER"), "{error}");
-        assert_eq!(ranges(&SOURCE, &address, &partial).unwrap(), b"abc");
-        assert_eq!(asked.join().unwrap(), ["0-0", "3-4", "4-4"]);
+        let (hub, asked) = hub(&[Status(429), Status(503), Whole, Silent, Cut, Whole]);
+        assert_eq!(ranges(&SOURCE, &hub, &folder.path().join("part")).unwrap(), b"abc");
+        assert_eq!(asked.join().unwrap(), ["0-0", "0-0", "0-0", "3-4", "3-4", "4-4"]);
+    }
+
+    #[test]
+    fn it_gives_up_in_the_end_and_the_next_run_goes_on_where_it_stopped() {
+        let folder = tempfile::tempdir().unwrap();
+        let (hub, asked) = hub(&[Whole, Silent, Silent, Status(404), Whole]);
+        let partial = folder.path().join("part");
+        for cause in ["nothing came for 2s", "404"] {
+            let error = ranges(&SOURCE, &hub, &partial).unwrap_err().to_string();
+            assert!(error.contains(cause) && error.contains("--from FOLDER"), "{error}");
+        }
+        assert_eq!(ranges(&SOURCE, &hub, &partial).unwrap(), b"abc");
+        assert_eq!(asked.join().unwrap(), ["0-0", "3-4", "3-4", "3-4", "3-4"]);
         assert!(!partial.exists());
     }
 
     #[test]
     fn wrong_bytes_are_refused_and_the_next_attempt_starts_afresh() {
         let folder = tempfile::tempdir().unwrap();
-        let ((address, _), partial) = (hub(b"a..bc", &[9; 3]), folder.path().join("part"));
+        let ((hub, _), partial) = (hub(&[Whole, Whole, Whole]), folder.path().join("part"));
         fs::write(&partial, "x").unwrap();
-        assert!(ranges(&SOURCE, &address, &partial).unwrap_err().cause.contains("checksum"));
-        assert_eq!(ranges(&SOURCE, &address, &partial).unwrap(), b"abc");
+        assert!(ranges(&SOURCE, &hub, &partial).unwrap_err().cause.contains("checksum"));
+        assert_eq!(ranges(&SOURCE, &hub, &partial).unwrap(), b"abc");
     }
 }

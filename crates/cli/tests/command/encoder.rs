@@ -8,7 +8,6 @@ use attune_core::store::Stored;
 use attune_whisper::{Adapter, Beam, Decoder, Encoder, Spectrogram};
 use serde::Deserialize;
 use std::fs;
-use std::net::TcpListener;
 
 /// What `scripts/encoder-reference` prints for `encoder-input.flac`, which eSpeak NG made.
 const REFERENCE: &str = include_str!("../fixtures/encoder-reference.txt");
@@ -100,28 +99,4 @@ fn the_decoder_and_tokeniser_agree_with_the_reference_implementations() {
         let is_close = |(ours, theirs): (&f32, &f32)| (ours - theirs).abs() < 0.3 - 0.2 * theirs;
         assert!(ours.iter().chain([&score.end]).zip(&scores).all(is_close), "{ours:?} {scores:?}");
     }
-}
-
-#[test]
-fn without_the_hub_it_says_how_to_supply_the_file() {
-    let scratch = Scratch::new();
-    scratch.synthesise("talk.wav", "Good morning.");
-    let hub = TcpListener::bind("127.0.0.1:0").unwrap();
-    let address = format!("http://{}", hub.local_addr().unwrap());
-    std::thread::spawn(move || hub.incoming().for_each(drop));
-    let mut command = scratch.command("transcribe talk.wav", &[]);
-    let output = command.env("HF_ENDPOINT", address).env("ATTUNE_CACHE", "cache").output().unwrap();
-    let said = String::from_utf8(output.stderr).unwrap();
-    assert!(!output.status.success() && output.stdout.is_empty());
-    assert!(said.contains("83 MB") && said.contains("fetch-encoder --from FOLDER"), "{said}");
-    assert!(said.contains("`--family gmm` uses the built-in model"), "{said}");
-}
-
-#[test]
-fn a_folder_without_the_right_weights_is_refused() {
-    let scratch = Scratch::new();
-    scratch.write("other/model.safetensors", [0; 1000]);
-    scratch.fails("fetch-encoder --from other --out model", "checksum");
-    scratch.fails("fetch-encoder --from absent --out model", "cannot be read");
-    assert!(!scratch.path("model").exists());
 }

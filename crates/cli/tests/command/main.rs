@@ -1,8 +1,11 @@
 //! The `attune` command, run as its users run it.
 
+mod downloads;
 mod encoder;
 mod inputs;
+mod live;
 mod neural;
+mod output;
 mod profiles;
 mod real_speech;
 mod releases;

@@ -8,6 +8,16 @@ pub struct Ran {
     pub err: String,
 }
 
+impl Ran {
+    pub fn of(command: &mut Command) -> Self {
+        let output = command.output().unwrap();
+        let [out, err] =
+            [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
+        assert!(!err.contains("panicked"), "{err}");
+        Self { ok: output.status.success(), out, err }
+    }
+}
+
 /// A scratch folder that commands run in.
 pub struct Scratch(tempfile::TempDir);
 
@@ -37,11 +47,7 @@ impl Scratch {
     }
 
     pub fn run_with(&self, words: &str, more: &[PathBuf]) -> Ran {
-        let output = self.command(words, more).output().unwrap();
-        let [out, err] =
-            [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
-        assert!(!err.contains("panicked"), "{err}");
-        Ran { ok: output.status.success(), out, err }
+        Ran::of(&mut self.command(words, more))
     }
 
     pub fn succeeds(&self, words: &str) -> Ran {

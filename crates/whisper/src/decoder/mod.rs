@@ -46,6 +46,11 @@ struct Memory {
 }
 
 impl Decoder {
+    /// The pretrained model that it comes from.
+    pub fn source(&self) -> &str {
+        &self.source
+    }
+
     /// Fails unless both come from the same pretrained model, as all other methods assume.
     pub fn require_made_for(&self, encoder: &Encoder) -> Result<()> {
         if self.source == encoder.source() && self.width == encoder.width() {

@@ -1,5 +1,6 @@
 mod report;
 
+use crate::folders::{self, Named};
 use crate::formats::Format;
 use crate::options::ModelArgs;
 use crate::person::PersonArgs;
@@ -65,9 +66,14 @@ pub fn run(args: &Args) -> Result<()> {
     };
     let is_live = args.raw.is_raw();
     let is_one_phrase_a_file = args.phrases.is_some() && args.format.is_none() && !is_live;
+    let mut files = folders::told_apart(args.files.iter().map(|file| Named::alone(file)).collect());
+    if args.format == Some(Format::Ctm) {
+        files = folders::for_ctm(files);
+    }
     let read = |feed: &parallel::Feed<Utterance, Event>| {
-        for file in &args.files {
-            feed.pass(Event::Begin(file.clone()));
+        for one in files.iter().take_while(|_| !args.raw.is_interrupted()) {
+            let file = &one.path;
+            feed.pass(Event::Begin(one.clone()));
             feed.pass(Event::End(if is_one_phrase_a_file {
                 read_clip(file).map(|clip| {
                     feed.work(Utterance::whole(clip.samples));

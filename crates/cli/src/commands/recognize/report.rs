@@ -1,15 +1,15 @@
 //! Prints what is heard in each file, as it is heard.
 
 use crate::console;
+use crate::folders::Named;
 use crate::formats::{self, Format};
 use crate::recording::{Progress, ProgressDisplay};
 use attune_core::Result;
 use attune_core::audio::Warning;
 use attune_core::transcribe::{Segment, Writer};
-use std::path::PathBuf;
 
 pub enum Event {
-    Begin(PathBuf),
+    Begin(Named),
     /// One utterance gives `Words` if no format was asked for, and a `Segment` otherwise.
     Words(Vec<String>),
     Segment(Option<Segment>),
@@ -50,7 +50,7 @@ impl Report {
 
     pub fn take(&mut self, event: Event) -> Result<()> {
         match event {
-            Event::Begin(path) => self.begin(&path),
+            Event::Begin(recording) => self.begin(&recording),
             Event::Words(words) if words.is_empty() => Ok(()),
             Event::Words(words) => {
                 self.file.words.extend(words);
@@ -69,10 +69,9 @@ impl Report {
         }
     }
 
-    fn begin(&mut self, path: &std::path::Path) -> Result<()> {
+    fn begin(&mut self, Named { path, name }: &Named) -> Result<()> {
         let format = self.format.and_then(Format::in_core);
-        let stem = path.file_stem().unwrap_or_default().to_string_lossy();
-        let writer = format.map(|format| Writer::new(format, &stem));
+        let writer = format.map(|format| Writer::new(format, &name.to_string_lossy()));
         self.file = File { name: path.display().to_string(), writer, ..File::default() };
         if self.is_batch && self.format == Some(Format::Text) {
             console::print(format_args!("==> {} <==", console::escaped(&self.file.name)))?;

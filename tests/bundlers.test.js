@@ -1,5 +1,5 @@
 // The npm package in a browser, however it gets there: it must find its model, its worker and its
-// worklet with no configuration.
+// worklet with no configuration, and under a strict content security policy.
 
 import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
@@ -41,7 +41,8 @@ async function story({ Attune, listen }, bytes, text) {
 
 const app = (from) => `import { Attune, listen } from "${from}";
   window.story = (...args) => (${story})({ Attune, listen }, ...args);`;
-const html = (script) => `<!doctype html><script type="module" src="${script}"></script>`;
+const policy = `<meta http-equiv="Content-Security-Policy" content="script-src 'self' 'wasm-unsafe-eval'">`;
+const html = (script) => `<!doctype html>${policy}<script type="module" src="${script}"></script>`;
 write("app.js", app("attune-speech"));
 write("index.html", html("./app.js"));
 
@@ -93,12 +94,14 @@ test("a build by Vite", PATIENT, async (t) => {
   await checkFolder(t, "vite");
 });
 
-test("a build by webpack", PATIENT, async (t) => {
+// Next.js sets this `url` option, which leaves the addresses of assets relative.
+test("a build by webpack, set up as Next.js does", PATIENT, async (t) => {
   const stats = await promisify(webpack)({
     context: project,
     mode: "production",
     entry: "./app.js",
-    output: { path: join(project, "webpack") },
+    output: { path: join(project, "webpack"), publicPath: "/some/where/" },
+    module: { parser: { javascript: { url: "relative" } } },
     performance: false,
   });
   assert.ok(!stats.hasErrors() && !stats.hasWarnings(), stats.toString());

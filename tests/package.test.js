@@ -1,14 +1,14 @@
 // The npm package, from its tarball, outside the checkout.
 
 import assert from "node:assert/strict";
-import { copyFileSync } from "node:fs";
+import { copyFileSync, existsSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
 import { pathToFileURL } from "node:url";
 import { ROOT } from "../scripts/site/speech.js";
 import { launchChromium } from "./support/browser.js";
 import { attune as command } from "./support/command.js";
-import { project, run, write } from "./support/project.js";
+import { install, project, run, write } from "./support/project.js";
 import { serve } from "./support/server.js";
 import { convert, needsEncoder, sentences, spoken } from "./support/speech.js";
 
@@ -17,24 +17,32 @@ const texts = sentences(3).map(({ file, text }, index) => {
   return text;
 });
 
-/** Runs unchanged in Node and in a page. */
+/** Runs unchanged in Node and in a page, on their thread or in a worker. */
 async function story(Attune, read, texts) {
   const [first, second, fresh] = await Promise.all(texts.map((_, index) => read(`${index}.audio`)));
   const attune = await Attune.load();
-  const profile = await attune.adapt([
-    { audio: first, text: texts[0] },
-    { audio: second, text: texts[1] },
-  ]);
-  const restored = await attune.restore(profile.save());
-  return {
-    heard: [profile, restored].map((profile) => attune.recognise(fresh, { profile }).text),
-    phrase: attune.recognise(fresh, { profile, vocabulary: { phrases: texts } }).phrase,
-    before: attune.align(fresh, texts[2]),
-    after: attune.align(fresh, texts[2], { profile: restored }),
+  const profile = await attune.adapt([{ audio: first, text: texts[0] }]);
+  const frames = [profile.report.frames];
+  await profile.add([{ audio: new Blob([second]), text: texts[1] }]);
+  const restored = await attune.restore(new Blob([profile.save()]));
+  const result = {
+    frames: [...frames, profile.report.frames, restored.report.frames],
+    heard: [
+      (await attune.recognise(fresh, { profile })).text,
+      (await attune.recognize(new Blob([fresh]), { profile: restored })).text,
+    ],
+    phrase: (await attune.recognise(fresh, { profile, vocabulary: { phrases: texts } })).phrase,
+    before: await attune.align(fresh, texts[2]),
+    after: await attune.align(fresh, texts[2], { profile: restored }),
   };
+  attune.free();
+  const kind = await attune.transcribe(fresh).catch((error) => error.kind);
+  return { ...result, freed: [kind, profile.save().length > 0] };
 }
 
-function checkStory({ heard, phrase, before, after }) {
+function checkStory({ frames, heard, phrase, before, after, freed }) {
+  assert.ok(frames[0] < frames[1] && frames[1] === frames[2], String(frames));
+  assert.deepEqual(freed, ["invalid-option", true]);
   const said = texts[2].toUpperCase().match(/[A-Z']+/g);
   assert.equal(heard[0], heard[1]);
   assert.ok(
@@ -51,21 +59,25 @@ function checkStory({ heard, phrase, before, after }) {
 }
 
 write("node.js", `export * from "attune-speech";`);
-const { Attune, listen } = await import(pathToFileURL(join(project, "node.js")));
+const { Attune, AttuneWorker, listen } = await import(pathToFileURL(join(project, "node.js")));
 const { readFile } = await import("node:fs/promises");
 const read = (name) => readFile(join(project, name));
 
-test("in Node it loads, adapts, recognises, aligns, saves and restores", async () => {
-  checkStory(await story(Attune, read, texts));
+test("in Node it adapts, adds, recognises, aligns, restores and frees, in a worker too", async () => {
+  const [here, there] = await Promise.all(
+    [Attune, AttuneWorker].map((it) => story(it, read, texts)),
+  );
+  checkStory(here);
+  assert.deepEqual(there, here);
 });
 
 test("in a plain HTML page it does the same", async (t) => {
   write(
     "index.html",
     `<!doctype html><script type="module">
-      import { Attune } from "./node_modules/attune-speech/index.js";
+      import { AttuneWorker } from "./node_modules/attune-speech/index.js";
       const read = async (name) => (await fetch(name)).arrayBuffer();
-      window.result = (${story})(Attune, read, ${JSON.stringify(texts)});
+      window.result = (${story})(AttuneWorker, read, ${JSON.stringify(texts)});
     </script>`,
   );
   const [host, browser] = await Promise.all([serve(project), launchChromium()]);
@@ -101,11 +113,59 @@ test("it transcribes as the command does, and can be cancelled", async () => {
   const said = segments.flatMap(({ words }) => words).flatMap((word) => word.spoken);
   assert.equal(attune.recognise(audio).text, said.map(({ word }) => word).join(" "));
   assert.match(attune.format([{ ...segments[0], text: "A < B" }], "vtt"), /^WEBVTT.*A &lt; B/s);
+  const edited = [{ ...segments[0], text: "Two words.", start: 60, end: 62.5 }];
+  assert.match(attune.format(edited, "srt"), /00:01:00,000 --> 00:01:02,500\nTwo words\./);
+  assert.match(attune.format(edited, "ctm"), /^audio 1 60.00 \S+ TWO .*\n.* WORDS \S+\n$/);
+  const readable = command(
+    "transcribe",
+    "--family",
+    "gmm",
+    "--no-profile",
+    "--format",
+    "srt",
+    file,
+  );
+  assert.equal(attune.format(segments, "srt", { readable: true }), readable);
 
   const cancel = new AbortController();
   const options = { signal: cancel.signal, onSegment: () => cancel.abort() };
   await assert.rejects(attune.transcribe(audio, options), { name: "AbortError" });
   await assert.rejects(attune.transcribe(new Uint8Array(99)), { name: "AttuneError" });
+});
+
+test("a worker reports progress, is cancelled, goes on working, and lets Node exit", async () => {
+  const attune = await AttuneWorker.load();
+  const audio = await readFile(joined("-ar", "16000"));
+  const [sentences, shares] = [[{ audio, text: texts.join(" ") }], []];
+  for (const call of [
+    (options) => attune.adapt(sentences, options),
+    (options) => attune.transcribe(audio, options),
+  ]) {
+    const cancel = new AbortController();
+    const cancelled = call({ signal: cancel.signal, onProgress: () => cancel.abort() });
+    await assert.rejects(cancelled, { name: "AbortError" });
+  }
+  const mixed = [
+    { audio: await read("0.audio"), text: texts[1] },
+    { audio: await read("1.audio"), text: texts[1] },
+  ];
+  const profile = await attune.adapt(mixed, { onProgress: (share) => shares.push(share) });
+  assert.ok(shares.length > 2 && shares.at(-1) === 1, String(shares));
+  assert.deepEqual(shares, shares.toSorted());
+  assert.deepEqual(
+    profile.leftOut.map(({ index, kind }) => [index, kind]),
+    [[0, "wrong-text"]],
+  );
+  const refusal = { name: "AttuneError", kind: "wrong-text", leftOut: profile.leftOut };
+  await assert.rejects(profile.add([mixed[0]]), refusal);
+  assert.deepEqual((await profile.add([{ ...mixed[0], insist: true }])).leftOut, []);
+  const waiting = attune.transcribe(audio);
+  attune.free();
+  await assert.rejects(waiting, /has been freed/);
+
+  const script = `const { AttuneWorker } = await import("attune-speech");
+    console.log((await AttuneWorker.load()).families[0].name);`;
+  assert.equal(run(process.execPath, "--input-type=module", "--eval", script), "gmm\n");
 });
 
 test("a stream gives partial results, and each segment before the end", async () => {
@@ -159,6 +219,31 @@ test("the neural family hears as the command does, and aligns", needsEncoder, as
   assert.ok(attune.align(audio, texts[2], { profile }).logLikelihood > own);
 });
 
+test(
+  "the joint family needs the second package, then hears and learns",
+  needsEncoder,
+  async (t) => {
+    assert.ok(!existsSync(join(project, "node_modules/attune-speech/model/decoder.attune")));
+    const lacking = { kind: "missing-part", message: /install attune-speech-decoder/ };
+    await assert.rejects(AttuneWorker.load({ family: "joint" }), lacking);
+    install("pkg-decoder");
+    const attune = await AttuneWorker.load({ family: "joint" });
+    t.after(() => attune.free());
+    const { file, text } = spoken("Good morning, how are you today?");
+    const [audio, shares] = [await readFile(file), []];
+    assert.match((await attune.transcribe(audio)).text, /^Good morning. how are you today\?$/i);
+    const learnt = await attune.adapt([{ audio, text }], {
+      onProgress: (share) => shares.push(share),
+    });
+    assert.ok(shares.length > 4, String(shares));
+    const profile = await attune.restore(learnt.save());
+    const [before, after] = await Promise.all(
+      [undefined, profile].map((profile) => attune.align(audio, text, { profile })),
+    );
+    assert.ok(after.logLikelihood > before.logLikelihood && profile.report.fallback === null);
+  },
+);
+
 test("bad input is named, and leaves the recogniser working", async () => {
   const attune = await Attune.load({ model: join(project, "node_modules/attune-speech/model") });
   const [first, second] = await Promise.all([read("0.audio"), read("1.audio")]);
@@ -202,10 +287,19 @@ test("a file that crashes its codec is called damaged, however often it comes", 
   assert.deepEqual(attune.recognise(first), before);
 });
 
-test("its types accept right use and refuse wrong use", () => {
+test("its types accept right use and refuse wrong use", async () => {
+  const { families } = await Attune.load();
+  const named = (all) => JSON.stringify(Object.fromEntries(all.map(({ name }) => [name, 0])));
   write(
     "use.ts",
-    `import { Attune, listen, type Profile } from "attune-speech";
+    `import { Attune, AttuneWorker, listen } from "attune-speech";
+    import type { FamilyName, MethodName, Profile } from "attune-speech";
+    export const families: Record<FamilyName, 0> = ${named(families)};
+    export const methods: Record<MethodName, 0> = ${named(families.flatMap((one) => one.methods))};
+    const worker = await AttuneWorker.load({ family: "joint" });
+    export const text: string = (await worker.recognize(new File([], "a.wav"))).text;
+    // @ts-expect-error There is no such family.
+    await Attune.load({ family: "nueral" });
     const attune = await Attune.load();
     const audio = new Uint8Array();
     const profile: Profile = await attune.adapt([{ audio, text: "hello" }], { rank: 5 });

@@ -17,7 +17,12 @@ export function write(name, content) {
   writeFileSync(join(project, name), content);
 }
 
+/** Installs a folder of the checkout from its tarball. */
+export function install(folder) {
+  const tarball = run("npm", "pack", "--silent", join(ROOT, folder)).trim();
+  run("npm", "install", "--offline", "--no-audit", "--no-fund", `./${tarball}`);
+}
+
 assert.ok(existsSync(join(ROOT, "pkg")), "Build the package first: scripts/build-package");
 write("package.json", '{ "type": "module", "private": true }');
-const tarball = run("npm", "pack", "--silent", join(ROOT, "pkg")).trim();
-run("npm", "install", "--offline", "--no-audit", "--no-fund", `./${tarball}`);
+install("pkg");

@@ -1,4 +1,6 @@
-/** Where the package's own files are, whether or not a bundler has moved them. */
+/** Where files are, whether or not a bundler has moved them, and how they are read. */
+
+import { failure } from "./errors.js";
 
 /**
  * Vite's development server copies the code to node_modules/.vite/deps, and leaves the files that
@@ -6,11 +8,64 @@
  */
 const PREBUNDLED = /\/\.vite\/deps[^/]*\//;
 
+export const DECODER_PACKAGE = "attune-speech-decoder";
+
+/** Through a variable, so that bundlers leave Node's modules and optional ones alone. */
+export function importUnbundled(name: string) {
+  return import(/* webpackIgnore: true */ /* turbopackIgnore: true */ /* @vite-ignore */ name);
+}
+
 export function isPrebundled(url: URL): boolean {
   return PREBUNDLED.test(url.href);
 }
 
-/** Bundlers find a file only where it is named in `new URL("./literal", import.meta.url)`. */
+/** Some bundlers start workers from a `blob:` address, against which nothing resolves. */
+function fromPage(address: string): URL {
+  const { location } = globalThis;
+  return new URL(address, location?.protocol === "blob:" ? location.origin : location?.href);
+}
+
+/**
+ * Bundlers find a file only where it is named in `new URL("./literal", import.meta.url)`. Next.js
+ * makes that an object whose `href` is relative.
+ */
 export function ownFile(url: URL): URL {
-  return new URL(url.href.replace(PREBUNDLED, "/attune-speech/"));
+  return fromPage(url.href.replace(PREBUNDLED, "/attune-speech/"));
+}
+
+/** A string is relative to the page, or in Node to the working directory. */
+export async function fileUrl(place: string | URL): Promise<URL> {
+  const address = String(place).replace(PREBUNDLED, `/${DECODER_PACKAGE}/`);
+  if (/^(https?|file):/.test(address) || "location" in globalThis) return fromPage(address);
+  return (await importUnbundled("node:url")).pathToFileURL(address);
+}
+
+export async function folderUrl(folder: string | URL): Promise<URL> {
+  const url = await fileUrl(folder);
+  url.pathname = url.pathname.replace(/\/?$/, "/");
+  return url;
+}
+
+/** `undefined` if there is no such file. */
+export async function readIfPresent(url: URL): Promise<Uint8Array | undefined> {
+  try {
+    if (url.protocol === "file:") {
+      return await (await importUnbundled("node:fs/promises")).readFile(url);
+    }
+    const response = await fetch(url);
+    // The host of a single-page app answers every unknown address with its page.
+    const isPage = response.ok && response.headers.get("content-type")?.startsWith("text/html");
+    if (response.status === 404 || isPage) return undefined;
+    if (!response.ok) throw new Error(`HTTP ${response.status}`);
+    return new Uint8Array(await response.arrayBuffer());
+  } catch (error) {
+    if ((error as { code?: string }).code === "ENOENT") return undefined;
+    throw failure("io", `${url} could not be read (${error}). Check the address and try again.`);
+  }
+}
+
+export async function read(url: URL, remedy = "Point `model` at a whole model folder") {
+  const bytes = await readIfPresent(url);
+  if (bytes) return bytes;
+  throw failure("missing-part", `${url} does not exist. ${remedy}.`);
 }

@@ -3,4 +3,5 @@
 export { isAttuneError } from "./errors.js";
 export { listen } from "./listen.js";
 export { Attune } from "./recogniser.js";
+export { AttuneWorker } from "./remote.js";
 export type * from "./types.js";

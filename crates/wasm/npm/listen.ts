@@ -1,21 +1,11 @@
 /** Dictation from the microphone, in one call. */
 
+import { workletUrl } from "./connection.js";
 import { failure } from "./errors.js";
-import { isPrebundled, ownFile } from "./files.js";
-import { bytesOf, folderUrl } from "./input.js";
-import type { Reply, Request } from "./messages.js";
+import { ownFile } from "./files.js";
+import { AttuneWorker } from "./remote.js";
 import { transcriptOf } from "./stream.js";
-import type { Listening, ListenOptions, Segment, Transcript } from "./types.js";
-
-function workletUrl(): URL {
-  return new URL("./capture.js", import.meta.url);
-}
-
-function startWorker(): Worker {
-  return isPrebundled(workletUrl())
-    ? new Worker(new URL("worker.js", ownFile(workletUrl())), { type: "module" })
-    : new Worker(new URL("./worker.js", import.meta.url), { type: "module" });
-}
+import type { AsyncStream, Listening, ListenOptions, Segment } from "./types.js";
 
 async function openMicrophone(): Promise<MediaStream> {
   try {
@@ -39,6 +29,39 @@ async function capture(context: AudioContext, source: MediaStream): Promise<Mess
   return node.port;
 }
 
+function joined(blocks: Float32Array[]): Float32Array {
+  const samples = new Float32Array(blocks.reduce((length, block) => length + block.length, 0));
+  let filled = 0;
+  for (const block of blocks) {
+    samples.set(block, filled);
+    filled += block.length;
+  }
+  return samples;
+}
+
+/** All that is waiting is heard at once, so a slow device gives fewer partial results and keeps up. */
+async function hear(
+  stream: AsyncStream,
+  input: { waiting: Float32Array[]; isOpen: boolean },
+  { onSegment, onPartial }: ListenOptions,
+) {
+  const all: Segment[] = [];
+  let shown = "";
+  const show = ({ segments, partial }: { segments: Segment[]; partial: string }) => {
+    all.push(...segments);
+    // In a task of their own, so that one that throws does not end the listening.
+    for (const segment of segments) queueMicrotask(() => onSegment?.(segment));
+    if (partial !== shown) queueMicrotask(() => onPartial?.(partial));
+    shown = partial;
+  };
+  while (input.isOpen || input.waiting.length > 0) {
+    await new Promise((resume) => setTimeout(resume, 50));
+    if (input.waiting.length > 0) show(await stream.push(joined(input.waiting.splice(0))));
+  }
+  show({ segments: await stream.end(), partial: "" });
+  return transcriptOf(all, []);
+}
+
 /** Loads the model in a worker and listens until it is stopped. Resolves once it is listening. */
 export async function listen(options: ListenOptions = {}): Promise<Listening> {
   if (!globalThis.navigator?.mediaDevices || !globalThis.AudioWorkletNode) {
@@ -46,62 +69,45 @@ export async function listen(options: ListenOptions = {}): Promise<Listening> {
     throw failure("unsupported", `${cause}. Elsewhere, push samples to \`attune.stream\`.`);
   }
   const { onSegment, onPartial, onError, profile, vocabulary, source: given, ...load } = options;
-  const file = profile && ("save" in profile ? profile.save() : bytesOf(profile));
-  if (load.model !== undefined) load.model = (await folderUrl(load.model)).href;
-
+  const file = profile && ("save" in profile ? profile.save() : profile);
   const source = given ?? (await openMicrophone());
-  const [context, worker] = [new AudioContext(), startWorker()];
-  const send = (request: Request) => worker.postMessage(request);
-  let isOpen = true;
+  const [context, input] = [new AudioContext(), { waiting: [] as Float32Array[], isOpen: true }];
   const close = () => {
-    if (!isOpen) return;
-    isOpen = false;
+    if (!input.isOpen) return;
+    input.isOpen = false;
     void context.close();
     for (const track of given ? [] : source.getTracks()) track.stop();
   };
 
-  const segments: Segment[] = [];
-  let [partial, isReady] = ["", () => {}];
-  const ready = new Promise<void>((resolve) => {
-    isReady = resolve;
-  });
-  const done = new Promise<Transcript>((resolve, reject) => {
-    worker.onerror = () =>
-      reject(failure("io", "The worker could not run. Serve the package from the page's origin."));
-    worker.onmessage = ({ data: reply }: MessageEvent<Reply>) => {
-      if (reply.type === "ready") return isReady();
-      if (reply.type === "failed") return reject(failure(reply.kind, reply.message));
-      segments.push(...reply.segments);
-      if (reply.isLast) resolve(transcriptOf(segments, []));
-      for (const segment of reply.segments) onSegment?.(segment);
-      if (reply.partial !== partial) onPartial?.(reply.partial);
-      partial = reply.partial;
-    };
-  }).finally(() => {
+  let attune: AttuneWorker | undefined;
+  const release = () => {
     close();
-    worker.terminate();
-  });
-  const stop = () => {
-    if (isOpen) send("stop");
-    close();
-    return done;
+    attune?.free();
   };
-
   try {
-    const { sampleRate } = context;
-    send({ load, profile: file, vocabulary, sampleRate, partials: onPartial !== undefined });
-    await Promise.race([done, ready]);
-    (await capture(context, source)).onmessage = ({ data }) => isOpen && send(data);
+    attune = await AttuneWorker.load(load);
+    const stream = await attune.stream({
+      profile: file && (await attune.restore(file)),
+      vocabulary,
+      sampleRate: context.sampleRate,
+      partials: onPartial !== undefined,
+    });
+    const port = await capture(context, source);
+    port.onmessage = ({ data }) => input.isOpen && input.waiting.push(data);
+    const done = hear(stream, input, options).finally(release);
+    done.catch((error) => onError?.(error));
+    source.getAudioTracks()[0]?.addEventListener("ended", () => {
+      const cause = "The microphone has gone. Connect it and listen again.";
+      if (input.isOpen) onError?.(failure("io", cause));
+      close();
+    });
+    const stop = () => {
+      close();
+      return done;
+    };
+    return { stop };
   } catch (error) {
-    done.catch(() => {});
-    close();
-    worker.terminate();
+    release();
     throw error;
   }
-  done.catch((error) => onError?.(error));
-  source.getAudioTracks()[0]?.addEventListener("ended", () => {
-    if (isOpen) onError?.(failure("io", "The microphone has gone. Connect it and listen again."));
-    stop();
-  });
-  return { stop };
 }

@@ -1,18 +1,17 @@
-/** What `listen` and its worker say to each other. */
+/** What `AttuneWorker` and its worker say to each other. */
 
-import type { ErrorKind, LoadOptions, Segment, Vocabulary } from "./types.js";
+import type { Service } from "./service.js";
+import type { AttuneError } from "./types.js";
 
-export interface Start {
-  load: LoadOptions;
-  profile?: Uint8Array;
-  vocabulary?: Vocabulary;
-  sampleRate: number;
-  partials: boolean;
-}
+export type Callback = "onProgress" | "onSegment";
 
-export type Request = Start | Float32Array | "stop";
+export type Request =
+  | { id: number; name: keyof Service; options: object; args: unknown[] }
+  | { id: number; name: "cancel" };
+
+/** Cloning an `Error` would lose all but its message. */
+export type Failure = Pick<AttuneError, "kind" | "message" | "leftOut">;
 
 export type Reply =
-  | { type: "ready" }
-  | { type: "heard"; segments: Segment[]; partial: string; isLast: boolean }
-  | { type: "failed"; kind: ErrorKind; message: string };
+  | { id: number; type: Callback | "done"; value: unknown }
+  | { id: number; type: "failed"; value: Failure };

@@ -1,18 +1,22 @@
 /** A loaded model, and all that it does. */
 
 import { Engine, formatSegments, Lesson, type Voice } from "./attune_wasm.js";
-import { failure, isAttuneError } from "./errors.js";
-import { ownFile } from "./files.js";
-import { bytesOf, folderUrl, read, readIfPresent, withAudio } from "./input.js";
-import { start } from "./instance.js";
-import { PARTS } from "./parts.js";
+import { freedProfile, freedRecogniser } from "./errors.js";
+import { bytesOf, inMemory, withAudio } from "./input.js";
+import { type Learnt, learn, requireList } from "./learning.js";
+import { Model } from "./model.js";
 import { openStream, transcribe } from "./stream.js";
 import type {
   AdaptOptions,
+  AddOptions,
   Alignment,
+  AudioInMemory,
   AudioInput,
   Family,
+  FamilyName,
+  FileInput,
   Format,
+  FormatOptions,
   HearingOptions,
   LoadOptions,
   OwnWords,
@@ -26,74 +30,38 @@ import type {
   Transcript,
 } from "./types.js";
 
-type Locate = (part: string) => URL;
-
-function ownPart(part: string): URL {
-  // A part that the package was built without is looked for where it would have been.
-  return ownFile(PARTS[part]?.() ?? new URL(`${part}.attune`, PARTS.acoustic?.()));
-}
-
-/** The encoder is the one part that a whole model folder may lack. */
-async function readPart(locate: Locate, name: string): Promise<Uint8Array> {
-  const file = await (name === "encoder" ? readIfPresent : read)(locate(name));
-  if (file) return file;
-  const remedy = "Put it there with `attune fetch-encoder --out FOLDER`";
-  throw failure("missing-part", `The neural family needs ${locate(name)}. ${remedy}.`);
-}
-
-async function addParts(engine: Engine, locate: Locate, names: string[]): Promise<void> {
-  await Promise.all(names.map(async (name) => engine.addPart(name, await readPart(locate, name))));
-}
-
-async function addIfPresent(engine: Engine, locate: Locate, name?: string): Promise<void> {
-  const file = name && (await readIfPresent(locate(name)));
-  if (name && file) engine.addPart(name, file);
-}
-
 function ownWords({ words, text }: OwnWords): { words?: string; text?: string } {
   return { words: Array.isArray(words) ? words.join("\n") : words, text };
 }
 
+/** Works on the calling thread. `AttuneWorker` does the same on another. */
 export class Attune {
-  readonly #engine: Engine;
-  readonly #locate: Locate;
-  readonly #family: string | undefined;
-  readonly #unadapted: Voice;
+  #loaded: { model: Model; unadapted: Voice } | undefined;
+  readonly #family: FamilyName | undefined;
   readonly #voices = new WeakMap<Profile, Voice>();
 
-  private constructor(engine: Engine, locate: Locate, family: string | undefined) {
-    this.#engine = engine;
-    this.#locate = locate;
+  private constructor(model: Model, family: FamilyName | undefined) {
+    this.#loaded = { model, unadapted: model.engine.unadapted(family) };
     this.#family = family;
-    this.#unadapted = engine.unadapted(family);
   }
 
   /** Loads the engine and the model. What only adaptation needs is loaded when it is first used. */
   static async load(options: LoadOptions = {}): Promise<Attune> {
-    const folder = options.model === undefined ? undefined : await folderUrl(options.model);
-    const locate: Locate = (part) => (folder ? new URL(`${part}.attune`, folder) : ownPart(part));
-    const [acoustic, language, spelling] = await Promise.all([
-      read(locate("acoustic")),
-      readIfPresent(locate("language")),
-      readIfPresent(locate("spelling")),
-      start(read),
-    ]);
-    const [lexicon, arpa] = [options.lexicon, options.languageModel].map((file) =>
-      typeof file === "string" ? new TextEncoder().encode(file) : file,
-    );
-    const engine = new Engine(acoustic, language, spelling, lexicon, arpa);
-    engine.addWords(ownWords(options));
-    const ownLanguage = arpa ? undefined : Engine.languagePart(options.family);
-    await Promise.all([
-      addParts(engine, locate, engine.partsForFamily(options.family)),
-      addIfPresent(engine, locate, ownLanguage),
-    ]);
-    return new Attune(engine, locate, options.family);
+    const model = await Model.load(options);
+    try {
+      model.engine.addWords(ownWords(options));
+      await model.add(model.engine.partsForFamily(options.family));
+      options.signal?.throwIfAborted();
+      return new Attune(model, options.family);
+    } catch (error) {
+      model.engine.free();
+      throw error;
+    }
   }
 
   /** What was guessed or left out of the `lexicon` and `words` that it was loaded with. */
   get warnings(): string[] {
-    return [...this.#engine.warnings(), ...this.#unadapted.warnings()];
+    return [...this.#engine.warnings(), ...this.#voice().warnings()];
   }
 
   /** Every model family with its methods. The defaults come first. */
@@ -101,95 +69,141 @@ export class Attune {
     return Engine.families();
   }
 
-  /** Learns a voice. A sentence that cannot be used is left out, with a warning that says why. */
+  /** Learns a voice. A sentence that cannot be used is left out, and listed in `leftOut`. */
   async adapt(sentences: Sentence[], options: AdaptOptions = {}): Promise<Profile> {
-    const choice = { ...options, ...ownWords(options), family: this.#family };
-    await addParts(this.#engine, this.#locate, this.#engine.partsForMethod(choice));
-    const lesson = new Lesson();
+    requireList(sentences, 1);
+    const choice = { ...options, family: this.#family };
+    await this.#open.model.add(this.#engine.partsForMethod(choice));
+    return this.#profile(await this.#learn(new Lesson(), undefined, sentences, choice));
+  }
+
+  /** Opens a saved profile. One made for another model is refused, unless `rebuild` is set. */
+  async restore(file: FileInput, { rebuild = false } = {}): Promise<Profile> {
+    const bytes = bytesOf(await inMemory(file));
+    await this.#open.model.add(this.#engine.partsForProfile(bytes, this.#family));
+    const voice = this.#engine.restoreAs(bytes, rebuild, this.#family);
+    return this.#profile({ voice, warnings: [], leftOut: [] });
+  }
+
+  /** Upper-case words alone. A phrase list is matched against the whole of the audio. */
+  recognise(audio: AudioInMemory, options?: HearingOptions): Recognition;
+  recognise(audio: AudioInput, options?: HearingOptions): Promise<Recognition> | Recognition;
+  recognise(audio: AudioInput, { profile, vocabulary }: HearingOptions = {}) {
+    return whenRead(audio, (input): Recognition => {
+      const voice = this.#voice(profile);
+      return withAudio(input, (speech) =>
+        this.#engine.recognise(voice, speech, vocabulary ?? "free"),
+      );
+    });
+  }
+
+  /** `recognise`, in its American spelling. */
+  readonly recognize: Attune["recognise"] = this.recognise;
+
+  /** Written text in segments, with each word's time and confidence, for audio of any length. */
+  async transcribe(audio: AudioInput, options: TranscribeOptions = {}): Promise<Transcript> {
+    const input = await inMemory(audio);
+    const stream = this.#stream({ ...options, sampleRate: 16000, partials: false }, false);
+    return transcribe(stream, input, options);
+  }
+
+  /** The same for samples that arrive bit by bit, with the text so far of what is being said. */
+  stream(options: StreamOptions): Stream {
+    return this.#stream(options, true);
+  }
+
+  /** Segments as a file, with any edits to their text and times. */
+  format(segments: Segment[], format: Format, options: FormatOptions = {}): string {
+    const { recording = "audio", readable = false } = options;
+    return formatSegments(segments, String(format), String(recording), readable);
+  }
+
+  /** Finds where each word and phone of a known text lies. */
+  align(audio: AudioInMemory, text: string, options?: { profile?: Profile }): Alignment;
+  align(
+    audio: AudioInput,
+    text: string,
+    options?: { profile?: Profile },
+  ): Promise<Alignment> | Alignment;
+  align(audio: AudioInput, text: string, { profile }: { profile?: Profile } = {}) {
+    return whenRead(audio, (input): Alignment => {
+      const voice = this.#voice(profile);
+      return withAudio(input, (speech) => this.#engine.align(voice, speech, String(text)));
+    });
+  }
+
+  /** Frees the model now, for the next one to use its memory. Profiles can still be saved. */
+  free(): void {
+    this.#loaded?.unadapted.free();
+    this.#loaded?.model.engine.free();
+    this.#loaded = undefined;
+  }
+
+  get #open(): { model: Model; unadapted: Voice } {
+    if (this.#loaded) return this.#loaded;
+    throw freedRecogniser();
+  }
+
+  get #engine(): Engine {
+    return this.#open.model.engine;
+  }
+
+  #stream(options: StreamOptions, isLive: boolean): Stream {
+    return openStream(() => [this.#engine, this.#voice(options.profile)], options, isLive);
+  }
+
+  async #learn(
+    lesson: Lesson,
+    profile: Profile | undefined,
+    sentences: Sentence[],
+    options: AddOptions,
+  ): Promise<Learnt> {
+    const inUse = (): [Engine, Voice] => [this.#engine, this.#voice(profile)];
     try {
-      const warnings = this.#teach(lesson, sentences);
-      return this.#profile(this.#engine.adapt(lesson, choice), warnings);
+      return await learn(inUse, lesson, sentences, { ...options, ...ownWords(options) });
     } finally {
       lesson.free();
     }
   }
 
-  /** Opens a saved profile. One made for another model is refused, unless `rebuild` is set. */
-  async restore(file: Uint8Array | ArrayBuffer, { rebuild = false } = {}): Promise<Profile> {
-    const bytes = bytesOf(file);
-    const forFamily = this.#family ? this.#engine.partsForMethod({ family: this.#family }) : [];
-    const parts = new Set([...this.#engine.partsForProfile(bytes), ...forFamily]);
-    await addParts(this.#engine, this.#locate, [...parts]);
-    return this.#profile(this.#engine.restoreAs(bytes, rebuild, this.#family), []);
-  }
-
-  /** Upper-case words alone. A phrase list is matched against the whole of the audio. */
-  recognise(audio: AudioInput, options: HearingOptions = {}): Recognition {
-    const voice = this.#voice(options.profile);
-    const vocabulary = options.vocabulary ?? "free";
-    return withAudio(audio, (speech) => this.#engine.recognise(voice, speech, vocabulary));
-  }
-
-  /** Written text in segments, with each word's time and confidence, for audio of any length. */
-  async transcribe(audio: AudioInput, options: TranscribeOptions = {}): Promise<Transcript> {
-    const settings = { ...options, sampleRate: 16000, partials: false };
-    const stream = openStream(this.#engine, () => this.#voice(options.profile), settings, false);
-    return transcribe(stream, audio, options);
-  }
-
-  /** The same for samples that arrive bit by bit, with the text so far of what is being said. */
-  stream(options: StreamOptions): Stream {
-    return openStream(this.#engine, () => this.#voice(options.profile), options);
-  }
-
-  /** Segments as a file. Only CTM holds the recording's name. */
-  format(segments: Segment[], format: Format, { recording = "audio" } = {}): string {
-    return formatSegments(segments, String(format), String(recording));
-  }
-
-  /** Finds where each word and phone of a known text lies. */
-  align(audio: AudioInput, text: string, options: { profile?: Profile } = {}): Alignment {
-    const voice = this.#voice(options.profile);
-    return withAudio(audio, (speech) => this.#engine.align(voice, speech, String(text)));
-  }
-
-  #teach(lesson: Lesson, sentences: Sentence[]): string[] {
-    const warnings: string[] = [];
-    const refusals = [];
-    for (const [index, { audio, text }] of sentences.entries()) {
-      try {
-        const notes = withAudio(audio, (speech) =>
-          this.#engine.teach(lesson, this.#unadapted, speech, text?.toString()),
-        );
-        warnings.push(...notes.map((note) => `Sentence ${index + 1}: ${note}`));
-      } catch (error) {
-        if (!isAttuneError(error) || error.kind === "invalid-option") throw error;
-        refusals.push(error);
-        warnings.push(`Sentence ${index + 1} was left out: ${error.message}`);
-      }
-    }
-    if (refusals.length < sentences.length) return warnings;
-    throw refusals[0] ?? failure("invalid-option", "There are no sentences. Pass at least one.");
-  }
-
-  #profile(voice: Voice, warnings: string[]): Profile {
-    const profile: Profile = {
-      report: voice.report(),
-      warnings: [...warnings, ...voice.warnings()],
-      habits: voice.habits(),
+  #profile(learnt: Learnt): Profile {
+    const adopt = ({ voice, warnings, leftOut }: Learnt) => {
+      this.#voices.get(profile)?.free();
+      this.#voices.set(profile, voice);
+      warnings.push(...voice.warnings());
+      const [report, habits] = [voice.report(), voice.habits()];
+      return Object.assign(profile, { report, warnings, leftOut, habits });
+    };
+    // Each addition starts from the one before it, so they take turns.
+    let turn: Promise<unknown> = Promise.resolve();
+    const profile = {
+      add: (sentences, options = {}) => {
+        const added = turn.then(async () => {
+          requireList(sentences, 0);
+          const lesson = this.#engine.lessonFrom(this.#voice(profile));
+          return adopt(await this.#learn(lesson, profile, sentences, options));
+        });
+        turn = added.catch(() => {});
+        return added;
+      },
       save: () => this.#voice(profile).save() as Uint8Array,
       free: () => {
-        if (this.#voices.delete(profile)) voice.free();
+        this.#voices.get(profile)?.free();
+        this.#voices.delete(profile);
       },
-    };
-    this.#voices.set(profile, voice);
-    return profile;
+    } as Profile;
+    return adopt(learnt);
   }
 
-  #voice(profile: Profile | undefined): Voice {
-    const voice = profile ? this.#voices.get(profile) : this.#unadapted;
+  #voice(profile?: Profile): Voice {
+    const voice = profile ? this.#voices.get(profile) : this.#open.unadapted;
     if (voice) return voice;
-    const cause = "The profile has been freed, or belongs to another recogniser";
-    throw failure("mismatch", `${cause}. Restore it from its saved file.`);
+    throw freedProfile();
   }
+}
+
+/** A `Blob` cannot be read at once, so it alone gives a promise. */
+function whenRead<T>(audio: AudioInput, use: (audio: AudioInMemory) => T): T | Promise<T> {
+  const input = inMemory(audio);
+  return input instanceof Promise ? input.then(use) : use(input);
 }

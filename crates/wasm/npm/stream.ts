@@ -1,10 +1,11 @@
 /** Speech that is heard as it arrives, and recordings of any length. */
 
 import { type Dictation, type Engine, Recording, type Voice } from "./attune_wasm.js";
-import { failure } from "./errors.js";
+import { endedStream, failure } from "./errors.js";
 import { decoding, opened } from "./input.js";
 import type {
-  AudioInput,
+  AudioInMemory,
+  Cancellable,
   Segment,
   Stream,
   StreamOptions,
@@ -12,38 +13,43 @@ import type {
   Transcript,
 } from "./types.js";
 
-/** `voice` throws if its profile has been freed in the meantime. */
-export function openStream(engine: Engine, voice: () => Voice, options: StreamOptions, isLive = true): Stream {
+/** `inUse` throws once the recogniser or the profile has been freed. */
+export function openStream(
+  inUse: () => [Engine, Voice],
+  options: StreamOptions,
+  isLive: boolean,
+): Stream {
   if (!Number.isFinite(options?.sampleRate)) {
     throw failure("invalid-option", "A stream needs its rate. Pass { sampleRate } in hertz.");
   }
+  const [[engine, voice], rate] = [inUse(), Math.round(options.sampleRate)];
+  const { vocabulary, partials } = options;
   let dictation: Dictation | undefined = engine.dictation(
-    voice(),
-    Math.round(options.sampleRate),
-    options.vocabulary ?? "free",
+    voice,
+    rate,
+    vocabulary ?? "free",
     isLive,
   );
-  const open = (): Dictation => {
-    if (dictation) return dictation;
-    throw failure("invalid-option", "The stream has ended. Start another.");
-  };
   return {
     push(samples) {
       if (!(samples instanceof Float32Array)) {
         throw failure("invalid-option", "These are not samples. Pass a Float32Array within ±1.");
       }
-      const segments: Segment[] = open().push(samples) ? engine.segments(voice(), open()) : [];
-      const partial = options.partials === false ? "" : engine.partial(voice(), open());
-      return { segments, partial };
+      if (!dictation) throw endedStream();
+      const [engine, voice] = inUse();
+      const segments: Segment[] = dictation.push(samples) ? engine.segments(voice, dictation) : [];
+      return { segments, partial: partials === false ? "" : engine.partial(voice, dictation) };
     },
     end() {
       const last = dictation;
+      if (!last) return [];
       dictation = undefined;
       try {
-        last?.end();
-        return last ? engine.segments(voice(), last) : [];
+        const [engine, voice] = inUse();
+        last.end();
+        return engine.segments(voice, last);
       } finally {
-        last?.free();
+        last.free();
       }
     },
   };
@@ -54,17 +60,18 @@ export function transcriptOf(segments: Segment[], warnings: string[]): Transcrip
 }
 
 /** Lets the page paint, and a cancellation arrive. Timers would be slowed in a hidden tab. */
-function breathe(): Promise<void> {
+export async function breathe(signal: Cancellable["signal"]): Promise<void> {
   const { port1, port2 } = new MessageChannel();
-  return new Promise((resume) => {
+  await new Promise((resume) => {
     port1.onmessage = () => resume(port1.close());
     port2.postMessage(null);
   });
+  signal?.throwIfAborted();
 }
 
 export async function transcribe(
   stream: Stream,
-  audio: AudioInput,
+  audio: AudioInMemory,
   { onSegment, onProgress, signal }: TranscribeOptions,
 ): Promise<Transcript> {
   const segments: Segment[] = [];
@@ -76,8 +83,7 @@ export async function transcribe(
   try {
     recording = opened(Recording, audio);
     for (;;) {
-      await breathe();
-      signal?.throwIfAborted();
+      await breathe(signal);
       const source: Recording = recording;
       // One that has trapped cannot be freed.
       recording = undefined;

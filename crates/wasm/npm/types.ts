@@ -1,6 +1,63 @@
-/** Audio as it is at hand: the bytes of a file in any common format, or samples. */
-export type AudioInput =
-  Uint8Array | ArrayBuffer | { samples: Float32Array; sampleRate: number } | AudioBufferLike;
+/** Audio as it is at hand: a file in any common format, or samples. */
+export type AudioInput = AudioInMemory | BlobLike;
+
+export type AudioInMemory =
+  | Uint8Array
+  | ArrayBuffer
+  | { samples: Float32Array; sampleRate: number }
+  | Channels
+  | AudioBufferLike;
+
+export type FileInput = Uint8Array | ArrayBuffer | BlobLike;
+
+export interface Channels {
+  channels: Float32Array[];
+  sampleRate: number;
+}
+
+/** The part of a `Blob` or a `File` that is used. */
+export interface BlobLike {
+  size: number;
+  arrayBuffer(): Promise<ArrayBuffer>;
+}
+
+export type FamilyName = "gmm" | "sgmm" | "psm" | "neural" | "joint";
+
+/** `Attune.families` tells which family has which. */
+export type MethodName =
+  | "auto"
+  | "map"
+  | "mllr"
+  | "mllr-block"
+  | "mllr-tree"
+  | "maplr"
+  | "eigenvoice"
+  | "ppca"
+  | "bilinear"
+  | "bilinear-symmetric"
+  | "tucker"
+  | "two-mode"
+  | "rsw"
+  | "fmllr"
+  | "subspace-map"
+  | "speaker-vector"
+  | "rsw-segments"
+  | "mllr-segments";
+
+export interface Cancellable {
+  /** An `AbortSignal`. */
+  signal?: {
+    throwIfAborted(): void;
+    readonly reason?: unknown;
+    addEventListener?(type: "abort", listener: () => void): void;
+    removeEventListener?(type: "abort", listener: () => void): void;
+  };
+}
+
+export interface Progressing extends Cancellable {
+  /** From 0 to 1. */
+  onProgress?(share: number): void;
+}
 
 /** The part of Web Audio's `AudioBuffer` that is used. */
 export interface AudioBufferLike {
@@ -17,26 +74,43 @@ export interface OwnWords {
   text?: string;
 }
 
-export interface LoadOptions extends OwnWords {
+export interface LoadOptions extends OwnWords, Cancellable {
   /** A model folder, such as one from `attune train`. By default, the package's own. */
   model?: string | URL;
   /** A pronouncing dictionary, as text or bytes, in place of the model's. */
   lexicon?: string | Uint8Array;
   /** An ARPA n-gram model, as text or bytes, in place of the model's. */
   languageModel?: string | Uint8Array;
-  /** The model family: `gmm` by default, or `neural` for accuracy. See `Attune.families`. */
-  family?: string;
+  /** The model family: `gmm` by default, `neural` for fewer errors, or `joint` for the fewest. */
+  family?: FamilyName;
+  /** For `joint`: the `decoder` that `attune-speech-decoder` exports. Node finds it by itself. */
+  decoder?: string | URL;
 }
 
 export interface Sentence {
   audio: AudioInput;
   /** What was said. Without it, adaptation learns from the words that it recognises. */
   text?: string;
+  /** Use it whole, even if it does not seem to say its text. */
+  insist?: boolean;
 }
 
-export interface AdaptOptions extends OwnWords {
+/** A sentence that could not be used. */
+export interface LeftOut {
+  /** Its place in the list that was given, from 0. */
+  index: number;
+  kind: ErrorKind;
+  message: string;
+}
+
+export interface AddOptions extends OwnWords, Progressing {
+  /** For each sentence that does not say otherwise. */
+  insist?: boolean;
+}
+
+export interface AdaptOptions extends AddOptions {
   /** By default, the family's first: `auto` for `gmm`. */
-  method?: string;
+  method?: MethodName;
   rank?: number;
   dimRank?: number;
   priorWeight?: number;
@@ -50,8 +124,12 @@ export interface Profile {
   readonly report: Report;
   /** Sentences that were left out or used in part, and faults of their audio. */
   readonly warnings: string[];
+  /** Of the sentences that were given last. */
+  readonly leftOut: LeftOut[];
   /** How the speaker's pronunciation differs from the usual, in plain sentences. Often none. */
   readonly habits: string[];
+  /** Learns again, from these sentences and those that it has. It is unchanged if that fails. */
+  add(sentences: Sentence[], options?: AddOptions): Promise<Profile>;
   /** A file for `restore`, the page or the `attune` command. */
   save(): Uint8Array;
   /** Frees its few megabytes now, without waiting for the garbage collector. */
@@ -63,12 +141,8 @@ export interface HearingOptions {
   vocabulary?: Vocabulary;
 }
 
-export interface TranscribeOptions extends HearingOptions {
+export interface TranscribeOptions extends HearingOptions, Progressing {
   onSegment?(segment: Segment): void;
-  /** From 0 to 1. */
-  onProgress?(share: number): void;
-  /** An `AbortSignal`. */
-  signal?: { throwIfAborted(): void };
 }
 
 export interface StreamOptions extends HearingOptions {
@@ -84,12 +158,17 @@ export interface Stream {
   end(): Segment[];
 }
 
+export interface AsyncStream {
+  push(samples: Float32Array): Promise<{ segments: Segment[]; partial: string }>;
+  end(): Promise<Segment[]>;
+}
+
 /** `MediaStream`, without requiring the DOM's types of a project for Node. */
 type Media = typeof globalThis extends { MediaStream: { prototype: infer T } } ? T : never;
 
 export interface ListenOptions extends LoadOptions {
   /** A profile, or its saved file. */
-  profile?: Profile | Uint8Array | ArrayBuffer;
+  profile?: Profile | FileInput;
   vocabulary?: Vocabulary;
   /** A `MediaStream` to hear in place of the default microphone. It is left open. */
   source?: Media;
@@ -135,6 +214,13 @@ export interface Word {
 
 export type Format = "text" | "srt" | "vtt" | "ctm";
 
+export interface FormatOptions {
+  /** The recording's name, which only CTM holds. */
+  recording?: string;
+  /** As `attune transcribe` writes: text in paragraphs, and subtitles timed to be easily read. */
+  readable?: boolean;
+}
+
 export interface Recognition {
   /** Upper-case words. Empty if nothing was heard or no phrase matched. */
   text: string;
@@ -177,7 +263,7 @@ export interface Knob {
 }
 
 export interface Method {
-  name: string;
+  name: MethodName;
   title: string;
   summary: string;
   rank: Knob | null;
@@ -186,7 +272,7 @@ export interface Method {
 }
 
 export interface Family {
-  name: string;
+  name: FamilyName;
   title: string;
   summary: string;
   methods: Method[];
@@ -207,4 +293,6 @@ export type ErrorKind =
 export interface AttuneError extends Error {
   name: "AttuneError";
   kind: ErrorKind;
+  /** Every sentence, if learning failed because none could be used. */
+  leftOut?: LeftOut[];
 }

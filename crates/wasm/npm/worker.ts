@@ -1,47 +1,39 @@
-/** Recognises what `listen` hears, off the page's thread. */
+/** The worker's message loop, in a browser or in Node. */
 
 import { isAttuneError } from "./errors.js";
-import type { Reply, Request, Start } from "./messages.js";
-import { Attune } from "./recogniser.js";
-import type { Stream } from "./types.js";
+import { importUnbundled } from "./files.js";
+import type { Callback, Failure, Reply, Request } from "./messages.js";
+import { service } from "./service.js";
 
-let stream: Stream | undefined;
-let waiting: Float32Array[] = [];
+const running = new Map<number, AbortController>();
 
-async function answer(work: () => Reply | Promise<Reply>): Promise<void> {
+function failureOf(error: unknown): Failure {
+  if (!isAttuneError(error)) return { kind: "io", message: String(error) };
+  const { kind, message, leftOut } = error;
+  return leftOut ? { kind, message, leftOut } : { kind, message };
+}
+
+async function answer(request: Request, send: (reply: Reply) => void): Promise<void> {
+  const { id } = request;
+  if (request.name === "cancel") return running.get(id)?.abort();
+  const cancel = new AbortController();
+  const tell = (type: Callback) => (value: unknown) => send({ id, type, value });
+  const hooks = { onProgress: tell("onProgress"), onSegment: tell("onSegment") };
+  const options = { ...request.options, ...hooks, signal: cancel.signal };
+  running.set(id, cancel);
   try {
-    postMessage(await work());
+    const value = await Reflect.apply(service[request.name], null, [options, ...request.args]);
+    send({ id, type: "done", value });
   } catch (error) {
-    const kind = isAttuneError(error) ? error.kind : "io";
-    const message = error instanceof Error ? error.message : String(error);
-    postMessage({ type: "failed", kind, message } satisfies Reply);
+    send({ id, type: "failed", value: failureOf(error) });
+  } finally {
+    running.delete(id);
   }
 }
 
-async function start({ load, profile: file, ...options }: Start): Promise<Reply> {
-  const attune = await Attune.load(load);
-  stream = attune.stream({ ...options, profile: file && (await attune.restore(file)) });
-  return { type: "ready" };
+function serve(port: Pick<MessagePort, "onmessage" | "postMessage">): void {
+  port.onmessage = ({ data }) => answer(data, (reply) => port.postMessage(reply));
 }
 
-/** All that is waiting is heard at once, so a slow device gives fewer partial results and keeps up. */
-function hear(isLast: boolean): Reply {
-  const samples = new Float32Array(waiting.reduce((length, block) => length + block.length, 0));
-  let filled = 0;
-  for (const block of waiting) {
-    samples.set(block, filled);
-    filled += block.length;
-  }
-  waiting = [];
-  const { segments, partial } = stream?.push(samples) ?? { segments: [], partial: "" };
-  if (!isLast) return { type: "heard", segments, partial, isLast };
-  segments.push(...(stream?.end() ?? []));
-  stream = undefined;
-  return { type: "heard", segments, partial: "", isLast };
-}
-
-addEventListener("message", ({ data }: MessageEvent<Request>) => {
-  if (data === "stop") answer(() => hear(true));
-  else if (!(data instanceof Float32Array)) answer(() => start(data));
-  else if (waiting.push(data) === 1) setTimeout(() => answer(() => hear(false)), 50);
-});
+if ("postMessage" in globalThis) serve(globalThis as unknown as MessagePort);
+else importUnbundled("node:worker_threads").then(({ parentPort }) => serve(parentPort));

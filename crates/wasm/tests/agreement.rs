@@ -179,10 +179,10 @@ mod browser {
         let mut lesson = Lesson::new();
         for &(file, text) in &SPEECH[..2] {
             let speech = Audio::from_file(file).unwrap();
-            engine.teach(&mut lesson, &unadapted, &speech, Some(text.into())).unwrap();
+            engine.teach(&mut lesson, &unadapted, &speech, Some(text.into()), false).unwrap();
         }
         let options = JSON::parse(&format!(r#"{{ "method": "{METHOD}" }}"#)).unwrap();
-        let adapted = engine.adapt(&lesson, options).unwrap();
+        let adapted = engine.adapt(&mut lesson, options).unwrap();
         let restored = engine.restore(&adapted.save().unwrap(), false).unwrap();
         for voice in [adapted, restored] {
             check(&[

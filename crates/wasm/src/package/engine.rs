@@ -1,7 +1,7 @@
 //! A loaded model.
 
 use super::values::{self, Alignment, Recognition, Result, Span, from_js, to_js};
-use super::{Audio, Dictation, Lesson, Voice};
+use super::{Audio, Dictation, Voice};
 use attune_core::adapt::{FAMILIES, Family, Method};
 use attune_core::model::{Parts, SILENCE};
 use attune_core::recogniser::{OwnWords, Pipeline, Profile, Recogniser, Speaker, Vocabulary};
@@ -18,7 +18,7 @@ const VOICES_WITH_SEARCHES: usize = 2;
 
 #[wasm_bindgen]
 pub struct Engine {
-    recogniser: Recogniser,
+    pub(super) recogniser: Recogniser,
     warnings: Vec<String>,
     /// Listened for with every voice.
     words: OwnWords,
@@ -82,12 +82,6 @@ impl Engine {
         Ok(self.missing(values::family(family.as_deref())?, None))
     }
 
-    /// The family's own language model, which is used if the model has it.
-    #[wasm_bindgen(js_name = languagePart)]
-    pub fn language_part(family: Option<String>) -> Result<Option<String>> {
-        Ok(values::family(family.as_deref())?.language_part.map(String::from))
-    }
-
     /// The parts that must be added before [`Engine::adapt`].
     #[wasm_bindgen(js_name = partsForMethod)]
     pub fn parts_for_method(&self, options: JsValue) -> Result<Vec<String>> {
@@ -97,46 +91,18 @@ impl Engine {
 
     /// The parts that must be added before [`Engine::restore`].
     #[wasm_bindgen(js_name = partsForProfile)]
-    pub fn parts_for_profile(&self, file: &[u8]) -> Result<Vec<String>> {
+    pub fn parts_for_profile(&self, file: &[u8], family: Option<String>) -> Result<Vec<String>> {
         let profile = Profile::from_bytes(file)?;
-        Ok(self.missing(profile.family()?, Some(profile.method()?)))
+        let own = profile.family()?;
+        let family = family.as_deref().map_or(Ok(own), Family::named)?;
+        let method =
+            if family.name == own.name { profile.method() } else { family.default_method() };
+        Ok(self.missing(family, Some(method?)))
     }
 
     pub fn unadapted(&self, family: Option<String>) -> Result<Voice> {
         let family = values::family(family.as_deref())?;
         Ok(Voice::new(Speaker::unadapted(&self.recogniser, family, &self.words)?, None))
-    }
-
-    /// Adds a sentence to the lesson and returns its warnings. Without a text it takes the words
-    /// that `voice` hears.
-    pub fn teach(
-        &mut self,
-        lesson: &mut Lesson,
-        voice: &Voice,
-        audio: &Audio,
-        text: Option<String>,
-    ) -> Result<Vec<String>> {
-        audio.fit_to_adapt_on.clone()?;
-        let mut warnings = audio.warnings.clone();
-        lesson.0.push(if let Some(text) = text {
-            let (example, warning) = self.recogniser.screen_clip(&audio.clip, &text)?;
-            warnings.extend(warning);
-            example
-        } else {
-            self.listen(voice, &Vocabulary::Free, |pipeline| pipeline.label(&audio.clip))??
-        });
-        Ok(warnings)
-    }
-
-    pub fn adapt(&self, lesson: &Lesson, options: JsValue) -> Result<Voice> {
-        let (family, method, settings) = values::choice(options.clone())?;
-        let sentences = Vec::from_iter(&lesson.0);
-        let profile = Profile::new(&self.recogniser, family, method, settings, &sentences)?;
-        let profile = profile.with_words(values::own_words(OwnWords::default(), options)?);
-        let adapted = method.estimate(self.recogniser.parts(), &sentences, &settings)?;
-        let words = self.words_for(&profile)?;
-        let speaker = Speaker::new(&self.recogniser, family, adapted, &sentences, &words)?;
-        Ok(Voice::new(speaker, Some(profile)))
     }
 
     /// With `rebuild`, it also takes a profile that was made for another model.
@@ -152,11 +118,7 @@ impl Engine {
             profile = profile.rebuilt_for(&self.recogniser)?;
         }
         let family = family.map_or_else(|| profile.family(), |name| Family::named(&name))?;
-        let with_shared_words = profile.clone().with_words(self.words_for(&profile)?);
-        Ok(Voice::new(
-            Speaker::restore(&self.recogniser, family, &with_shared_words)?,
-            Some(profile),
-        ))
+        self.voice_of(profile, family)
     }
 
     pub fn recognise(
@@ -231,11 +193,12 @@ impl Engine {
 impl Engine {
     fn missing(&self, family: &Family, method: Option<&Method>) -> Vec<String> {
         let needed = family.parts.iter().chain(method.map_or(&[][..], |method| method.parts));
+        let needed = needed.chain(&family.language_part);
         needed.filter(|name| !self.recogniser.parts().has(name)).map(|&name| name.into()).collect()
     }
 
     /// The profile's own words, and those that every voice listens for.
-    fn words_for(&self, profile: &Profile) -> Result<OwnWords> {
+    pub(super) fn words_for(&self, profile: &Profile) -> Result<OwnWords> {
         let mut words = profile.words().clone();
         if !self.words.is_empty() {
             values::add_words(&mut words, &self.words.list(), &self.words.text())?;
@@ -243,7 +206,7 @@ impl Engine {
         Ok(words)
     }
 
-    fn listen<T>(
+    pub(super) fn listen<T>(
         &mut self,
         Voice { speaker, .. }: &Voice,
         vocabulary: &Vocabulary,

@@ -2,11 +2,13 @@
 
 mod audio;
 mod engine;
+mod lesson;
 mod stream;
 mod values;
 mod voice;
 
 pub use audio::Audio;
 pub use engine::Engine;
+pub use lesson::Lesson;
 pub use stream::{Dictation, Recording, format_segments};
-pub use voice::{Lesson, Voice};
+pub use voice::Voice;

@@ -4,7 +4,7 @@ use super::audio::clip_of;
 use super::values::{Result, from_js};
 use attune_core::audio::{Clip, Reader};
 use attune_core::recogniser::{Pipeline, Vocabulary};
-use attune_core::transcribe::{Format, Segment, Stream, Utterance};
+use attune_core::transcribe::{Format, Segment, Stream, Utterance, Writer};
 use attune_core::{Error, ErrorKind, SAMPLE_RATE};
 use js_sys::Float32Array;
 use std::io::Cursor;
@@ -101,10 +101,16 @@ impl Dictation {
     }
 }
 
-/// Segments as a file. One whose text has been edited is written with that text.
+/// Segments as a file. Edits to their text and times are kept.
 #[wasm_bindgen(js_name = formatSegments)]
-pub fn format_segments(segments: JsValue, format: &str, recording: &str) -> Result<String> {
+pub fn format_segments(
+    segments: JsValue,
+    format: &str,
+    recording: &str,
+    is_readable: bool,
+) -> Result<String> {
     let format = match format {
+        "text" if is_readable => Format::Paragraphs,
         "text" => Format::Text,
         "srt" => Format::Srt,
         "vtt" => Format::Vtt,
@@ -115,12 +121,14 @@ pub fn format_segments(segments: JsValue, format: &str, recording: &str) -> Resu
             return Err(Error::new(ErrorKind::InvalidOption, cause, remedy).into());
         }
     };
-    let mut segments: Vec<Segment> = from_js("segments", segments)?;
-    for segment in segments.iter_mut().filter(|_| format != Format::Ctm) {
-        let written = segment.words.iter().flat_map(|word| word.text.split_whitespace());
-        if !written.eq(segment.text.split_whitespace()) {
-            *segment = Segment::from_text(segment.start, segment.end, &segment.text);
-        }
+    let segments: Vec<Segment> = from_js("segments", segments)?;
+    let mut segments = Vec::from_iter(segments.into_iter().map(Segment::reconciled));
+    if !matches!(format, Format::Text | Format::Paragraphs) {
+        segments.sort_by(|a, b| a.start.total_cmp(&b.start));
     }
-    Ok(format.write(recording, &segments))
+    if is_readable {
+        return Ok(format.write(recording, &segments));
+    }
+    let mut writer = Writer::new(format, recording);
+    Ok(String::from_iter(segments.iter().map(|segment| writer.push(segment))) + &writer.finish())
 }

@@ -1,25 +1,11 @@
 //! What is learnt from a speaker.
 
 use super::values::to_js;
-use attune_core::adapt::Example;
 use attune_core::recogniser::{Profile, Speaker};
 use attune_core::store::Stored;
 use std::cell::RefCell;
 use std::rc::Rc;
 use wasm_bindgen::prelude::*;
-
-/// The sentences gathered to adapt on.
-#[wasm_bindgen]
-#[derive(Default)]
-pub struct Lesson(pub(crate) Vec<Example>);
-
-#[wasm_bindgen]
-impl Lesson {
-    #[wasm_bindgen(constructor)]
-    pub fn new() -> Self {
-        Self::default()
-    }
-}
 
 /// A family's model, unadapted or adapted to one speaker.
 #[wasm_bindgen]
@@ -40,6 +26,11 @@ impl Voice {
     /// The profile's file, unless the voice is unadapted.
     pub fn save(&self) -> Option<Vec<u8>> {
         self.profile.as_ref().map(Profile::to_bytes)
+    }
+
+    #[wasm_bindgen(js_name = isSlowToLearn)]
+    pub fn is_slow_to_learn(&self) -> bool {
+        self.speaker.borrow().family().keeps_voice()
     }
 
     pub fn habits(&self) -> Vec<String> {

@@ -1,0 +1,82 @@
+/** The worker's side of `AttuneWorker`. Profiles and streams stay here, and are known by number. */
+
+import { freedProfile } from "./errors.js";
+import { Attune } from "./recogniser.js";
+import type {
+  AdaptOptions,
+  AddOptions,
+  AudioInput,
+  FileInput,
+  Format,
+  FormatOptions,
+  LoadOptions,
+  Profile,
+  Segment,
+  Sentence,
+  Stream,
+  StreamOptions,
+  TranscribeOptions,
+} from "./types.js";
+
+/** Options whose profile is a number. */
+type Sent<Options> = Omit<Options, "profile"> & { profile?: number };
+
+let attune: Attune;
+let count = 0;
+const profiles = new Map<number, Profile>();
+const streams = new Map<number, Stream>();
+
+function profileOf(id: number): Profile {
+  const profile = profiles.get(id);
+  if (profile) return profile;
+  throw freedProfile();
+}
+
+function received<Options extends { profile?: number }>({ profile, ...options }: Options) {
+  return { ...options, profile: profile === undefined ? undefined : profileOf(profile) };
+}
+
+/** The file comes too, so that saving needs no second call. */
+function described(profile: Profile, id = ++count) {
+  profiles.set(id, profile);
+  const { report, warnings, leftOut, habits } = profile;
+  return { id, file: profile.save(), facts: { report, warnings, leftOut, habits } };
+}
+
+/** Each takes its options first, which is where the worker puts the callbacks and the signal. */
+export const service = {
+  async load(options: LoadOptions) {
+    attune = await Attune.load(options);
+    return { warnings: attune.warnings, families: attune.families };
+  },
+  adapt: async (options: AdaptOptions, sentences: Sentence[]) =>
+    described(await attune.adapt(sentences, options)),
+  add: async (options: AddOptions, id: number, sentences: Sentence[]) =>
+    described(await profileOf(id).add(sentences, options), id),
+  restore: async (options: { rebuild?: boolean }, file: FileInput) =>
+    described(await attune.restore(file, options)),
+  free(_: object, id: number) {
+    profiles.get(id)?.free();
+    profiles.delete(id);
+  },
+  recognise: (options: Sent<TranscribeOptions>, audio: AudioInput) =>
+    attune.recognise(audio, received(options)),
+  transcribe: (options: Sent<TranscribeOptions>, audio: AudioInput) =>
+    attune.transcribe(audio, received(options)),
+  align: (options: Sent<TranscribeOptions>, audio: AudioInput, text: string) =>
+    attune.align(audio, text, received(options)),
+  format: (options: FormatOptions, segments: Segment[], format: Format) =>
+    attune.format(segments, format, options),
+  stream(options: Sent<StreamOptions>) {
+    streams.set(++count, attune.stream(received(options)));
+    return count;
+  },
+  push: (_: object, id: number, samples: Float32Array) => streams.get(id)?.push(samples),
+  end(_: object, id: number) {
+    const stream = streams.get(id);
+    streams.delete(id);
+    return stream?.end() ?? [];
+  },
+};
+
+export type Service = typeof service;

@@ -3,19 +3,21 @@
 
 mod commands;
 mod console;
+mod corpus;
 mod folders;
 mod formats;
 mod options;
 mod parallel;
 mod person;
 mod pretrained;
+mod profiles;
 mod raw;
 mod recording;
 
 use clap::{Parser, Subcommand};
 use commands::{
-    adapt, align, cross_lingual, evaluate, measure, methods, prepare, recognize, reproduce, train,
-    transcribe,
+    adapt, align, cross_lingual, evaluate, measure, methods, prepare, profile, recognize,
+    reproduce, train, transcribe,
 };
 use std::num::NonZeroUsize;
 use std::process::ExitCode;
@@ -40,8 +42,10 @@ enum Command {
     Recognize(recognize::Args),
     /// Find when each word and phone of a known text is said
     Align(align::Args),
-    /// Make a profile from one speaker's sentences
+    /// Learn a person's voice and words from their recordings, as a profile
     Adapt(adapt::Args),
+    /// Show what a profile holds, remove a word or a sentence, or make it the default
+    Profile(profile::Args),
     /// Compare adaptation methods on held-out speech
     Evaluate(evaluate::Args),
     /// List the model families, their methods and their settings
@@ -82,6 +86,7 @@ fn main() -> ExitCode {
         Command::Recognize(args) => recognize::run(&args),
         Command::Align(args) => align::run(&args),
         Command::Adapt(args) => adapt::run(&args),
+        Command::Profile(args) => profile::run(&args),
         Command::Evaluate(args) => evaluate::run(&args),
         Command::Methods => methods::run(),
         Command::FetchEncoder(args) => prepare::encoder(&args),

@@ -111,9 +111,9 @@ pub fn parts(folder: Option<&Path>) -> Result<Parts> {
 #[derive(clap::Args)]
 #[command(next_help_heading = "Adaptation")]
 pub struct AdaptationArgs {
-    /// The model family: gmm, sgmm, psm, neural or joint
-    #[arg(long, default_value = "gmm")]
-    pub family: String,
+    /// The model family: gmm, sgmm, psm, neural or joint [default: gmm]
+    #[arg(long)]
+    pub family: Option<String>,
     /// Adapt on the recogniser's own first pass instead of the transcripts
     #[arg(long)]
     pub unsupervised: bool,
@@ -129,6 +129,10 @@ pub struct AdaptationArgs {
 }
 
 impl AdaptationArgs {
+    pub fn family_or(&self, usual: &'static Family) -> Result<&'static Family> {
+        self.family.as_deref().map_or(Ok(usual), Family::named)
+    }
+
     pub fn settings(&self) -> Result<Settings> {
         let settings =
             Settings { rank: self.rank, dim_rank: self.dim_rank, prior_weight: self.prior_weight };

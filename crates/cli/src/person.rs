@@ -1,7 +1,7 @@
 //! Whose speech is to be recognised: a profile, a family, and words of their own.
 
-use crate::console;
 use crate::options::{ModelArgs, WordArgs};
+use crate::{console, profiles};
 use attune_core::Result;
 use attune_core::adapt::{FAMILIES, Family};
 use attune_core::recogniser::{Profile, Recogniser, Speaker};
@@ -13,6 +13,9 @@ pub struct PersonArgs {
     /// A profile from `attune adapt` or from the page
     #[arg(long)]
     profile: Option<PathBuf>,
+    /// Do without the default profile, which `attune profile FILE --default` sets
+    #[arg(long, conflicts_with = "profile")]
+    no_profile: bool,
     /// The model family: gmm, sgmm, psm, neural or joint [default: the profile's, or else gmm]
     #[arg(long)]
     family: Option<String>,
@@ -24,6 +27,20 @@ impl PersonArgs {
     /// The same person in `family`, unless the flags name another.
     pub fn or_family(&self, family: &str) -> Self {
         Self { family: self.family.clone().or(Some(family.into())), ..self.clone() }
+    }
+
+    /// The same person with the default profile, unless the flags name another or none.
+    pub fn or_default_profile(&self) -> Result<Self> {
+        let is_wanted = self.profile.is_none() && !self.no_profile;
+        let Some(path) = is_wanted.then(profiles::default).transpose()?.flatten() else {
+            return Ok(self.clone());
+        };
+        read_profile(&path).map_err(|mut error| {
+            error.remedy += ", or stop using it with `attune profile --no-default`";
+            error.at("the default profile")
+        })?;
+        console::note(format_args!("Using the default profile, {}", path.display()));
+        Ok(Self { profile: Some(path), ..self.clone() })
     }
 
     pub fn load(&self, model: &ModelArgs) -> Result<(Recogniser, Speaker)> {

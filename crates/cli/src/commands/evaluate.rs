@@ -1,6 +1,6 @@
 use crate::console::{self, Bar};
 use crate::options::{AdaptationArgs, ModelArgs};
-use attune_core::adapt::Family;
+use attune_core::adapt::FAMILIES;
 use attune_core::{Error, ErrorKind, Result};
 use attune_lab::experiment::{Amount, Experiment, Learning, Plan};
 use std::path::PathBuf;
@@ -35,7 +35,7 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> Result<()> {
-    let family = Family::named(&args.adaptation.family)?;
+    let family = args.adaptation.family_or(FAMILIES[0])?;
     let plan = Plan {
         methods: &args.methods,
         amounts: &args.sentences,

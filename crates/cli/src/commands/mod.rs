@@ -7,6 +7,7 @@ pub mod evaluate;
 pub mod measure;
 pub mod methods;
 pub mod prepare;
+pub mod profile;
 pub mod recognize;
 pub mod reproduce;
 pub mod train;

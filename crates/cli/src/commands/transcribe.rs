@@ -2,6 +2,7 @@ use crate::folders::{self, Named};
 use crate::formats::{self, Format};
 use crate::options::ModelArgs;
 use crate::person::PersonArgs;
+use crate::profiles::JOINT;
 use crate::recording::{self, Progress, ProgressDisplay, RawArgs};
 use crate::{console, parallel};
 use attune_core::Result;
@@ -49,7 +50,8 @@ pub fn run(args: &Args) -> Result<()> {
         None if args.format == [Format::Ctm] => recordings = folders::for_ctm(recordings),
         None => {}
     }
-    let (recogniser, mut speaker) = args.person.or_family("joint").load(&args.model)?;
+    let (recogniser, mut speaker) =
+        args.person.or_default_profile()?.or_family(JOINT).load(&args.model)?;
     let segmenter = speaker.pipeline(&recogniser, &Vocabulary::Free)?.listener().segmenter();
 
     let read = |feed: &parallel::Feed<Utterance, _>| {

@@ -70,6 +70,14 @@ pub fn supply(recogniser: &mut Recogniser, family: &Family) -> Result<()> {
     Ok(())
 }
 
+/// As [`supply`], without the network. Returns whether the family can then be used.
+pub fn supply_from_cache(recogniser: &mut Recogniser, family: &Family) -> bool {
+    for part in missing(family, recogniser.parts()) {
+        part.cached().map(|file| recogniser.add_part(part.part, file));
+    }
+    family.unadapted(recogniser.parts()).is_ok()
+}
+
 impl Pretrained {
     /// The part from the cache, or else from the hub.
     pub fn fetch(&self) -> Result<Vec<u8>> {

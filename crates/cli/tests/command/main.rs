@@ -6,6 +6,7 @@ mod inputs;
 mod live;
 mod neural;
 mod output;
+mod own_recordings;
 mod profiles;
 mod real_speech;
 mod releases;

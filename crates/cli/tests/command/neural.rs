@@ -53,7 +53,8 @@ fn its_profile_fits_unheard_speech_better_and_serves_the_small_model_too() {
     assert!(auto > unadapted && two_mode > unadapted, "{fits:?}");
 
     let made = scratch.succeeds("adapt --family neural --data data --out me");
-    assert_eq!(scratch.succeeds("adapt --rebuild me --out again").out, made.out);
+    let again = scratch.succeeds("adapt --rebuild me --family neural --out again").out;
+    assert!(made.out.starts_with(&again) && made.out.contains("the neural model made"));
     assert_eq!(scratch.read("me"), scratch.read("again"));
     for family in ["neural", "gmm"] {
         let ran =

@@ -41,8 +41,20 @@ impl Scratch {
 
     /// `words` are split at spaces; `more` are passed as they are.
     pub fn command(&self, words: &str, more: &[PathBuf]) -> Command {
+        let mut command = self.command_with_cache(words);
+        // What these learn would otherwise depend on which weights the machine has fetched.
+        if ["adapt", "profile"].iter().any(|it| words.starts_with(it))
+            && !words.contains("--family")
+        {
+            command.env("ATTUNE_CACHE", "no-cache");
+        }
+        command.args(more);
+        command
+    }
+
+    pub fn command_with_cache(&self, words: &str) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_attune"));
-        command.current_dir(self.0.path()).args(words.split(' ')).args(more);
+        command.current_dir(self.0.path()).env("ATTUNE_CONFIG", "config").args(words.split(' '));
         command
     }
 

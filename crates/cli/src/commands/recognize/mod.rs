@@ -17,6 +17,7 @@ use report::{Event, Report};
 use std::path::PathBuf;
 
 #[derive(clap::Args)]
+#[command(mut_arg("no_profile", |flag| flag.hide(true)))]
 pub struct Args {
     /// Audio in any common format, or - for standard input
     #[arg(required = true, value_name = "FILE")]

@@ -1,0 +1,141 @@
+use crate::options::ModelArgs;
+use crate::profiles::{self, JOINT};
+use crate::{console, pretrained};
+use attune_core::adapt::{Example, FAMILIES, Family, Settings};
+use attune_core::features::FRAMES_PER_SECOND;
+use attune_core::recogniser::{OwnWords, Profile, Recogniser};
+use attune_core::{Error, ErrorKind, Result};
+use attune_train::read_profile;
+use std::path::{Path, PathBuf};
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// The profile [default: the default one]
+    file: Option<PathBuf>,
+    /// Let `transcribe` use it when it is given no --profile
+    #[arg(long, alias = "set-default", requires = "file")]
+    default: bool,
+    /// Stop using a default profile
+    #[arg(long, exclusive = true)]
+    no_default: bool,
+    /// Remove a listed word or name. May be repeated
+    #[arg(long, value_name = "WORD")]
+    remove_word: Vec<String>,
+    /// Remove the sentences that are shown with these numbers
+    #[arg(long, value_name = "N", value_delimiter = ',')]
+    remove_sentence: Vec<usize>,
+    /// Remove all that `adapt --text` has added
+    #[arg(long)]
+    remove_text: bool,
+    #[command(flatten)]
+    model: ModelArgs,
+}
+
+pub fn run(args: &Args) -> Result<()> {
+    if args.no_default {
+        profiles::set_default(None)?;
+        return console::print("There is no default profile now.");
+    }
+    let Some(path) = args.file.clone().map_or_else(profiles::default, |file| Ok(Some(file)))?
+    else {
+        let remedy = "Name a profile, and add --default to make it the default";
+        return Err(Error::new(ErrorKind::InvalidOption, "there is no default profile", remedy));
+    };
+    let (old, mut recogniser) = (read_profile(&path)?, args.model.recogniser_for(FAMILIES[0])?);
+    let in_profile = |error: Error| error.at(path.display());
+    let words = args.words_kept(old.words()).map_err(in_profile)?;
+    let sentences = args.sentences_kept(old.examples(&recogniser)?).map_err(in_profile)?;
+    let profile = match sentences.len() < old.sentence_count() {
+        true => relearnt(&old, &mut recogniser, &Vec::from_iter(&sentences))?,
+        false => old.clone(),
+    };
+    let profile = profile.with_words(words);
+    if profile != old {
+        profiles::save(&path, &profile)?;
+    }
+    if args.default {
+        profiles::set_default(Some(&path))?;
+    }
+    show(&path, &profile, &sentences)
+}
+
+impl Args {
+    fn words_kept(&self, old: &OwnWords) -> Result<OwnWords> {
+        if self.remove_word.is_empty() && !self.remove_text {
+            return Ok(old.clone());
+        }
+        let written = |entry: &str| entry.split('=').next().unwrap_or(entry).trim().to_lowercase();
+        let list = old.list();
+        let mut entries = Vec::from_iter(list.lines());
+        for word in &self.remove_word {
+            if !list.lines().any(|entry| written(entry) == written(word)) {
+                let remedy = "Run the command without flags to see those that are";
+                let cause = format!("\"{word}\" is not a listed word");
+                return Err(Error::new(ErrorKind::InvalidOption, cause, remedy));
+            }
+            entries.retain(|entry| written(entry) != written(word));
+        }
+        let mut words = OwnWords::default();
+        if !entries.is_empty() {
+            words.add_list(&entries.join("\n"))?;
+        }
+        words.add_text(&if self.remove_text { String::new() } else { old.text() })?;
+        Ok(words)
+    }
+
+    fn sentences_kept(&self, old: Vec<Example>) -> Result<Vec<Example>> {
+        let count = old.len();
+        if let Some(number) = self.remove_sentence.iter().find(|n| !(1..=count).contains(n)) {
+            let (cause, remedy) =
+                (format!("there is no sentence {number}"), format!("Choose from 1 to {count}"));
+            return Err(Error::new(ErrorKind::InvalidOption, cause, remedy));
+        }
+        let kept = (1..).zip(old).filter(|(number, _)| !self.remove_sentence.contains(number));
+        Ok(kept.map(|(_, sentence)| sentence).collect())
+    }
+}
+
+/// The profile of these sentences alone. Nothing that was learnt from the others stays in it.
+fn relearnt(old: &Profile, recogniser: &mut Recogniser, sentences: &[&Example]) -> Result<Profile> {
+    let (family, joint) = (old.family()?, Family::named(JOINT)?);
+    let profile = Profile::new(recogniser, family, old.method()?, old.settings(), sentences)?;
+    if old.voice().is_none() || sentences.is_empty() {
+        return Ok(profile);
+    }
+    if !pretrained::supply_from_cache(recogniser, joint) {
+        console::warn(
+            "the joint model's voice is removed too, since its weights are not here to learn it again. `attune adapt --rebuild PROFILE --family joint` restores it.",
+        );
+        return Ok(profile);
+    }
+    let settings = if family.keeps_voice() { old.settings() } else { Settings::default() };
+    let stage = "Learning your voice again from the other sentences";
+    Ok(profile.with_voice(profiles::learn_voice(recogniser, sentences, &settings, stage)?))
+}
+
+fn show(path: &Path, profile: &Profile, sentences: &[Example]) -> Result<()> {
+    let real = |path: &Path| path.canonicalize().ok();
+    let is_default = profiles::default()?.is_some_and(|default| real(&default) == real(path));
+    let seconds = |one: &Example| one.clip.cepstra().frames.len() as f32 / FRAMES_PER_SECOND as f32;
+    let (list, text) = (profile.words().list(), profile.words().text());
+    let mut lines = vec![
+        format!("{}{}", path.display(), if is_default { " (the default profile)" } else { "" }),
+        format!("Family and method: {}, {}", profile.family()?.name, profile.method()?.name),
+        format!(
+            "Voice for the joint model: {}",
+            profile.voice().map_or("not learnt", |_| "learnt")
+        ),
+        format!(
+            "Sentences: {}, with {:.0} s of speech, which could be rebuilt from this file",
+            sentences.len(),
+            sentences.iter().map(seconds).fold(0.0, |sum, one| sum + one)
+        ),
+    ];
+    lines.extend((1..).zip(sentences).map(|(number, one): (usize, _)| {
+        format!("{number:>4}  {}", one.transcript.words.join(" ").to_lowercase())
+    }));
+    lines.push(format!("Listed words: {}", list.lines().count()));
+    lines.extend(list.lines().map(|entry| format!("      {entry}")));
+    lines.push(format!("Words of your own text: {}", text.split_whitespace().count()));
+    lines.iter().try_for_each(|line| console::print(console::escaped(line)))
+}

@@ -1,0 +1,86 @@
+//! Speech with its text, as researchers keep it and as everyone else does.
+
+use crate::console;
+use crate::folders::{self, Named};
+use attune_core::{Error, ErrorKind, Result};
+use attune_train::data::{Utterance, read_dir, read_dir_untranscribed, read_text};
+use std::path::{Path, PathBuf};
+
+const TEXT_EXTENSIONS: &str = "txt lab";
+/// The speaker of the recordings that are in no subfolder.
+const ONLY_SPEAKER: &str = "speaker";
+
+/// The utterances of data directories, LibriSpeech folders, other folders and single files.
+pub fn read(given: &[PathBuf], needs_text: bool) -> Result<Vec<Utterance>> {
+    let (corpora, loose): (Vec<_>, Vec<_>) = given.iter().cloned().partition(|it| is_corpus(it));
+    let read_corpus = if needs_text { read_dir } else { read_dir_untranscribed };
+    let mut all = corpora.iter().map(|dir| read_corpus(dir)).collect::<Result<Vec<_>>>()?.concat();
+    if !loose.is_empty() {
+        all.extend(with_texts(&loose, needs_text)?);
+    }
+    Ok(all)
+}
+
+/// Whether it is a Kaldi data directory or a LibriSpeech folder.
+pub fn is_corpus(path: &Path) -> bool {
+    let is_index = |file: &PathBuf| {
+        let name = file.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
+        let is_kaldi = name.starts_with("wav.scp") || name == "text";
+        (is_kaldi && file.parent() == Some(path)) || name.ends_with(".trans.txt")
+    };
+    folders::files_in(path).is_ok_and(|files| files.iter().any(is_index))
+}
+
+/// Recordings with the text files of the same names. Each subfolder is a speaker.
+fn with_texts(given: &[PathBuf], needs_text: bool) -> Result<Vec<Utterance>> {
+    let is_text = |path: &PathBuf| folders::has_extension(path, TEXT_EXTENSIONS) && !path.is_dir();
+    let (mut texts, others): (Vec<_>, Vec<_>) = given.iter().cloned().partition(is_text);
+    others.iter().try_for_each(|path| crate::recording::require_present(path))?;
+    let recordings = folders::recordings(&others, console::error);
+    if texts.is_empty() && recordings.len() == 1 {
+        texts = folders::files_in(&others[0]).unwrap_or_default();
+        texts.retain(is_text);
+    }
+    let mut utterances = Vec::new();
+    for Named { path, name } in &recordings {
+        // One recording and one text belong together whatever their names.
+        let only = texts.first().filter(|_| recordings.len() == 1 && texts.len() == 1);
+        let is_namesake = |text: &&PathBuf| text.file_stem() == path.file_stem();
+        let given = || texts.iter().find(is_namesake).cloned();
+        let text = match only.cloned().or_else(|| text_beside(path)).or_else(given) {
+            Some(text) => read_text(&text).map_err(console::error).ok(),
+            None if needs_text => {
+                let [path, text] =
+                    [path, &path.with_extension("txt")].map(|p| p.display().to_string());
+                console::warn(format_args!("{path} is not used: its text is not in {text}."));
+                None
+            }
+            None => Some(String::new()),
+        };
+        let subfolder = name.parent().and_then(|folder| folder.iter().next());
+        utterances.extend(text.map(|text| Utterance {
+            id: name.to_string_lossy().replace(char::is_whitespace, "_"),
+            speaker: subfolder.map_or(ONLY_SPEAKER.into(), |name| name.to_string_lossy().into()),
+            audio: path.clone(),
+            segment: None,
+            text,
+        }));
+    }
+    if utterances.is_empty() {
+        let remedy = "Put what each recording says in a .txt file of the same name beside it, or \
+                      give a Kaldi data directory or a LibriSpeech folder";
+        let error = Error::new(ErrorKind::Malformed, "no recording has a text", remedy);
+        return Err(error.at(given[0].display()));
+    }
+    Ok(utterances)
+}
+
+/// `talk.txt` or `talk.m4a.txt` for `talk.m4a`.
+fn text_beside(recording: &Path) -> Option<PathBuf> {
+    let extensions = TEXT_EXTENSIONS.split(' ').flat_map(|it| [it.into(), it.to_uppercase()]);
+    let names = |extension: String| {
+        let appended = folders::with_suffix(recording, &format!(".{extension}"));
+        [appended, recording.with_extension(extension)]
+    };
+    extensions.flat_map(names).find(|path| path.is_file())
+}

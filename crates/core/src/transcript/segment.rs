@@ -64,15 +64,12 @@ impl Word {
 impl Segment {
     pub(crate) fn new(words: Vec<Word>) -> Option<Self> {
         let (start, end) = (words.first()?.start, words.last()?.end);
-        Some(Self {
-            start,
-            end,
-            text: joined(&words),
-            words,
-            phrase: None,
-            uncapitalised: None,
-            may_be_foreign: false,
-        })
+        Some(Self::spanning(start, end, words))
+    }
+
+    fn spanning(start: f64, end: f64, words: Vec<Word>) -> Self {
+        let text = joined(&words);
+        Self { start, end, text, words, phrase: None, uncapitalised: None, may_be_foreign: false }
     }
 
     /// A text that someone has written or corrected. Its words share the time by their lengths.
@@ -85,16 +82,7 @@ impl Segment {
             reached += pace * letters(text);
             Word { text: text.into(), start, end: reached, confidence: 1.0, spoken: Vec::new() }
         };
-        let words = Vec::from_iter(text.split_whitespace().map(word));
-        Self {
-            start,
-            end,
-            text: joined(&words),
-            words,
-            phrase: None,
-            uncapitalised: None,
-            may_be_foreign: false,
-        }
+        Self::spanning(start, end, text.split_whitespace().map(word).collect())
     }
 
     /// Whether it sounded like another language than English. Only the joint family can tell.

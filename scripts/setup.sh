@@ -91,6 +91,17 @@ need_chromedriver() {
   fi
 }
 
+# For the test of `attune export`, which finds them through ATTUNE_PYTHON.
+need_array_readers() {
+  if ! "$TOOLS/arrays/bin/python" -c 'import kaldiio' 2>/dev/null; then
+    need python3 python3 python
+    python3 -c 'import ensurepip' 2>/dev/null || apt_install python3-venv
+    say "Installing with pip into $TOOLS: numpy and kaldiio"
+    python3 -m venv "$TOOLS/arrays"
+    "$TOOLS/arrays/bin/pip" install --quiet numpy kaldiio
+  fi
+}
+
 need_python_linters() {
   if ! have ruff || ! have mypy; then
     need python3 python3 python

@@ -21,6 +21,18 @@ pub fn read(given: &[PathBuf], needs_text: bool) -> Result<Vec<Utterance>> {
     Ok(all)
 }
 
+/// The named speaker's utterances, or else all.
+pub fn of_speaker(mut all: Vec<Utterance>, name: Option<&str>) -> Result<Vec<Utterance>> {
+    let Some(name) = name else { return Ok(all) };
+    all.retain(|utterance| utterance.speaker == name);
+    if all.is_empty() {
+        let cause = format!("there is no speaker \"{name}\"");
+        let remedy = "Use a name from utt2spk, or that of a subfolder";
+        return Err(Error::new(ErrorKind::InvalidOption, cause, remedy));
+    }
+    Ok(all)
+}
+
 /// Whether it is a Kaldi data directory or a LibriSpeech folder.
 pub fn is_corpus(path: &Path) -> bool {
     let is_index = |file: &PathBuf| {

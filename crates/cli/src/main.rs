@@ -16,7 +16,7 @@ mod recording;
 
 use clap::{Parser, Subcommand};
 use commands::{
-    adapt, align, cross_lingual, evaluate, measure, methods, prepare, profile, recognize,
+    adapt, align, cross_lingual, evaluate, export, measure, methods, prepare, profile, recognize,
     reproduce, train, transcribe,
 };
 use std::num::NonZeroUsize;
@@ -48,6 +48,8 @@ enum Command {
     Profile(profile::Args),
     /// Compare adaptation methods on held-out speech
     Evaluate(evaluate::Args),
+    /// Write features, alignments, N-best lists and a voice for NumPy and Kaldi
+    Export(export::Args),
     /// List the model families, their methods and their settings
     Methods,
     /// Fetch Whisper's pretrained encoder and decoder now, or take them from a folder
@@ -88,6 +90,7 @@ fn main() -> ExitCode {
         Command::Adapt(args) => adapt::run(&args),
         Command::Profile(args) => profile::run(&args),
         Command::Evaluate(args) => evaluate::run(&args),
+        Command::Export(args) => export::run(&args),
         Command::Methods => methods::run(),
         Command::FetchEncoder(args) => prepare::encoder(&args),
         Command::Train(args) => train::run(&args),

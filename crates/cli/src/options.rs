@@ -2,12 +2,12 @@
 
 use crate::console::{self, Bar};
 use crate::pretrained;
-use attune_core::Result;
 use attune_core::adapt::{Family, Settings};
 use attune_core::model::Parts;
 use attune_core::recogniser::{OwnWords, Recogniser};
 use attune_core::search::DecodeOptions;
 use attune_core::text::Lexicon;
+use attune_core::{Error, ErrorKind, Result};
 use attune_lab::Setup;
 use attune_lab::experiment::Experiment;
 use attune_train::Checkpoints;
@@ -117,15 +117,15 @@ pub struct AdaptationArgs {
     /// Adapt on the recogniser's own first pass instead of the transcripts
     #[arg(long)]
     pub unsupervised: bool,
-    /// Number of basis vectors, for methods that have one (see `attune methods`)
-    #[arg(long, value_name = "N")]
-    rank: Option<u32>,
+    /// Number of basis vectors, for methods that have one (see `attune methods`). In `evaluate`, this and the next two take lists
+    #[arg(long, value_name = "N", value_delimiter = ',')]
+    rank: Vec<u32>,
     /// Rank of the feature-dimension mode, for the two-mode methods
-    #[arg(long, value_name = "N")]
-    dim_rank: Option<u32>,
+    #[arg(long, value_name = "N", value_delimiter = ',')]
+    dim_rank: Vec<u32>,
     /// Weight of the prior, for methods that have one
-    #[arg(long, value_name = "X")]
-    prior_weight: Option<f32>,
+    #[arg(long, value_name = "X", value_delimiter = ',')]
+    prior_weight: Vec<f32>,
 }
 
 impl AdaptationArgs {
@@ -134,9 +134,26 @@ impl AdaptationArgs {
     }
 
     pub fn settings(&self) -> Result<Settings> {
-        let settings =
-            Settings { rank: self.rank, dim_rank: self.dim_rank, prior_weight: self.prior_weight };
-        settings.check().map(|()| settings)
+        let [settings] = self.sweep()?[..] else {
+            let cause = "only `attune evaluate` takes a list of settings";
+            return Err(Error::new(ErrorKind::InvalidOption, cause, "Give one value for each"));
+        };
+        Ok(settings)
+    }
+
+    /// Every combination of the listed settings. There is at least one.
+    pub fn sweep(&self) -> Result<Vec<Settings>> {
+        fn choices<T: Copy>(listed: &[T]) -> impl Iterator<Item = Option<T>> {
+            (0..listed.len().max(1)).map(|at| listed.get(at).copied())
+        }
+        let mut sweep = Vec::new();
+        for rank in choices(&self.rank) {
+            for dim_rank in choices(&self.dim_rank) {
+                let point = |prior_weight| Settings { rank, dim_rank, prior_weight };
+                sweep.extend(choices(&self.prior_weight).map(point));
+            }
+        }
+        sweep.iter().try_for_each(Settings::check).map(|()| sweep)
     }
 }
 

@@ -51,7 +51,7 @@ pub mod recogniser {
     pub use crate::compat::Screened;
     pub use crate::engine::Recogniser;
     pub use crate::idiolect::{Idiolect, OwnWords};
-    pub use crate::pipeline::{Listener, Pipeline, Recognition, Vocabulary};
+    pub use crate::pipeline::{Listener, Pipeline, Recognition, ScoredHypothesis, Vocabulary};
     pub use crate::speaker::{MAX_SENTENCES, Profile, Speaker};
 }
 

@@ -4,6 +4,7 @@ pub mod adapt;
 pub mod align;
 pub mod cross_lingual;
 pub mod evaluate;
+pub mod export;
 pub mod measure;
 pub mod methods;
 pub mod prepare;

@@ -10,6 +10,7 @@ mod own_recordings;
 mod profiles;
 mod real_speech;
 mod releases;
+mod research;
 mod support;
 mod toy_language;
 mod transcribe;

@@ -60,6 +60,21 @@ impl GmmScorer {
         }
     }
 
+    /// The mixtures that it scores, up to rounding.
+    #[doc(hidden)]
+    pub fn gmm(&self) -> Gmm {
+        let mut gmm = Gmm { starts: self.starts.clone(), ..Gmm::empty(self.dim) };
+        for (row, constant) in self.rows.chunks_exact(2 * self.padded_dim).zip(&self.constants) {
+            let (scales, shifts) = (&row[..self.dim], &row[self.padded_dim..]);
+            let variances = scales.iter().map(|scale| 0.5 / (scale * scale));
+            let log_determinant: f32 = variances.clone().map(|v| (TAU * v).ln()).sum();
+            gmm.weights.push((constant + 0.5 * log_determinant).exp());
+            gmm.means.extend(shifts.iter().zip(scales).map(|(shift, scale)| -shift / scale));
+            gmm.variances.extend(variances);
+        }
+        gmm
+    }
+
     /// The state likelihoods of a clip, computed as a search asks for them.
     pub fn emissions(&self, features: &Frames) -> GmmEmissions<'_> {
         let mut blocks = vec![Lanes::default(); features.len().div_ceil(BLOCK) * self.dim];

@@ -10,6 +10,7 @@ pub use example::Example;
 pub use method::{Adapted, Knob, Method, Report, Settings};
 pub use second_pass::{Rescored, Rescoring, SecondPass, WrittenWord};
 pub(crate) use thresholds::Thresholds;
+pub(crate) use voice::Mixtures;
 pub use voice::{Fit, Voice};
 
 use crate::acoustic::{Analysis, Parts};

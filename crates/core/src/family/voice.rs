@@ -2,11 +2,15 @@
 
 use super::{Family, Rescoring, SecondPass};
 use crate::Result;
-use crate::acoustic::{Analysis, Parts};
+use crate::acoustic::{Analysis, GmmScorer, Parts};
 use attune_hmm::features::{Cepstra, Frames};
 use attune_hmm::search::{
     Alignment, BLOCK, Decoder, Emissions, Hypothesis, Pronouncer, Scaled, Transcript, align,
 };
+use std::sync::Arc;
+
+/// A voice's Gaussians, and a clip's features after any transform that the voice makes of them.
+pub(crate) type Mixtures<'a> = (&'a GmmScorer, Arc<Frames>);
 
 /// A model of how someone sounds: the average speaker's, or one person's. It refers to the
 /// [`Parts`] that it was made from, and holds only what differs.
@@ -30,6 +34,12 @@ pub trait Voice: Send + Sync {
 
     /// Where it expects the acoustic model's features in each tied state, if it can tell.
     fn state_means(&self, _parts: &Parts) -> Option<Frames> {
+        None
+    }
+
+    /// For `attune export`, if the voice is made of Gaussian mixtures.
+    #[doc(hidden)]
+    fn mixtures<'a>(&'a self, _parts: &'a Parts, _clip: &Analysis) -> Option<Mixtures<'a>> {
         None
     }
 

@@ -4,6 +4,7 @@
 mod aligner;
 mod confidence;
 mod listener;
+mod n_best;
 mod phrases;
 mod stages;
 mod stream;
@@ -12,6 +13,7 @@ mod writing;
 
 pub use aligner::{AlignedWord, Aligner};
 pub use listener::{Listener, Vocabulary};
+pub use n_best::ScoredHypothesis;
 pub use stream::Stream;
 
 use crate::acoustic::Analysis;

@@ -31,14 +31,9 @@ pub struct SpeechArgs {
 impl SpeechArgs {
     /// The chosen utterances, whose audio has not been opened.
     pub fn utterances(&self, is_unsupervised: bool) -> Result<Vec<Utterance>> {
-        let mut chosen = corpus::read(&self.data, !is_unsupervised)?;
-        chosen.retain(|one| self.speaker.as_ref().is_none_or(|speaker| *speaker == one.speaker));
+        let all = corpus::read(&self.data, !is_unsupervised)?;
+        let mut chosen = corpus::of_speaker(all, self.speaker.as_deref())?;
         chosen.truncate(self.sentences.map_or(usize::MAX, NonZeroUsize::get));
-        if let (Some(speaker), []) = (&self.speaker, &chosen[..]) {
-            let cause = format!("there is no speaker \"{speaker}\"");
-            let remedy = "Use a name from utt2spk, or that of a subfolder";
-            return Err(self.error(ErrorKind::InvalidOption, cause, remedy));
-        }
         if chosen.len() > MAX_SENTENCES {
             let count = chosen.len();
             let cause =

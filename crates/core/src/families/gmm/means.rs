@@ -4,7 +4,7 @@ use super::{Space, Speech, Statistics};
 use crate::Result;
 use crate::acoustic::{Analysis, Gmm, GmmScorer, Parts};
 use crate::families::gmm::{FAMILY, Unadapted};
-use crate::family::{Adapted, Example, Family, Knob, Report, Voice};
+use crate::family::{Adapted, Example, Family, Knob, Mixtures, Report, Voice};
 use attune_hmm::features::Frames;
 use attune_hmm::search::Emissions;
 use nalgebra::DMatrix;
@@ -148,6 +148,10 @@ impl Voice for ChangedGaussians {
 
     fn clip_emissions<'a>(&'a self, parts: &'a Parts, clip: &Analysis) -> Box<dyn Emissions + 'a> {
         Box::new(self.0.emissions(&clip.features(parts)))
+    }
+
+    fn mixtures<'a>(&'a self, parts: &'a Parts, clip: &Analysis) -> Option<Mixtures<'a>> {
+        Some((&self.0, clip.features(parts)))
     }
 
     fn state_means(&self, parts: &Parts) -> Option<Frames> {

@@ -20,7 +20,7 @@ pub use transform::{Target, TransformPrior};
 pub use voices::{VoiceTransforms, Voices};
 
 use crate::acoustic::{Analysis, Parts};
-use crate::family::{Family, Thresholds, Voice};
+use crate::family::{Family, Mixtures, Thresholds, Voice};
 use attune_hmm::features::Frames;
 use attune_hmm::search::{DecodeOptions, Emissions};
 use std::sync::Arc;
@@ -66,6 +66,10 @@ impl Voice for Unadapted {
 
     fn clip_emissions<'a>(&'a self, parts: &'a Parts, clip: &Analysis) -> Box<dyn Emissions + 'a> {
         Box::new(parts.scorer().emissions(&clip.features(parts)))
+    }
+
+    fn mixtures<'a>(&'a self, parts: &'a Parts, clip: &Analysis) -> Option<Mixtures<'a>> {
+        Some((parts.scorer(), clip.features(parts)))
     }
 
     fn state_means(&self, parts: &Parts) -> Option<Frames> {

@@ -194,8 +194,12 @@ impl Transform {
         scorer: &'a GmmScorer,
         features: &Frames,
     ) -> Box<dyn Emissions + 'a> {
-        let emissions = scorer.emissions(&features.transformed(&self.affine));
+        let emissions = scorer.emissions(&self.apply(features));
         Box::new(Raised { emissions, by: self.log_jacobian })
+    }
+
+    pub fn apply(&self, features: &Frames) -> Frames {
+        features.transformed(&self.affine)
     }
 }
 

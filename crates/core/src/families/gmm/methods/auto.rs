@@ -14,7 +14,7 @@ use crate::families::gmm::transform::Transform;
 use crate::families::gmm::{
     FAMILY, FRAMES_PER_OBSERVATION, Space, Speech, Statistics, Sums, Target,
 };
-use crate::family::{Adapted, Example, Family, Method, Report, Voice};
+use crate::family::{Adapted, Example, Family, Method, Mixtures, Report, Voice};
 use attune_hmm::features::Frames;
 use attune_hmm::search::{Emissions, align};
 use nalgebra::DMatrix;
@@ -250,6 +250,11 @@ impl Voice for Personal {
     fn clip_emissions<'a>(&'a self, parts: &'a Parts, clip: &Analysis) -> Box<dyn Emissions + 'a> {
         let features = features(parts, &self.canonical, self.channel, clip);
         self.transform.emissions(&self.scorer, &features)
+    }
+
+    fn mixtures<'a>(&'a self, parts: &'a Parts, clip: &Analysis) -> Option<Mixtures<'a>> {
+        let features = features(parts, &self.canonical, self.channel, clip);
+        Some((&self.scorer, self.transform.apply(&features).into()))
     }
 
     fn state_means(&self, _: &Parts) -> Option<Frames> {

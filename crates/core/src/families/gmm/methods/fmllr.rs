@@ -11,7 +11,7 @@ use crate::families::gmm::transform::Transform;
 use crate::families::gmm::{
     Estimate, FAMILY, FRAMES_PER_OBSERVATION, Space, Speech, Target, TransformPrior,
 };
-use crate::family::{Adapted, Example, Family, Method, Settings, Voice};
+use crate::family::{Adapted, Example, Family, Method, Mixtures, Settings, Voice};
 use attune_hmm::features::Frames;
 use attune_hmm::search::Emissions;
 use std::sync::Arc;
@@ -66,6 +66,10 @@ impl Voice for Transformed {
 
     fn clip_emissions<'a>(&'a self, parts: &'a Parts, clip: &Analysis) -> Box<dyn Emissions + 'a> {
         self.0.emissions(parts.scorer(), &clip.features(parts))
+    }
+
+    fn mixtures<'a>(&'a self, parts: &'a Parts, clip: &Analysis) -> Option<Mixtures<'a>> {
+        Some((parts.scorer(), self.0.apply(&clip.features(parts)).into()))
     }
 
     fn state_means(&self, parts: &Parts) -> Option<Frames> {

@@ -1,10 +1,12 @@
-//! One file for each method. To add one, write its file and list it in [`METHODS`].
+//! One file for each method. To add one, copy `example.rs` and list it in [`METHODS`].
 
 pub(crate) mod ablations;
 mod auto;
 mod bilinear;
 mod bilinear_symmetric;
 mod eigenvoice;
+#[cfg(test)]
+mod example;
 mod fmllr;
 pub(crate) mod map;
 mod maplr;

@@ -8,8 +8,9 @@ use std::path::{Path, PathBuf};
 
 /// The limit ends links that loop.
 const DEEPEST: usize = 16;
-const AUDIO_EXTENSIONS: &str = "3gp aac aif aifc aiff caf flac m4a m4b m4v mka mkv mov mp2 mp3 mp4 \
-                                oga ogg opus sph wav wave weba webm";
+/// Some cannot be decoded. They get an error, which is better than being passed over.
+const AUDIO_EXTENSIONS: &str = "3gp aac aif aifc aiff amr au avi caf flac m4a m4b m4v mka mkv mov \
+                                mp2 mp3 mp4 mpeg mpg oga ogg opus sph wav wave weba webm wma wmv";
 
 pub fn has_extension(path: &Path, extensions: &str) -> bool {
     let own = path.extension().unwrap_or_default();

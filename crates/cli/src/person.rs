@@ -63,8 +63,9 @@ impl PersonArgs {
                 let profile = profile.with_words(words);
                 let speaker =
                     Speaker::restore(&recogniser, family, &profile).map_err(in_profile)?;
-                // Any fallback of the profile's own family was reported when the profile was made.
-                if profile.family()?.name != family.name {
+                // Any fallback of the profile's own family was reported when the profile was made,
+                // but a kept voice can be missing or stale.
+                if profile.family()?.name != family.name || family.keeps_voice() {
                     speaker.report().fallback.iter().for_each(console::warn);
                 }
                 speaker

@@ -38,11 +38,13 @@ assert spoken[:5] == ["W", "IY", "SH", "UH", "D"], spoken
 
 scores = read("plain/nbest-scores")["u2"]
 lines = Path("plain/nbest.txt").read_text().splitlines()
-hypotheses = {line.split(" ", 1)[1] for line in lines if line.startswith("u2-")}
+hypotheses = [line.split()[1:] for line in lines if line.startswith("u2-")]
 total, acoustic, language = scores.T
-assert len(hypotheses) == len(scores) > 1 and all(np.diff(total) <= 0)
-assert all(language < 0)
-# The acoustic score adds the transitions, which cost less than one for each frame.
+assert len(set(map(tuple, hypotheses))) == len(scores) > 1 and all(np.diff(total) <= 0)
+# What is left over is the penalty of a few pauses.
+penalties = 24 * np.array([len(words) for words in hypotheses])
+np.testing.assert_allclose(acoustic + 14 * language - penalties, total, atol=30)
+# The best hypothesis is the text, and its acoustic score adds only the transitions.
 plain = fit("plain")
-assert abs(acoustic[0] / len(phones) - plain) < 1.5, (acoustic, plain)
+assert abs(acoustic[0] / len(phones) - plain) < 1, (acoustic, plain)
 assert fit("adapted") > plain + 1

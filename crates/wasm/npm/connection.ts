@@ -78,7 +78,7 @@ export class Connection {
     signal?.addEventListener?.("abort", abort);
     thread.ref?.();
     try {
-      return await new Promise((resolve, reject) => {
+      return await new Promise<never>((resolve, reject) => {
         this.#calls.set(id, { hooks: { onProgress, onSegment }, resolve, reject });
       });
     } finally {

@@ -32,7 +32,7 @@ impl Recogniser {
     /// Checks that the speech says `text`, and keeps the part that does. If that is not all of it,
     /// a warning says what was left out.
     ///
-    /// The Gaussian mixtures hear some voices badly, so where they have doubts the neural family
+    /// The Gaussian mixtures hear some voices badly, so where they miss words the neural family
     /// decides, if it is loaded.
     pub fn screen_clip(&self, clip: &Analysis, text: &str) -> Result<(Example, Option<String>)> {
         let (parts, transcript) = (self.parts(), self.transcript_said(text, clip)?);
@@ -40,7 +40,7 @@ impl Recogniser {
         let background = Background::of(parts).log_likelihoods(&features);
         let mut emissions = parts.scorer().emissions(&features);
         let verdict = screen(self, clip, &transcript, &mut emissions, &background);
-        if matches!(verdict, Ok((_, None))) {
+        if verdict.as_ref().is_ok_and(|(kept, _)| kept.transcript.words == transcript.words) {
             return verdict;
         }
         let judge = neural::FAMILY.unadapted(parts).ok();

@@ -113,7 +113,10 @@ impl Args {
     ) -> Result<()> {
         let (report, idiolect) = (speaker.report(), speaker.idiolect());
         idiolect.warnings().iter().chain(&report.fallback).for_each(console::warn);
+        let mut notes = Vec::new();
+        // Only someone who names a method knows what its parameters are.
         let amount = if self.method.is_some() {
+            notes.extend(report.choices.clone());
             format!(
                 "{} frames of speech, {} free parameters",
                 report.frames, report.free_parameters
@@ -124,7 +127,7 @@ impl Args {
         };
         let method = profile.method()?.name;
         console::print(format_args!("{method}: {} sentences, {amount}", sentences.len()))?;
-        let mut notes = [report.choices.clone(), idiolect.habits()].concat();
+        notes.extend(idiolect.habits());
         let beside = profile.voice().filter(|_| !speaker.family().keeps_voice());
         if let Some(Ok(joint)) = beside.map(|voice| voice.adapted(recogniser.parts())) {
             joint.report.fallback.inspect(|fallback| console::warn(fallback));

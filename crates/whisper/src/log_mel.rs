@@ -34,12 +34,6 @@ impl Spectrogram {
         (self.bands.len() - TRAILING_FRAMES) / 2
     }
 
-    /// The speech's frames, for augmentation.
-    pub fn frames_mut(&mut self) -> impl Iterator<Item = &mut [f32]> {
-        let count = self.bands.len() - TRAILING_FRAMES;
-        self.bands.rows_mut().take(count)
-    }
-
     /// The bands of `frames` frames, of the speech and then of silence.
     pub(crate) fn padded(&self, frames: usize) -> Vec<f32> {
         let silence = self.bands.row(self.bands.len() - 1);

@@ -65,7 +65,6 @@ struct Reading {
 #[derive(Deserialize)]
 struct ScoredText {
     text: String,
-    prompt: String,
     lengths: Vec<usize>,
     scores: Vec<f32>,
 }
@@ -89,10 +88,9 @@ fn the_decoder_and_tokeniser_agree_with_the_reference_implementations() {
     assert_eq!(found[0].text, reference.texts[0].text);
     assert!((clip.english() - reference.english).abs() < 0.05, "{}", clip.english());
     assert!((clip.no_speech() - reference.no_speech).abs() < 0.05, "{}", clip.no_speech());
-    for ScoredText { text, prompt, lengths, scores } in reference.texts {
+    for ScoredText { text, lengths, scores } in reference.texts {
         let tokens = decoder.tokeniser().encode(&format!(" {text}"));
         assert!(tokens.iter().map(|&token| decoder.tokeniser().bytes(token).len()).eq(lengths));
-        clip.set_prompt(&prompt);
         let score = clip.score(&[text]).remove(0);
         let ours = Vec::from_iter(score.tokens.iter().map(|token| token.log_probability));
         // The reference has 32-bit weights, all its tokens, and all 30 s of padding.

@@ -29,7 +29,9 @@ fn numpy_and_kaldiio_read_an_export_and_find_it_consistent() {
     let scratch = speaker();
     (0..3).for_each(|n| scratch.speak(&format!("{n}.wav"), SENTENCES[n]));
     scratch.succeeds("adapt --data data --out me --no-test");
-    scratch.succeeds("export --data data --n-best 4 --language-weight 14 --word-penalty 24 --out plain");
+    scratch.succeeds(
+        "export --data data --n-best 4 --language-weight 14 --word-penalty 24 --out plain",
+    );
     scratch.succeeds("export --data data --n-best 0 --profile me --out adapted");
     let mut python = Command::new(std::env::var("ATTUNE_PYTHON").unwrap_or("python3".into()));
     python.arg(checkout().join("crates/cli/tests/check_export.py")).current_dir(scratch.path(""));

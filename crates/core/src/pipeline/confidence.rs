@@ -12,13 +12,6 @@ pub(super) fn confidences(words: &[RecognisedWord], family: &Family) -> Vec<f32>
         let terms = predictors(&evidence, at, words[at].written.as_deref())
             .into_iter()
             .zip(family.confidence);
-        if std::env::var_os("DUMP").is_some() {
-            eprintln!(
-                "DUMP {at} {} {:?}",
-                words[at].word,
-                predictors(&evidence, at, words[at].written.as_deref())
-            );
-        }
         let log_odds: f32 = terms.map(|(predictor, weight)| predictor * weight).sum();
         (1000.0 / (1.0 + (-log_odds).exp())).round() / 1000.0
     };

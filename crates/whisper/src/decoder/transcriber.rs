@@ -8,8 +8,6 @@ use std::ops::Range;
 
 /// Tokens are computed this many at a time, which bounds the memory that their logits take.
 pub(super) const TOKENS_AT_ONCE: usize = 32;
-/// Only this much of the end of a prompt is read, which leaves positions for 29 s of fast speech.
-const LONGEST_PROMPT: usize = 128;
 
 /// It keeps all that it computes, so scoring a text costs only the tokens from the first that no
 /// earlier search or text shared.
@@ -20,8 +18,6 @@ pub struct Transcriber<'a> {
     pub(super) tree: Tree,
     /// The number of the tree's nodes that have their states.
     computed: usize,
-    /// The tokens that come before those of the task.
-    prompt: Vec<Token>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -47,17 +43,7 @@ impl TextScore {
 
 impl<'a> Transcriber<'a> {
     pub(super) fn new(decoder: &'a Decoder, adapter: &'a Adapter, memory: Memory) -> Self {
-        Self { decoder, adapter, memory, tree: Tree::default(), computed: 0, prompt: Vec::new() }
-    }
-
-    /// Later searches and scores take `text` to be what was said just before the clip.
-    pub fn set_prompt(&mut self, text: &str) {
-        let vocabulary = &self.decoder.vocabulary;
-        self.prompt = vocabulary.tokens_of(text.trim());
-        if !self.prompt.is_empty() {
-            let excess = self.prompt.len().saturating_sub(LONGEST_PROMPT);
-            self.prompt.splice(..excess, [vocabulary.control(Control::PreviousText)]);
-        }
+        Self { decoder, adapter, memory, tree: Tree::default(), computed: 0 }
     }
 
     /// The probability that the language is English, given that there is speech.
@@ -120,8 +106,7 @@ impl<'a> Transcriber<'a> {
     /// The node that a transcript's first token follows.
     pub(super) fn root(&mut self) -> usize {
         let task = Control::TASK.map(|control| self.decoder.vocabulary.control(control));
-        let tokens = self.prompt.iter().chain(&task);
-        let last = tokens.fold(None, |parent, &token| Some(self.tree.child(parent, token)));
+        let last = task.iter().fold(None, |parent, &token| Some(self.tree.child(parent, token)));
         last.expect("the task has tokens")
     }
 

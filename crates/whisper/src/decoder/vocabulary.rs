@@ -12,6 +12,7 @@ pub(super) const SLICE: usize = 4096;
 /// languages follow English.
 #[derive(Clone, Copy)]
 pub enum Control {
+    /// Starts a prompt. Attune gives none, but the token has this place in the stored file.
     PreviousText,
     Start,
     Transcribe,

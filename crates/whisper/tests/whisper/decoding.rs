@@ -14,9 +14,7 @@ fn a_score_does_not_depend_on_what_was_computed_before_or_beside_it() {
     let long = "on the seventh day there was rain in the hills, and none on the plain";
     let texts = ["the sea", "the seal", "", "a seal", "the sea", long];
     let together = listening(1.0, |clip| {
-        clip.set_prompt("earlier");
         clip.score(&texts[..2]);
-        clip.set_prompt("");
         clip.search(BEAM);
         clip.score(&texts)
     });
@@ -26,15 +24,9 @@ fn a_score_does_not_depend_on_what_was_computed_before_or_beside_it() {
 }
 
 #[test]
-fn the_clip_and_the_prompt_both_matter() {
-    let score = |seconds, prompt| {
-        listening(seconds, |clip| {
-            clip.set_prompt(prompt);
-            clip.score(&["the sea"])
-        })
-    };
-    assert_ne!(score(1.0, ""), score(2.0, ""));
-    assert_ne!(score(1.0, ""), score(1.0, "a boat"));
+fn a_score_depends_on_the_clip() {
+    let score = |seconds| listening(seconds, |clip| clip.score(&["the sea"]));
+    assert_ne!(score(1.0), score(2.0));
 }
 
 #[test]
@@ -60,7 +52,6 @@ fn a_wide_search_ranks_texts_as_scoring_does() {
 fn clips_and_texts_of_any_length_are_scored() {
     for seconds in [0.0, 0.001, 31.0] {
         listening(seconds, |clip| {
-            clip.set_prompt(&"long ".repeat(99));
             assert!(!clip.search(BEAM).is_empty());
             assert!(clip.score(&["word ".repeat(30)])[0].log_probability() < 0.0);
             assert!([clip.english(), clip.no_speech()].iter().all(|p| (0.0..=1.0).contains(p)));

@@ -26,7 +26,7 @@ pub(crate) static FAMILY: Family = Family {
     parts: &[HeadFile::PART, EncoderFile::PART, DecoderFile::PART],
     methods: adapt::METHODS,
     unadapted: |parts| Ok(JointVoice::of(parts)?),
-    confidence: [0.48, 2.79, 0.08, 0.14, -0.28, -1.11, 0.22, 0.0, 0.0],
+    confidence: [-1.32, 1.45, -0.25, 0.03, 0.17, -1.08, 0.59, 2.6, 1.57],
     longest_utterance: Some(Windows::LONGEST_WHOLE),
     keeps_voice: true,
     ..neural::FAMILY

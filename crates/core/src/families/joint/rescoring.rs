@@ -4,7 +4,7 @@
 //! another candidate is then tried alone, and those that help are taken together.
 
 use super::edits::{self, Edit};
-use super::scoring::{Candidate, Scorer, knob};
+use super::scoring::{Candidate, Scorer};
 use super::words::{self, spoken_of};
 use crate::acoustic::Analysis;
 use crate::family::{Rescored, Rescoring, WrittenWord};
@@ -24,7 +24,7 @@ const CLEAR_MARGIN: f64 = 300.0;
 
 pub(super) fn rescore(mut transcriber: Transcriber, first_pass: Rescoring) -> Rescored {
     let Rescoring { hypotheses, own_forms, pronouncer, clip, .. } = &first_pass;
-    let beam = transcriber.search(beam(knob("BW", BEAM_WIDTH as f32) as usize, clip));
+    let beam = transcriber.search(beam(BEAM_WIDTH, clip));
     let heard = hypotheses.first().map_or(&[][..], |best| &best.words);
     let read = |text: &str| words::of_text(text, heard, pronouncer.lexicon(), own_forms);
     let of_decoder = Vec::from_iter(beam.iter().map(|hypothesis| read(&hypothesis.text)));
@@ -48,7 +48,7 @@ pub(super) fn rescore(mut transcriber: Transcriber, first_pass: Rescoring) -> Re
 pub(super) fn beam(width: usize, clip: &Analysis) -> Beam {
     let most_tokens =
         TOKENS_A_SECOND * clip.cepstra().frames.len() / FRAMES_PER_SECOND + SPARE_TOKENS;
-    Beam { width, most_tokens, margin: knob("BM", BEAM_MARGIN) }
+    Beam { width, most_tokens, margin: BEAM_MARGIN }
 }
 
 fn best(candidates: Vec<Candidate>) -> Candidate {

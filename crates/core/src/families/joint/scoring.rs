@@ -7,18 +7,12 @@ use attune_hmm::search::{Transcript, align};
 use attune_whisper::Transcriber;
 use rustc_hash::FxHashMap;
 
-pub(super) fn knob(name: &str, default: f32) -> f32 {
-    std::env::var(name).ok().map_or(default, |value| value.parse().unwrap())
-}
-
 /// The weights are in units of the HMM's scaled log-likelihood, and were chosen on `tune`.
 const DECODER_WEIGHT: f32 = 55.0;
 const NGRAM_WEIGHT: f32 = 6.0;
 const WORD_BONUS: f32 = 10.0;
 /// The n-gram's log probability of a word outside its vocabulary.
 const UNKNOWN_WORD: f32 = -15.0;
-/// The decoder knows nothing of a person's list, so a listed word is taken to be at least this likely.
-const LISTED_WORD: f32 = -4.0;
 /// An edit hardly changes the decoder's opinion of words further on than this.
 const WORDS_AFFECTED: usize = 3;
 
@@ -43,7 +37,7 @@ pub(super) struct Scorer<'a, 'b> {
 impl<'a, 'b> Scorer<'a, 'b> {
     pub fn new(mut transcriber: Transcriber<'a>, first_pass: Rescoring<'b>) -> Self {
         let probability = transcriber.no_speech().clamp(1e-9, 1.0 - 1e-6);
-        let no_speech = (probability / (1.0 - probability)).ln() + knob("NS", 0.0);
+        let no_speech = (probability / (1.0 - probability)).ln();
         Self { transcriber, first_pass, no_speech, pronunciations: FxHashMap::default() }
     }
 
@@ -78,9 +72,9 @@ impl<'a, 'b> Scorer<'a, 'b> {
             for word in words {
                 reached += word.text.len();
                 let own = std::iter::from_fn(|| tokens.next_if(|token| token.bytes.end <= reached));
-                let least = if word.is_listed { knob("LW", LISTED_WORD) } else { f32::MIN };
-                word.log_probability =
-                    own.map(|token| token.log_probability).sum::<f32>().max(least);
+                let total = own.map(|token| token.log_probability).sum();
+                // The decoder knows nothing of a person's list, so it has no say in a listed word.
+                word.log_probability = if word.is_listed { 0.0 } else { total };
                 reached += ' '.len_utf8();
             }
             score.end
@@ -94,9 +88,9 @@ impl<'a, 'b> Scorer<'a, 'b> {
             [] => self.no_speech,
             _ => words.iter().map(|word| word.log_probability).sum::<f32>() + end,
         };
-        let language = knob("DW", DECODER_WEIGHT) * decoder
-            + knob("NW", NGRAM_WEIGHT) * self.ngram(&spoken)
-            + knob("WB", WORD_BONUS) * spoken.len() as f32;
+        let language = DECODER_WEIGHT * decoder
+            + NGRAM_WEIGHT * self.ngram(&spoken)
+            + WORD_BONUS * spoken.len() as f32;
         let score =
             self.acoustic(spoken).map_or(f64::NEG_INFINITY, |sum| sum + f64::from(language));
         Candidate { words, end, score }

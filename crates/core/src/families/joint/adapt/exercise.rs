@@ -1,7 +1,6 @@
 //! One sentence, with what the head and the decoder should each make of it.
 
 use super::super::rescoring::beam;
-use super::super::scoring::knob;
 use super::super::voice::JointVoice;
 use super::written_form;
 use crate::families::neural::{Logits, NeuralVoice};
@@ -9,8 +8,6 @@ use crate::family::Example;
 use attune_hmm::search::align;
 use attune_hmm::topology::Hmm;
 use attune_whisper::{Adapter, Gradient, Spectrogram, StoredSpectrogram, Tape};
-use rand::RngExt;
-use rand_chacha::ChaCha8Rng;
 
 /// The weights of a frame's and of a token's cross-entropy. Five seconds of speech have about 500
 /// of the one and 15 of the other.
@@ -47,49 +44,15 @@ impl Exercise {
     }
 
     /// Of the two cross-entropies, with respect to the adapter's values.
-    pub fn gradient(
-        &self,
-        voice: &JointVoice,
-        adapter: &Adapter,
-        random: &mut ChaCha8Rng,
-    ) -> Vec<f32> {
+    pub fn gradient(&self, voice: &JointVoice, adapter: &Adapter) -> Vec<f32> {
         let (NeuralVoice { encoder, head, .. }, mut tape) = (&*voice.neural, Tape::default());
-        let encoded = encoder.forward(&self.masked(random), &head.tapped, adapter, Some(&mut tape));
+        let encoded = encoder.forward(&self.speech, &head.tapped, adapter, Some(&mut tape));
 
         let mut gradient = Gradient::new(adapter);
-        let of_output = voice.decoder.backward(
-            &encoded,
-            &self.text,
-            TOKEN_WEIGHT * knob("TW", 1.0),
-            &mut gradient,
-        );
+        let of_output = voice.decoder.backward(&encoded, &self.text, TOKEN_WEIGHT, &mut gradient);
         let mut of_taps = head.backward(&encoded.taps, &self.states);
         of_taps.values_mut().iter_mut().for_each(|error| *error *= FRAME_WEIGHT);
         encoder.backward((&encoded, tape), &of_taps, of_output, &mut gradient);
         gradient.values
-    }
-
-    /// The speech with a few stretches of time and of frequency hidden (Park and others, 2019), so
-    /// that each pass over a sentence teaches something new.
-    fn masked(&self, random: &mut ChaCha8Rng) -> Spectrogram {
-        let mut speech = self.speech.clone();
-        let mut frames = Vec::from_iter(speech.frames_mut());
-        let count = frames.len();
-        let means = Vec::from_iter(
-            (0..80).map(|b| frames.iter().map(|f| f[b]).sum::<f32>() / count as f32),
-        );
-        for _ in 0..(knob("TM", 0.0) * count as f32 / 100.0) as usize {
-            let first = random.random_range(0..count);
-            let length = random.random_range(0..=knob("TL", 10.0) as usize);
-            frames[first..].iter_mut().take(length).for_each(|frame| frame.copy_from_slice(&means));
-        }
-        for _ in 0..knob("FM", 0.0) as usize {
-            let width = random.random_range(0..=knob("FL", 12.0) as usize);
-            let first = random.random_range(0..=80 - width);
-            frames.iter_mut().for_each(|frame| {
-                frame[first..][..width].copy_from_slice(&means[first..][..width])
-            });
-        }
-        speech
     }
 }

@@ -1,6 +1,5 @@
 //! The learning of one voice, a sentence at a time.
 
-use super::super::scoring::knob;
 use super::super::voice::JointVoice;
 use super::RANK;
 use super::adam::Adam;
@@ -100,7 +99,7 @@ impl Lesson {
     }
 
     fn all_updates(&self) -> usize {
-        knob("EP", EPOCHS as f32) as usize * self.material.used
+        EPOCHS * self.material.used
     }
 
     fn update(&mut self) {
@@ -109,10 +108,10 @@ impl Lesson {
             self.exercises.shuffle(&mut self.random);
         }
         let adapter = Adapter::new(&self.layout, self.values.clone());
-        let gradient = self.exercises[turn].gradient(&self.voice, &adapter, &mut self.random);
+        let gradient = self.exercises[turn].gradient(&self.voice, &adapter);
         let remaining = 1.0 - self.updates as f32 / self.all_updates() as f32;
         self.updates += 1;
-        let rate = knob("LR", PEAK_RATE) * remaining.min(self.updates as f32 / WARM_UP_STEPS);
+        let rate = PEAK_RATE * remaining.min(self.updates as f32 / WARM_UP_STEPS);
         self.adam.step(&mut self.values, &gradient, rate);
     }
 }

@@ -3,8 +3,8 @@ use crate::options::{HeldOutArgs, ModelArgs};
 use attune_core::Result;
 use attune_core::adapt::{FAMILIES, Family};
 use attune_lab::measure::{
-    ablation, alignment, confidence, language, length, phrases, rejection, screening, segments,
-    words,
+    ablation, alignment, confidence, language, length, phrases, prose, rejection, screening,
+    segments, words,
 };
 use attune_lab::{Setup, Table};
 use attune_train::data::{Utterance, read_dir, read_dirs, read_text};
@@ -74,6 +74,19 @@ enum Command {
     },
     /// Word error with the utterances joined into one recording, against hearing them apart
     Segments(SpeechArgs),
+    /// Word error, punctuation and capitals, with consecutive utterances joined into one recording
+    Prose {
+        #[command(flatten)]
+        data: DataArgs,
+        /// The utterances' text as published, in `utterance-id text` lines
+        #[arg(long, value_name = "FILE")]
+        written: PathBuf,
+        /// What other recognisers wrote, in the same form, to be scored alike
+        #[arg(long, value_name = "FILE", num_args = 1..)]
+        others: Vec<PathBuf>,
+        #[command(flatten)]
+        family: FamilyArgs,
+    },
     /// How often words of each confidence are right
     Confidence(SpeechArgs),
     /// How often noises and other speech give a command, digits or words
@@ -168,6 +181,9 @@ fn table(command: &Command, bar: &Bar) -> Result<Table> {
         }
         Command::Rejection { noises, commands, speech } => {
             speech.measure(|setup, speech| rejection::measure(setup, speech, noises, commands))
+        }
+        Command::Prose { data, written, others, family } => {
+            prose::measure(&family.setup(bar)?, &read_dir(&data.dir)?, written, others)
         }
         Command::Screening(speech) => speech.measure(screening::measure),
         Command::Segments(speech) => speech.measure(segments::measure),

@@ -72,14 +72,15 @@ fn the_shipped_model_beats_pocketsphinx_and_one_sentence_improves_it() {
 
 #[test]
 #[ignore = "needs the speech sets and the hub"]
-fn the_neural_family_makes_under_half_the_small_models_errors() {
+fn neural_halves_the_small_models_errors_and_joint_makes_fewer_still() {
     let scratch = with_sets(&[], "5k");
     scratch.data_dir("some", &Vec::from_iter(rows("tune-test").into_iter().step_by(4)));
-    let [small, neural] = ["gmm", "neural"].map(|family| {
+    let [small, neural, joint] = ["gmm", "neural", "joint"].map(|family| {
         scratch.succeeds(&format!("evaluate --family {family} --test some --methods si --out out"));
         scratch.figures("out", "word_error_percent")[0]
     });
     assert!(neural < 20.0 && 2.0 * neural < small, "{neural} {small}");
+    assert!(joint < 0.9 * neural, "{joint} {neural}");
 }
 
 #[test]

@@ -6,6 +6,7 @@ mod report;
 mod run;
 mod speaker;
 mod verdict;
+mod voices;
 
 pub use learning::Learning;
 pub use report::{Report, RunReport};
@@ -22,6 +23,7 @@ use speaker::{Bench, SpeakerResult};
 use std::collections::{HashMap, HashSet};
 use std::path::Path;
 use std::sync::Mutex;
+use voices::SharedVoices;
 
 /// Each speaker's adaptation sentences, and the same speakers' held-out ones.
 pub struct Experiment {
@@ -83,6 +85,7 @@ impl Experiment {
         }
 
         setup.console.begin("Evaluating", runs.len() * speakers.len());
+        let voices = SharedVoices::new(&runs);
         let evaluate = |speaker: &Speaker| {
             let spare = listeners.lock().ok().and_then(|mut spares| spares.pop());
             let mut listener = spare
@@ -91,7 +94,9 @@ impl Experiment {
             let mut results: Vec<SpeakerResult> = Vec::new();
             for run in &runs {
                 let done = runs.iter().zip(&results).find(|(other, _)| other.is_equivalent(run));
-                results.push(done.map_or_else(|| bench.run(run), |(_, same)| Ok(same.clone()))?);
+                results.push(
+                    done.map_or_else(|| bench.run(run, &voices), |(_, same)| Ok(same.clone()))?,
+                );
                 setup.console.advance();
             }
             listeners.lock().map(|mut spares| spares.push(listener)).ok();

@@ -76,6 +76,9 @@ pub struct Run {
 }
 
 impl Run {
+    /// Ends the label of a control.
+    pub(super) const CONTROL: &str = "+control";
+
     pub fn unadapted() -> Self {
         Self {
             method: None,
@@ -98,7 +101,7 @@ impl Run {
     }
 
     pub fn control(self) -> Self {
-        Self { label: self.label + "+control", is_control: true, ..self }
+        Self { label: self.label + Self::CONTROL, is_control: true, ..self }
     }
 
     /// The same run with the prior at the weight that the papers give it.

@@ -1,24 +1,25 @@
 //! All runs on one speaker.
 
+use super::voices::{Learnt, SharedVoices};
 use super::{Amount, Experiment, Learning, Run};
 use crate::Setup;
 use attune_core::Result;
-use attune_core::adapt::{Adapted, Example, Report};
+use attune_core::adapt::{Adapted, Example, Method, Report};
 use attune_core::audio::Clip;
-use attune_core::model::{Analysis, Voice};
+use attune_core::model::Analysis;
 use attune_core::recogniser::{Idiolect, Listener, OwnWords, Pipeline, Vocabulary};
 use attune_core::score::WordErrors;
 use attune_core::search::Transcript;
 use attune_train::data::Utterance;
 use cpu_time::ThreadTime;
 use std::collections::BTreeSet;
-use std::sync::Arc;
 
 pub struct Speaker<'a> {
     pub name: &'a str,
     pub adapt: Vec<&'a Utterance>,
     pub test: Vec<&'a Utterance>,
-    /// The next speaker's adaptation sentences, for the control.
+    /// The next speaker, and their adaptation sentences, for the control.
+    next: &'a str,
     others: Vec<&'a Utterance>,
 }
 
@@ -31,6 +32,7 @@ impl Experiment {
             name,
             adapt: of(name, &self.adapt),
             test: of(name, &self.test),
+            next,
             others: of(next, &self.adapt),
         };
         names.iter().zip(names.iter().cycle().skip(1)).map(speaker).collect()
@@ -74,7 +76,7 @@ struct TestItem<'a> {
 pub struct Bench<'a> {
     setup: &'a Setup<'a>,
     listener: &'a mut Listener,
-    name: &'a str,
+    speaker: &'a Speaker<'a>,
     /// The speaker's own, and the control's.
     sentences: [Vec<Option<Example>>; 2],
     items: Vec<TestItem<'a>>,
@@ -111,12 +113,12 @@ impl<'a> Bench<'a> {
             }
         };
         let items = Vec::from_iter(setup.read(speaker.test.iter().copied()).map(item));
-        let bench = Self { setup, listener, name: speaker.name, sentences, items };
+        let bench = Self { setup, listener, speaker, sentences, items };
         bench.warn_of_overlap();
         bench
     }
 
-    pub fn run(&mut self, run: &Run) -> Result<SpeakerResult> {
+    pub(super) fn run(&mut self, run: &Run, voices: &SharedVoices) -> Result<SpeakerResult> {
         let setup @ Setup { recogniser, family, unadapted, .. } = self.setup;
         let sentences: Vec<&Example> = self.sentences[usize::from(run.is_control)]
             .iter()
@@ -124,18 +126,24 @@ impl<'a> Bench<'a> {
             .flatten()
             .collect();
         let (mut reports, mut adapting_cpu_seconds) = (Vec::new(), 0.0);
-        let mut adapt = |sentences: &[&Example]| -> Result<Arc<dyn Voice>> {
-            let Some(method) = run.method.filter(|_| run.learning.voice) else {
-                return Ok(unadapted.clone());
-            };
+        let method = run.method.filter(|_| run.learning.voice);
+        let learn = |method: &Method, sentences: &[&Example]| {
             let started = ThreadTime::now();
-            let Adapted { voice, report } =
-                method.estimate(recogniser.parts(), sentences, &run.settings)?;
-            adapting_cpu_seconds += started.elapsed().as_secs_f64();
-            reports.push(report);
-            Ok(voice)
+            let adapted = method.estimate(recogniser.parts(), sentences, &run.settings)?;
+            Ok((adapted, started.elapsed().as_secs_f64()))
         };
-        let shared = (run.amount != Amount::Itself).then(|| adapt(&sentences)).transpose()?;
+        let mut record = |(Adapted { voice, report }, seconds): Learnt| {
+            adapting_cpu_seconds += seconds;
+            reports.push(report);
+            voice
+        };
+        let teacher = if run.is_control { self.speaker.next } else { self.speaker.name };
+        let shared = match method {
+            Some(method) if run.amount != Amount::Itself => {
+                record(voices.get_or_learn(teacher, run, || learn(method, &sentences))?)
+            }
+            _ => unadapted.clone(),
+        };
         let Learning { pronunciations, words, .. } = run.learning;
         let personal = || {
             let idiolect = Idiolect::learn(recogniser, family, &sentences, &OwnWords::default())?;
@@ -146,12 +154,13 @@ impl<'a> Bench<'a> {
         let (mut personal, habits) = (pronunciations || words).then(personal).transpose()?.unzip();
         let mut utterances = Vec::new();
         for item in &mut self.items {
-            let voice = match &shared {
-                Some(voice) => voice.clone(),
-                None => {
+            let voice = match method {
+                Some(method) if run.amount == Amount::Itself => {
                     let first_pass = || setup.pipeline(self.listener).label(&item.clip).ok();
-                    adapt(&Vec::from_iter(&*item.first_pass.get_or_insert_with(first_pass)))?
+                    let itself = Vec::from_iter(&*item.first_pass.get_or_insert_with(first_pass));
+                    record(learn(method, &itself)?)
                 }
+                _ => shared.clone(),
             };
             let started = ThreadTime::now();
             let listener = personal.as_mut().unwrap_or(self.listener);
@@ -171,7 +180,7 @@ impl<'a> Bench<'a> {
             });
         }
         Ok(SpeakerResult {
-            name: self.name.into(),
+            name: self.speaker.name.into(),
             utterances,
             sentences_used: sentences.len(),
             reports,
@@ -181,7 +190,7 @@ impl<'a> Bench<'a> {
     }
 
     fn warn_of_overlap(&self) {
-        let Self { name, sentences: [own, _], items, .. } = self;
+        let Self { speaker: Speaker { name, .. }, sentences: [own, _], items, .. } = self;
         let first = |overlaps: fn(&Example, &TestItem) -> bool| {
             items.iter().find(|item| own.iter().flatten().any(|known| overlaps(known, item)))
         };

@@ -6,6 +6,7 @@ pub mod confidence;
 pub mod language;
 pub mod length;
 pub mod phrases;
+pub mod prose;
 pub mod rejection;
 pub mod screening;
 pub mod segments;

@@ -45,6 +45,11 @@ impl Codec {
         }
     }
 
+    /// The seconds of the encoder's lead-in that are yet to be dropped.
+    pub fn lead_in(&self) -> f64 {
+        if let Self::Opus(opus) = self { opus.lead_in() } else { 0.0 }
+    }
+
     /// Fills `block` and returns its rate and channel count, or `None` if the packet is invalid.
     pub fn decode(&mut self, packet: &Packet, block: &mut Vec<f32>) -> Option<(u32, usize)> {
         match self {

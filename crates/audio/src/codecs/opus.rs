@@ -57,6 +57,10 @@ impl OpusDecoder {
         self.channels
     }
 
+    pub fn lead_in(&self) -> f64 {
+        (self.lead_in / self.channels) as f64 / f64::from(RATE)
+    }
+
     /// Fills `block` with one packet less its `padding`, or returns `None` if it is invalid.
     pub fn decode(&mut self, packet: &[u8], padding: u64, block: &mut Vec<f32>) -> Option<()> {
         block.clear();

@@ -2,8 +2,12 @@
 
 mod compressed;
 mod default_track;
+mod edit_list;
+mod elements;
 mod mpeg;
 mod sphere;
+mod stream;
+mod timeline;
 pub(super) mod wav;
 
 use super::input::Input;

@@ -6,17 +6,22 @@ use attune_base::Result;
 use std::collections::{BTreeMap, VecDeque};
 use std::io::{self, BufReader, Read};
 use std::ops::RangeInclusive;
+use std::sync::{Arc, Mutex, PoisonError};
 
 const SYNC: u8 = 0x47;
 const PACKET: usize = 188;
 const START_CODE: [u8; 3] = [0, 0, 1];
 const PACK: u8 = 0xBA;
 const MPEG_AUDIO: RangeInclusive<u8> = 0xC0..=0xDF;
+const VIDEO: RangeInclusive<u8> = 0xE0..=0xEF;
 /// Where other codecs travel, among subtitles and teletext.
 const PRIVATE: [u8; 2] = [0xBD, 0xFD];
 /// Every stream starts within this many bytes: over a second, at the highest bit rates.
 const SURVEYED_BYTES: u64 = 8 << 20;
 const SURVEYED_AUDIO: usize = 8192;
+const TICKS_A_SECOND: f64 = 90_000.0;
+/// Streams are cut and joined freely, so a longer jump in their stamps, in seconds, is no dropout.
+pub(super) const LONGEST_HOLE: f64 = 600.0;
 
 #[derive(Clone, Copy)]
 pub(super) enum Packing {
@@ -43,7 +48,12 @@ impl Packing {
 pub(super) fn audio<'a>(input: &Input<'a>, packing: Packing) -> Result<Frames<Input<'a>>> {
     let mut survey = Demuxer::new(input.clone().take(SURVEYED_BYTES), packing);
     let mut streams = BTreeMap::<u16, (u8, Vec<u8>)>::new();
-    while let Some(Piece { stream, starts, bytes }) = survey.next_piece() {
+    let mut first_stamps = BTreeMap::new();
+    while let Some(Piece { stream, starts, stamp, bytes }) = survey.next_piece() {
+        let is_played = starts.is_some_and(|id| MPEG_AUDIO.contains(&id) || VIDEO.contains(&id));
+        if let Some(stamp) = stamp.filter(|_| is_played) {
+            first_stamps.entry(stream).or_insert(stamp);
+        }
         if let Some(kind) = starts.filter(|id| MPEG_AUDIO.contains(id) || PRIVATE.contains(id)) {
             streams.entry(stream).or_insert((kind, Vec::new()));
         }
@@ -56,7 +66,12 @@ pub(super) fn audio<'a>(input: &Input<'a>, packing: Packing) -> Result<Frames<In
         match other_codec(start, packing) {
             None if MPEG_AUDIO.contains(kind) => {
                 let demuxer = Demuxer::new(input.clone(), packing);
-                return Ok(Frames { demuxer, stream, ready: VecDeque::new() });
+                // A player's clock starts with the earliest stream.
+                let own = first_stamps.get(&stream).copied().unwrap_or(0.0);
+                let near = first_stamps.into_values().filter(|stamp| own - stamp < LONGEST_HOLE);
+                let origin = near.fold(own, f64::min);
+                let stamps = Stamps { first: Some(own - origin), latest: Arc::default() };
+                return Ok(Frames { demuxer, stream, ready: VecDeque::new(), origin, stamps });
             }
             name => refusal = refusal.or(name),
         }
@@ -93,13 +108,46 @@ pub(super) struct Frames<R> {
     demuxer: Demuxer<R>,
     stream: u16,
     ready: VecDeque<u8>,
+    origin: f64,
+    stamps: Stamps,
+}
+
+impl<R> Frames<R> {
+    pub fn stamps(&self) -> Stamps {
+        self.stamps.clone()
+    }
+}
+
+/// The times of [`Frames`], for whoever parses them. A read never goes past the end of a PES
+/// packet, so a new stamp belongs to the frame that has just been parsed, give or take one.
+#[derive(Clone)]
+pub(super) struct Stamps {
+    /// The parser reads ahead when it starts, so the first frame's time is kept apart.
+    first: Option<f64>,
+    latest: Arc<Mutex<Option<f64>>>,
+}
+
+impl Stamps {
+    /// The time of the frame that has just been parsed, if it is the first since a stamp.
+    pub fn take(&mut self) -> Option<f64> {
+        self.first.take().or(self.replace(None))
+    }
+
+    fn replace(&self, stamp: Option<f64>) -> Option<f64> {
+        std::mem::replace(&mut self.latest.lock().unwrap_or_else(PoisonError::into_inner), stamp)
+    }
 }
 
 impl<R: Read> Read for Frames<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         while self.ready.is_empty() {
             match self.demuxer.next_piece() {
-                Some(piece) if piece.stream == self.stream => self.ready.extend(piece.bytes),
+                Some(piece) if piece.stream == self.stream => {
+                    if let Some(stamp) = piece.stamp {
+                        self.stamps.replace(Some(stamp - self.origin));
+                    }
+                    self.ready.extend(piece.bytes);
+                }
                 Some(_) => {}
                 None => break,
             }
@@ -113,6 +161,8 @@ struct Piece<'a> {
     stream: u16,
     /// The `stream_id` of the PES packet that starts here, if one does.
     starts: Option<u8>,
+    /// That packet's presentation time, in seconds.
+    stamp: Option<f64>,
     bytes: &'a [u8],
 }
 
@@ -160,9 +210,10 @@ impl<R: Read> Demuxer<R> {
         };
         Some(match payload {
             [0, 0, 1, id, _, _, rest @ ..] if high & 0x40 != 0 => {
-                Piece { stream, starts: Some(*id), bytes: after_pes_header(rest) }
+                let (stamp, bytes) = split_pes_header(rest);
+                Piece { stream, starts: Some(*id), stamp, bytes }
             }
-            bytes => Piece { stream, starts: None, bytes },
+            bytes => Piece { stream, starts: None, stamp: None, bytes },
         })
     }
 
@@ -174,8 +225,8 @@ impl<R: Read> Demuxer<R> {
         }
         let length = u16::from_be_bytes([self.byte()?, self.byte()?]);
         self.read_packet(length.into())?;
-        let id = last[3];
-        Some(Piece { stream: id.into(), starts: Some(id), bytes: after_pes_header(&self.packet) })
+        let (id, (stamp, bytes)) = (last[3], split_pes_header(&self.packet));
+        Some(Piece { stream: id.into(), starts: Some(id), stamp, bytes })
     }
 
     fn byte(&mut self) -> Option<u8> {
@@ -189,19 +240,29 @@ impl<R: Read> Demuxer<R> {
     }
 }
 
-/// Skips what follows a PES packet's length: section 2.4.3.6, or MPEG-1's stuffing and times.
-fn after_pes_header(mut packet: &[u8]) -> &[u8] {
+/// The presentation time and the payload, from what follows a PES packet's length: section
+/// 2.4.3.6, or MPEG-1's stuffing and times.
+fn split_pes_header(mut packet: &[u8]) -> (Option<f64>, &[u8]) {
     loop {
-        let length = match packet {
+        let (length, stamp) = match packet {
             [0xFF, rest @ ..] | [0x40..=0x7F, _, rest @ ..] => {
                 packet = rest;
                 continue;
             }
-            [0x80..=0xBF, _, length, ..] => 3 + usize::from(*length),
-            [0x20..=0x2F, ..] => 5,
-            [0x30..=0x3F, ..] => 10,
-            _ => 1,
+            [0x80..=0xBF, flags, length, rest @ ..] => {
+                (3 + usize::from(*length), seconds(rest).filter(|_| flags & 0x80 != 0))
+            }
+            [0x20..=0x2F, ..] => (5, seconds(packet)),
+            [0x30..=0x3F, ..] => (10, seconds(packet)),
+            _ => (1, None),
         };
-        return packet.get(length..).unwrap_or_default();
+        return (stamp, packet.get(length..).unwrap_or_default());
     }
+}
+
+/// A stamp's 33 bits come in three parts, each followed by a marker bit.
+fn seconds(stamp: &[u8]) -> Option<f64> {
+    let [a, b, c, d, e] = stamp.first_chunk()?.map(u64::from);
+    let ticks = (a >> 1 & 7) << 30 | b << 22 | (c >> 1) << 15 | d << 7 | e >> 1;
+    Some(ticks as f64 / TICKS_A_SECOND)
 }

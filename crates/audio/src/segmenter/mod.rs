@@ -16,6 +16,8 @@ const SYLLABLE: usize = 7;
 const DIGITAL_SILENCE: f32 = -110.0;
 /// Sound that varies by less is steady noise, of which only a lead-in is kept.
 const LEAST_SWING: f32 = 6.0;
+/// A whole recording of at most this length may be one syllable, trimmed so tightly that it is steady.
+const ONE_SYLLABLE: usize = 60;
 const LEAD_IN: usize = 100;
 /// A pause lies this far below the peak, or else this close to the floor of the latest frames.
 const BELOW_PEAK: f32 = 27.0;
@@ -119,7 +121,11 @@ impl Segmenter {
 
     /// Ends the utterance under way, if there is one. More samples may follow.
     pub fn finish(&mut self) -> Vec<Utterance> {
-        let last = self.unfinished().map(|utterance| Piece::new(utterance, &self.levels));
+        let is_one_syllable = self.first_sample == 0
+            && (SYLLABLE..=ONE_SYLLABLE).contains(&self.levels.len())
+            && peak(&self.levels) > DIGITAL_SILENCE;
+        let syllable = || is_one_syllable.then(|| Utterance::whole(self.samples.clone()));
+        let last = self.unfinished().or_else(syllable).map(|last| Piece::new(last, &self.levels));
         self.first_sample += self.samples.len() as u64;
         self.samples.clear();
         self.levels.clear();
@@ -278,6 +284,14 @@ mod tests {
         assert!((ends[1] - 8.3).abs() < 0.11, "{ends:?}");
         assert!(utterances.iter().flat_map(|utterance| &utterance.samples).eq(&samples));
         assert_eq!(utterances, cut(&samples, 4999));
+    }
+
+    #[test]
+    fn a_steady_sound_is_kept_only_if_it_is_as_short_as_a_syllable() {
+        let held = |count: usize| Vec::from_iter((0..count).map(|n| (n as f32 * 0.3).sin()));
+        assert_eq!(cut(&held(4000), 1000), [Utterance::whole(held(4000))]);
+        assert_eq!(cut(&held(16_000), 1000), []);
+        assert_eq!(cut(&[0.0; 4000], 1000), []);
     }
 
     #[test]

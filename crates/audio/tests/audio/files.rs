@@ -48,8 +48,8 @@ fn assert_same(forms: &[&str], least_db: f64) {
         let clip = decode(&convert(&original, form), form);
         assert_eq!(clip.warnings, [], "{form}");
         assert!((3.0..3.1).contains(&clip.seconds()), "{form}: {} s", clip.seconds());
-        // AAC keeps its encoder's lead-in.
-        let delay = if form.contains("aac") { 1024 } else { 0 };
+        // Without an edit list, nothing marks the AAC encoder's lead-in.
+        let delay = if form.contains("empty_moov") { 1024 } else { 0 };
         let likeness = likeness_db(&voice, &clip.samples[delay..]);
         assert!(likeness > least_db, "{form}: {likeness} dB");
     }

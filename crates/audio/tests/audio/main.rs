@@ -5,6 +5,7 @@ mod files;
 mod samples;
 mod sphere;
 mod streaming;
+mod timeline;
 
 use attune_audio::Clip;
 use attune_base::SAMPLE_RATE;

@@ -12,6 +12,8 @@ const LARGEST_SHARE: f32 = 0.5;
 /// The probability of a listed word, as long as the whole list stays within its share.
 const LISTED_PROBABILITY: f32 = 1e-3;
 const LIST_SHARE: f32 = 0.1;
+/// A possessive's probability against its name's.
+const POSSESSIVE_ODDS: f32 = 0.1;
 
 /// What a person has said, written or listed.
 #[derive(Clone, Debug, Default)]
@@ -20,6 +22,8 @@ pub struct Usage {
     pub sentences: Vec<Vec<String>>,
     /// Words and names to expect at any time.
     pub listed: Vec<Vec<String>>,
+    /// The possessives of the listed names' last words.
+    pub possessives: Vec<String>,
 }
 
 impl Usage {
@@ -32,7 +36,8 @@ impl LanguageModel {
     /// The same model with the person's words in it, and likelier.
     #[doc(hidden)]
     pub fn with_cache(mut self, usage: &Usage) -> Self {
-        let numbers = self.admit(usage.sentences.iter().chain(&usage.listed).flatten());
+        let all = usage.sentences.iter().chain(&usage.listed).flatten();
+        let numbers = self.admit(all.chain(&usage.possessives));
         let numbered = |words: &Vec<String>| Vec::from_iter(words.iter().map(|word| numbers[word]));
         let (mut words, mut pairs) = (BTreeMap::new(), BTreeMap::<u32, BTreeMap<u32, f32>>::new());
         let mut count_pairs = |sentence: &[u32], weight: f32| {
@@ -52,6 +57,9 @@ impl LanguageModel {
             name.iter().for_each(|&word| *words.entry(word).or_default() += each);
             count_pairs(&name, 1.0);
         }
+        for word in numbered(&usage.possessives) {
+            *words.entry(word).or_default() += POSSESSIVE_ODDS * each;
+        }
 
         let root = self.shortest_history();
         self.interpolate(root, &words, root);
@@ -61,6 +69,15 @@ impl LanguageModel {
             followers.values_mut().for_each(|count| *count *= share(total, PAIRS_PRIOR) / total);
             self.interpolate(history, &followers, root);
         }
+        self
+    }
+
+    /// The same model with these words in it, each with this probability wherever it stands.
+    #[doc(hidden)]
+    pub fn with_words(mut self, words: &[String], probability: f32) -> Self {
+        let added = self.admit(words.iter()).into_values().map(|word| (word, probability));
+        let root = self.shortest_history();
+        self.interpolate(root, &added.collect(), root);
         self
     }
 
@@ -79,7 +96,9 @@ impl LanguageModel {
         numbers
     }
 
-    fn shortest_history(&self) -> u32 {
+    /// The history that knows nothing of the words before, and so predicts unigrams.
+    #[doc(hidden)]
+    pub fn shortest_history(&self) -> u32 {
         let shorter = |&history: &u32| self.backoff(history).map(|(shorter, _)| shorter);
         std::iter::successors(Some(self.start), shorter).last().unwrap_or(self.start)
     }
@@ -150,8 +169,8 @@ mod tests {
     #[test]
     fn new_words_and_pairs_get_their_shares_and_every_history_still_sums_to_one() {
         let words = |text: &str| Vec::from_iter(text.split(' ').map(String::from));
-        let usage =
-            Usage { sentences: vec![words("A X B"), words("A X")], listed: vec![words("Y")] };
+        let (sentences, listed) = (vec![words("A X B"), words("A X")], vec![words("Y")]);
+        let usage = Usage { sentences, listed, possessives: Vec::new() };
         let usual = LanguageModel::word_loop(&words("A B C")).unwrap();
         let model = usual.clone().with_cache(&usage);
         assert!(std::sync::Arc::ptr_eq(&usual.successors, &model.successors));

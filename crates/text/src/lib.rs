@@ -26,6 +26,8 @@ mod readings;
 pub mod score;
 mod spoken;
 mod spreadsheet;
+#[doc(hidden)]
+pub mod subtitles;
 #[cfg(test)]
 mod tests;
 

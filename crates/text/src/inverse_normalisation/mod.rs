@@ -1,5 +1,7 @@
 //! Inverse text normalisation: spoken words as people write them, with figures, names, capitals and full stops.
 
+mod addresses;
+mod ambiguity;
 mod numbers;
 
 use rustc_hash::FxHashMap;
@@ -31,19 +33,27 @@ pub struct Token {
 
 /// The words as they are written within a sentence.
 pub fn tokens(words: &[&str], own: &[OwnForm]) -> Vec<Token> {
-    let (mut tokens, mut at) = (Vec::new(), 0);
+    let (mut tokens, mut at, mut words_until) = (Vec::new(), 0, 0);
     while at < words.len() {
-        let (previous, rest) = (words[..at].last().copied().unwrap_or(""), &words[at..]);
+        let (before, rest) = words.split_at(at);
         let is_next = |(spoken, _): &&OwnForm| {
             !spoken.is_empty() && rest.get(..spoken.len()).is_some_and(|next| next == spoken)
         };
         let own = own.iter().filter(is_next).max_by_key(|(spoken, _)| spoken.len());
-        let figures = || numbers::figures(previous, rest);
+        let mut figures = || {
+            let is_free = at >= words_until;
+            let found = addresses::address(before, rest);
+            let found = found.or_else(|| is_free.then(|| numbers::figures(before, rest))?);
+            if is_free && found.is_none() {
+                words_until = at + ambiguity::ambiguous(before, rest);
+            }
+            found
+        };
         let (text, count) = own
             .map(|(spoken, text)| (text.clone(), spoken.len()))
             .or_else(|| figures().map(|(text, left)| (text, rest.len() - left.len())))
             .or_else(|| Some((name(&rest.get(..2)?.join("_"))?, 2)))
-            .unwrap_or_else(|| (word(previous, rest[0]), 1));
+            .unwrap_or_else(|| (word(last(before), rest[0]), 1));
         tokens.push(Token { text, spoken: at..at + count });
         at += count;
     }
@@ -56,6 +66,15 @@ pub fn digit_string(words: &[&str]) -> String {
 
 fn is_in(list: &str, word: &str) -> bool {
     list.split(' ').any(|listed| listed == word)
+}
+
+fn last<'a>(words: &[&'a str]) -> &'a str {
+    words.last().copied().unwrap_or("")
+}
+
+/// Whether a spoken word is known to be a proper name.
+pub fn is_name(word: &str) -> bool {
+    name(word).is_some()
 }
 
 fn name(word: &str) -> Option<String> {
@@ -77,11 +96,12 @@ fn word(previous: &str, word: &str) -> String {
     }
 }
 
-/// A word with capitals of its own, such as "iPhone", stays as it is.
+/// A word with capitals of its own, such as "iPhone", or an address stays as it is.
 pub fn capitalised(text: &str) -> String {
     let mut letters = text.chars();
     let first = letters.next().into_iter();
-    if letters.clone().take_while(|&letter| letter != ' ').any(char::is_uppercase) {
+    let is_address = text.starts_with("www.") || text.contains('@');
+    if is_address || letters.clone().take_while(|&letter| letter != ' ').any(char::is_uppercase) {
         return text.into();
     }
     first.flat_map(char::to_uppercase).chain(letters).collect()
@@ -152,6 +172,50 @@ mod tests {
         assert_eq!(written("run cube control cube", &own), "run kubectl cube");
     }
 
+    #[test]
+    fn a_figure_never_changes_the_meaning() {
+        let cases = "the flight number is three forty seven = the flight number is 347
+            room ten thirty today = room 1030 today
+            i live at two twenty one baker street = I live at 221 baker street
+            the time is three forty seven = the time is 3:47
+            set an alarm for six thirty = set an alarm for 6:30
+            a thirty second video = a 30-second video
+            a forty five second pause = a 45-second pause
+            a twenty second birthday = a 22nd birthday
+            on the twenty second = on the 22nd
+            version two point one point three = version 2.1.3
+            ten point fifteen point oh and three point fourteen = 10.15.0 and 3.14
+            one ninety two dot one sixty eight dot one dot one = 192.168.1.1
+            from ten to two hundred = from 10 to 200
+            ten dollars fifteen minutes later = $10 15 minutes later
+            go to w. w. w. dot example dot org now = go to www.example.org now
+            www dot open street map dot org slash about = www.openstreetmap.org/about
+            look at b b c dot co dot uk = look at bbc.co.uk
+            email jo dot smith at mail dot com = email jo.smith@mail.com
+            write to us at example dot com = write to us at example.com";
+        for (spoken, expected) in cases.lines().filter_map(|case| case.trim().split_once(" = ")) {
+            assert_eq!(written(spoken, &[]), expected);
+        }
+        for spoken in [
+            "the answer is three forty seven",
+            "it sells at three fifty",
+            "around ten fifteen minutes",
+            "fifteen twenty people",
+            "open twenty four seven",
+            "the thirty second video",
+            "twenty first class seats",
+            "a tenth of it",
+            "between two and three hundred people",
+            "twenty or thirty thousand",
+            "two hundred to three hundred thousand",
+            "several hundred and fifty",
+            "two three four times",
+            "the dot com bubble",
+        ] {
+            assert_eq!(written(spoken, &[]), spoken);
+        }
+    }
+
     proptest! {
         #![proptest_config(ProptestConfig { rng_seed: proptest::test_runner::RngSeed::Fixed(1), ..Default::default() })]
 
@@ -164,7 +228,7 @@ mod tests {
         #[test]
         fn any_words_are_all_written(words in proptest::collection::vec(proptest::sample::select(
             Vec::from_iter("A AND OH ZERO ONE NINETEEN TWENTY NINETY HUNDRED THOUSAND TRILLION POINT \
-                SECOND TENTH MAY OF THE DOLLARS CENTS AT P M É".split(' '))), 1..9)) {
+                SECOND TENTH MAY OF THE DOT COM WWW EMAIL SLASH TO ROOM DOLLARS CENTS AT P M É".split(' '))), 1..9)) {
             prop_assert!(!written(&words.join(" "), &[]).is_empty());
         }
     }

@@ -1,26 +1,51 @@
 //! Spoken English numbers, dates, times and money as figures.
 
-use super::is_in;
+use super::ambiguity::{ambiguous, is_ranked};
+use super::{is_in, last};
 use crate::number_words::{IRREGULAR_ORDINALS, MONTHS, SCALES, TENS, UNITS, place};
 
 const BEFORE_A_TIME: &str = "AT BY UNTIL TILL FROM SINCE AFTER BEFORE AROUND";
+/// These make a time of the number in "the time is ten thirty" and "set it for ten thirty".
+const TIME_WORDS: &str = "TIME NOW ALARM TIMER SET SCHEDULED BOOKED MEETING APPOINTMENT CLOCK";
+const PRICE_WORDS: &str = "PRICE PRICED COST COSTS SELL SELLS SOLD PAID PAY BOUGHT WORTH";
+/// A number after one of these names something, and is often read in pairs.
+const LABELS: &str = "NUMBER FLIGHT ROOM ROUTE HIGHWAY GATE PAGE BUS TRAIN EXTENSION APARTMENT SUITE \
+                      UNIT CODE ERROR MODEL SECTION LINE CHANNEL BOEING";
+const ROADS: &str = "STREET AVENUE ROAD DRIVE LANE BOULEVARD";
+/// A number before one of these is a count, and so no year, time or number of cents.
+const COUNTED: &str = "HUNDRED THOUSAND MILLION BILLION DOLLAR EURO POUND PERCENT PER SECOND MINUTE \
+                       HOUR DAY WEEK MONTH YEAR TIMES PEOPLE MILE FEET FOOT INCH INCHES METER METRE \
+                       KILOMETER KILOMETRE KILO GRAM DEGREE EACH";
 const BEFORE_A_MONTH: &str = "ON IN OF BY UNTIL TILL FROM SINCE DUE LAST NEXT";
 /// Smaller counts read better as words.
 const LEAST_FIGURE: u64 = 10;
 
 /// A value, and the words after it.
-type Read<'a, T> = Option<(T, &'a [&'a str])>;
+pub(super) type Read<'a, T> = Option<(T, &'a [&'a str])>;
 
-/// The figures that `words` begin with, if they do. `previous` is the word before them.
-pub(super) fn figures<'a>(previous: &str, words: &'a [&'a str]) -> Read<'a, String> {
-    date(previous, words)
-        .or_else(|| time(previous, words))
+/// The figures that `words` begin with, if they can mean only one thing after the words `before`.
+pub(super) fn figures<'a>(before: &[&str], words: &'a [&'a str]) -> Read<'a, String> {
+    date(last(before), words)
+        .or_else(|| version(words))
+        .or_else(|| label(before, words))
+        .or_else(|| time(before, words))
         .or_else(|| digit_string(words))
-        .or_else(|| amount(previous, words))
+        .or_else(|| duration(last(before), words))
+        .or_else(|| amount(last(before), words).filter(|_| ambiguous(before, words) == 0))
+}
+
+/// Whether one of the last few words is in `list`.
+fn is_near(list: &str, before: &[&str]) -> bool {
+    before.iter().rev().take(5).any(|word| is_in(list, word))
+}
+
+fn is_counted(rest: &[&str]) -> bool {
+    let is_unit = |word: &str| is_in(COUNTED, word);
+    rest.first().is_some_and(|word| is_unit(word) || word.strip_suffix('S').is_some_and(is_unit))
 }
 
 /// The words after one of `choices`, each of which may be several words.
-fn after<'a>(words: &'a [&'a str], choices: &[&str]) -> Option<&'a [&'a str]> {
+pub(super) fn after<'a>(words: &'a [&'a str], choices: &[&str]) -> Option<&'a [&'a str]> {
     choices.iter().find_map(|choice| {
         let mut rest = words.iter();
         // Lexicons write the name of a letter with a full stop.
@@ -42,10 +67,55 @@ fn digits<'a>(words: &'a [&'a str]) -> (String, &'a [&'a str]) {
 fn digit_string<'a>(words: &'a [&'a str]) -> Read<'a, String> {
     let (text, rest) = digits(words);
     let is_exclaimed = words[0] == "OH" && (text.len() < 4 || text.bytes().all(|d| d == b'0'));
-    (text.len() >= 3 && !is_exclaimed).then_some((text, rest))
+    (text.len() >= 3 && !is_exclaimed && !is_counted(rest)).then_some((text, rest))
 }
 
-fn below_hundred<'a>(words: &'a [&'a str]) -> Read<'a, u64> {
+/// One part of a version, or the decimals of a number: "fourteen", or "one four".
+fn part<'a>(words: &'a [&'a str]) -> Read<'a, String> {
+    let single = Some(digits(words)).filter(|(text, _)| !text.is_empty());
+    single.or_else(|| below_hundred(words).map(|(value, rest)| (value.to_string(), rest)))
+}
+
+/// Three or more numbers with points between, as in a version or an IP address.
+fn version<'a>(words: &'a [&'a str]) -> Read<'a, String> {
+    let whole = |words| {
+        let in_full = cardinal(words).filter(|(value, _)| (100..1000).contains(value));
+        let in_full = in_full.map(|(value, rest)| (value.to_string(), rest));
+        in_full.or_else(|| in_pairs(words)).or_else(|| part(words))
+    };
+    let (mut text, mut rest) = whole(words)?;
+    while let Some((next, more)) = after(rest, &["POINT", "DOT"]).and_then(whole) {
+        (text, rest) = (format!("{text}.{next}"), more);
+    }
+    (text.matches('.').count() > 1).then_some((text, rest))
+}
+
+/// "Three forty seven" as 347.
+fn in_pairs<'a>(words: &'a [&'a str]) -> Read<'a, String> {
+    let (first, rest) = below_hundred(words).filter(|(first, _)| *first > 0)?;
+    let (second, rest) = two_digits(rest)?;
+    let goes_on = is_counted(rest) || part(rest).is_some();
+    (!goes_on).then(|| (format!("{first}{second:02}"), rest))
+}
+
+/// The number of a flight, a room or a house.
+fn label<'a>(before: &[&str], words: &'a [&'a str]) -> Read<'a, String> {
+    let named = before.iter().rfind(|word| !matches!(**word, "IS" | "WAS"));
+    in_pairs(words).filter(|(_, rest)| {
+        let is_house = rest.iter().skip(1).take(2).any(|word| is_in(ROADS, word))
+            && !rest.iter().take(2).any(|word| is_in("ON IN AT THE", word));
+        is_house || named.is_some_and(|word| is_in(LABELS, word))
+    })
+}
+
+/// "A thirty second video" lasts half a minute.
+fn duration<'a>(previous: &str, words: &'a [&'a str]) -> Read<'a, String> {
+    let (seconds, rest) = cardinal(words).filter(|(value, _)| *value >= LEAST_FIGURE)?;
+    let rest = after(rest, &["SECOND"]).filter(|rest| !is_ranked(rest))?;
+    matches!(previous, "A" | "AN").then(|| (format!("{seconds}-second"), rest))
+}
+
+pub(super) fn below_hundred<'a>(words: &'a [&'a str]) -> Read<'a, u64> {
     let (first, rest) = words.split_first()?;
     let Some(tens) = place(&TENS, first) else { return Some((place(&UNITS, first)?, rest)) };
     let unit = rest.first().and_then(|word| digit(word)).filter(|&unit| unit > 0);
@@ -57,7 +127,7 @@ fn remainder<'a>(words: &'a [&'a str], read: fn(&'a [&'a str]) -> Read<'a, u64>)
     read(after(words, &["AND"]).unwrap_or(words)).filter(|(value, _)| *value > 0)
 }
 
-fn hundreds<'a>(words: &'a [&'a str]) -> Read<'a, u64> {
+pub(super) fn hundreds<'a>(words: &'a [&'a str]) -> Read<'a, u64> {
     let one = after(words, &["A HUNDRED", "A THOUSAND"]).map(|_| (1, &words[1..]));
     let (count, rest) = one.or_else(|| below_hundred(words))?;
     let Some(rest) = after(rest, &["HUNDRED"]) else { return Some((count, rest)) };
@@ -66,7 +136,7 @@ fn hundreds<'a>(words: &'a [&'a str]) -> Read<'a, u64> {
     Some(more.map_or((100 * count, rest), |(more, rest)| (100 * count + more, rest)))
 }
 
-fn cardinal<'a>(words: &'a [&'a str]) -> Read<'a, u64> {
+pub(super) fn cardinal<'a>(words: &'a [&'a str]) -> Read<'a, u64> {
     let scale_of = |words: &[&str]| Some(1000u64.pow(place(&SCALES, words.first()?)? as u32 + 1));
     let (mut group, mut rest) = hundreds(words)?;
     let mut total = 0;
@@ -84,7 +154,7 @@ fn cardinal<'a>(words: &'a [&'a str]) -> Read<'a, u64> {
 }
 
 /// Below a hundred.
-fn ordinal<'a>(words: &'a [&'a str]) -> Read<'a, u64> {
+pub(super) fn ordinal<'a>(words: &'a [&'a str]) -> Read<'a, u64> {
     let single = |word: &str| {
         let irregular = place(&IRREGULAR_ORDINALS, word);
         let tens = || Some(20 + 10 * place(&TENS, &format!("{}Y", word.strip_suffix("IETH")?))?);
@@ -106,23 +176,21 @@ fn with_suffix(ordinal: u64) -> String {
 }
 
 /// The second half of a year or of a time of day.
-fn two_digits<'a>(words: &'a [&'a str]) -> Read<'a, u64> {
+pub(super) fn two_digits<'a>(words: &'a [&'a str]) -> Read<'a, u64> {
     match after(words, &["OH"]) {
         Some(rest) => Some((digit(rest.first()?)?, &rest[1..])),
         None => below_hundred(words).filter(|(value, _)| *value >= 10),
     }
 }
 
-fn year<'a>(words: &'a [&'a str]) -> Read<'a, String> {
+pub(super) fn year<'a>(words: &'a [&'a str]) -> Read<'a, String> {
     let (century, rest) = below_hundred(words).filter(|(value, _)| (13..=20).contains(value))?;
     if let Some(decade) = rest.first()?.strip_suffix("IES") {
         let tens = place(&TENS, &format!("{decade}Y"))?;
         return Some((format!("{century}{}0s", tens + 2), &rest[1..]));
     }
     let (within, rest) = two_digits(rest)?;
-    // "Fifteen twenty dollar bills" and "fifteen twenty thousand" hold no year.
-    let is_count = after(rest, &["HUNDRED", "THOUSAND", "DOLLAR", "PERCENT"]).is_some();
-    (!is_count).then(|| (format!("{century}{within:02}"), rest))
+    (!is_counted(rest)).then(|| (format!("{century}{within:02}"), rest))
 }
 
 fn date<'a>(previous: &str, words: &'a [&'a str]) -> Read<'a, String> {
@@ -142,7 +210,8 @@ fn date<'a>(previous: &str, words: &'a [&'a str]) -> Read<'a, String> {
     let (name, rest) = month(words)?;
     let is_verb = matches!(words[0], "MAY" | "MARCH") && !is_in(BEFORE_A_MONTH, previous);
     let nth = ordinal(after(rest, &["THE"]).unwrap_or(rest)).filter(is_day);
-    let day = nth.or_else(|| cardinal(rest).filter(is_day));
+    let count = cardinal(rest).filter(|(_, rest)| !is_counted(rest));
+    let day = nth.or(count.filter(is_day));
     if let Some((day, (year, rest))) = day.and_then(|(day, rest)| Some((day, any_year(rest)?))) {
         return Some((format!("{name} {day}, {year}"), rest));
     }
@@ -155,7 +224,7 @@ fn date<'a>(previous: &str, words: &'a [&'a str]) -> Read<'a, String> {
     }
 }
 
-fn time<'a>(previous: &str, words: &'a [&'a str]) -> Read<'a, String> {
+fn time<'a>(before: &[&str], words: &'a [&'a str]) -> Read<'a, String> {
     let (hour, rest) = below_hundred(words).filter(|(hour, _)| (1..=12).contains(hour))?;
     if let Some(rest) = after(rest, &["O'CLOCK"]) {
         return Some((format!("{hour} o'clock"), rest));
@@ -168,11 +237,13 @@ fn time<'a>(previous: &str, words: &'a [&'a str]) -> Read<'a, String> {
             return Some((format!("{clock} {written}"), rest));
         }
     }
-    let is_time = is_in(BEFORE_A_TIME, previous)
-        || matches!(previous, "IS" | "IT'S" | "FOR")
-        || after(rest, &["IN THE", "TOMORROW", "TONIGHT", "TODAY"]).is_some();
-    let goes_on = rest.first().is_some_and(|word| digit(word).is_some());
-    (minutes.is_some() && is_time && !goes_on).then_some((clock, rest))
+    let days =
+        ["IN THE MORNING", "IN THE AFTERNOON", "IN THE EVENING", "AT NIGHT", "TOMORROW", "TONIGHT"];
+    let is_time = is_in(BEFORE_A_TIME, last(before))
+        || (is_in("IS IT'S FOR TO NOW", last(before)) && is_near(TIME_WORDS, before))
+        || after(rest, &days).is_some();
+    let is_other = part(rest).is_some() || is_counted(rest) || is_near(PRICE_WORDS, before);
+    (minutes.is_some() && is_time && !is_other).then_some((clock, rest))
 }
 
 fn grouped(value: u64) -> String {
@@ -191,7 +262,7 @@ fn amount<'a>(previous: &str, words: &'a [&'a str]) -> Read<'a, String> {
     }
     let (value, mut rest) = cardinal(words)?;
     let mut text = grouped(value);
-    let decimals = after(rest, &["POINT"]).map(digits).filter(|(digits, _)| !digits.is_empty());
+    let decimals = after(rest, &["POINT"]).and_then(part);
     let last = words[words.len() - rest.len() - 1];
     if let Some((decimals, more)) = &decimals {
         (text, rest) = (format!("{text}.{decimals}"), more);
@@ -230,7 +301,10 @@ fn money<'a>(amount: &str, words: &'a [&'a str]) -> Read<'a, String> {
         currencies.iter().find_map(|(sign, names)| Some((*sign, after(words, names)?)))?;
     let named = remainder(rest, below_hundred)
         .and_then(|(cents, rest)| Some((cents, after(rest, &["CENT", "CENTS", "PENCE"])?)));
-    let is_whole = |(cents, end): &(u64, &[&str])| cardinal(rest) == Some((*cents, *end));
+    let is_whole = |(cents, end): &(u64, &[&str])| {
+        cardinal(rest) == Some((*cents, *end))
+            && (!is_counted(end) || end[0] == "EACH" || end[0] == "PER")
+    };
     let cents = named.or_else(|| two_digits(rest).filter(is_whole));
     match cents.filter(|_| !amount.contains(['.', ' '])) {
         Some((cents, rest)) => Some((format!("{sign}{amount}.{cents:02}"), rest)),

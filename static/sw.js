@@ -102,12 +102,25 @@ async function hashOf(body) {
 }
 
 /**
+ * The downloads that the page has asked for. It repeats its request for as long as it waits.
+ * @type {Map<string, Promise<void>>}
+ */
+const underWay = new Map();
+
+/** @param {string} path */
+function keepOnce(path) {
+  const download = underWay.get(path) ?? keep(path).finally(() => underWay.delete(path));
+  underWay.set(path, download);
+  return download;
+}
+
+/**
  * Keeps a file if one is named, and answers with those that are still not kept.
  * @param {ExtendableMessageEvent} event
  */
 async function answer({ data, ports }) {
   const path = data.keep && pathOf(ROOT + data.keep);
-  if (path) await keep(path).catch(() => {});
+  if (path) await keepOnce(path).catch(() => {});
   const keys = await caches.open(CACHE).then(
     (cache) => cache.keys(),
     () => [],
@@ -125,5 +138,7 @@ worker.addEventListener("fetch", (event) => {
 });
 
 worker.addEventListener("message", (event) => {
+  // Its arrival is all that a nudge is for: Firefox stops a worker that has had no event for 30 s.
+  if (event.data.nudge) return;
   event.waitUntil(event.data.activate ? worker.skipWaiting() : answer(event));
 });

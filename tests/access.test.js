@@ -98,6 +98,27 @@ test("with two takes", async (t) => {
     assert.equal(await page.evaluate(() => scrollY), 0);
   });
   await t.test("the keyboard alone reaches and works the controls", () => useKeyboard(page));
+  await t.test("on a phone the steps are legible, and fit with large text", async () => {
+    await page.setViewportSize({ width: 360, height: 700 });
+    const size = (caption) => Number.parseFloat(getComputedStyle(caption).fontSize);
+    assert.ok((await page.locator("#steps small").first().evaluate(size)) >= 12);
+    const overflow = await page.locator("header").evaluate((bar) => {
+      document.documentElement.style.fontSize = "200%";
+      const overflow = bar.scrollWidth - bar.clientWidth;
+      document.documentElement.style.fontSize = "";
+      return overflow;
+    });
+    assert.equal(overflow, 0);
+  });
+  await t.test("a link opens at its section, however the page above it fills", async () => {
+    for (const section of ["learning", "paper-lu", "compare"]) {
+      await page.goto("about:blank");
+      await page.goto(`${host.url}#${section}`);
+      await idle(page);
+      const { y } = await page.locator(`#${section}`).boundingBox();
+      assert.ok(y > 0 && y < 350, `#${section} is at ${y}`);
+    }
+  });
   await t.test("old addresses still lead to their sections", async () => {
     await page.setViewportSize({ width: 360, height: 700 });
     for (const section of ["results", "inside", "compare", "use", "keep"]) {

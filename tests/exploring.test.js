@@ -109,7 +109,7 @@ test("the table fills in for every method, can be cancelled, survives a reload a
   assert.equal(await filled.count(), await rows.count());
   assert.ok((await filled.allTextContents()).map(number).every(Number.isFinite));
   assert.ok(fetched() > atFirst, "other bases come on demand");
-  assert.match(await page.locator("#table-certainty").innerText(), /too few/);
+  assert.match(await page.locator("#table-certainty").innerText(), /too few.*Test on every take/);
 
   const measured = await filled.allTextContents();
   host.requests = [];
@@ -160,6 +160,5 @@ test("the method, its settings and the unsupervised switch live in the address",
   await ready(page);
   await settled(page, 2);
   assert.deepEqual(await summary(page), shared);
-  await openComparison(page);
-  assert.ok(await unsupervised.isChecked());
+  assert.ok(await unsupervised.isChecked(), "the opened row opens the comparison");
 });

@@ -19,7 +19,7 @@ import { convert, scratch, shortSentences, spoken, upload, uploads } from "./sup
 
 const open = await visitor();
 
-const [first, second, third, fourth] = shortSentences(4);
+const [first, second, third, fourth, fifth] = shortSentences(5);
 
 test("files of every kind", async (t) => {
   const { page } = await open(t, { query: "?method=mllr&curves=" });
@@ -44,6 +44,12 @@ test("files of every kind", async (t) => {
     assert.equal((await problem(page)).match(/already a take/g).length, 1);
     await settled(page, 2);
     assert.deepEqual(await summary(page), measured);
+  });
+
+  await t.test("and so is one that comes without its text", async () => {
+    await add(upload("again.wav", readFileSync(second.file)));
+    assert.match(await problem(page), /already a take/);
+    assert.equal(await page.locator(".untexted").count(), 0);
   });
 
   await t.test("a wrong text can be corrected, beside what was heard", async () => {
@@ -85,6 +91,36 @@ test("files of every kind", async (t) => {
       const csv = (await download(page, "Results as CSV")).bytes.toString();
       assert.ok(csv.includes(`,"'${written.replaceAll('"', '""')}",`), csv);
       await go(page, "read");
+    },
+  );
+
+  await t.test(
+    "a recording waits in its own profile, and its guessed text counts no mistakes",
+    async () => {
+      await add(upload("guessed.wav", readFileSync(fifth.file)));
+      await page.getByText("It heard:").waitFor();
+      await go(page, "keep");
+      await button(page, "New profile").click();
+      await settled(page, 0);
+      assert.equal(await page.locator(".untexted").count(), 0);
+      assert.match(await page.locator("#open-profile").textContent(), /Voice 2/);
+      await page.getByLabel("Profile", { exact: true }).selectOption("My voice");
+      await go(page, "read");
+      await settled(page, 4);
+
+      const counted = () => page.locator("#mistakes h3").innerText();
+      const earlier = await counted();
+      await button(page, "Add take").click();
+      await settled(page, 5);
+      await page.reload();
+      await settled(page, 5);
+      assert.equal(await counted(), earlier);
+      await button(page.locator(".take:has(.guess)"), "Edit text").click();
+      await page.locator("#take-text").fill(`${fifth.text} too`);
+      await button(page, "Save").click();
+      await page.locator(".guess").waitFor({ state: "detached" });
+      await settled(page, 5);
+      assert.notEqual(await counted(), earlier);
     },
   );
 

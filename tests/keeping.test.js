@@ -37,6 +37,9 @@ test("named profiles survive a reload, and one button erases them all", async (t
   const first = await summary(page);
   await button(page, "New profile").click();
   await settled(page, 0);
+  await page.getByLabel("New name").fill("my voice");
+  await button(page, "Rename").click();
+  assert.match(await problem(page, "#keep"), /Another profile is called/);
   await page.getByLabel("New name").fill("<b>Kitchen</b>");
   await button(page, "Rename").click();
   await addTakes(page, takes.slice(2));
@@ -100,6 +103,17 @@ test("exports open in the command, and its profiles of every release open here",
   assert.equal(await page.locator(".problem").count(), 0);
   const [before, after] = (await summary(page)).fit;
   assert.ok(after > before);
+  assert.match(page.url(), /method=mllr-block#/, "an import leaves the page's method alone");
+});
+
+test("an export gives a partly read take what was read, and says so", async (t) => {
+  const { page } = await open(t, { query: "?curves=#keep" });
+  const [{ file, text }] = shortSentences(1);
+  await addTakes(page, [{ file, text: `${text} zebras juggle walnuts` }]);
+  const [exported] = utterances(unzip(await download(page, "Kaldi data directory")));
+  assert.equal(exported.text, text.toUpperCase());
+  await page.getByText("For one take, only the part that says its text is used.").waitFor();
+  assert.doesNotMatch((await download(page, "Results as CSV")).bytes.toString(), /walnuts/i);
 });
 
 test("a researcher's own model takes over the takes, and a broken one changes nothing", async (t) => {

@@ -1,59 +1,184 @@
-// The neural model in the page.
+// The larger models in the page.
 
 import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
 import { attune } from "./support/command.js";
-import { addTakes, button, DIST, idle, problem, transcribe, visitor } from "./support/page.js";
-import { needsEncoder, shortSentences } from "./support/speech.js";
+import { installMicrophone, willSay } from "./support/microphone.js";
+import {
+  addTakes,
+  button,
+  choose,
+  DIST,
+  download,
+  go,
+  idle,
+  passages,
+  problem,
+  ready,
+  transcribe,
+  visitor,
+} from "./support/page.js";
+import { trickle } from "./support/server.js";
+import { asMicrophone, needsEncoder, shortSentences } from "./support/speech.js";
+import { stored } from "./support/store.js";
 
 const open = await visitor();
 const [{ file, text }, other, ...takes] = shortSentences(4);
-const NEURAL_PART = /model\/(encoder|neural)/;
+const NEURAL_PART = /model\/(encoder|decoder|neural)/;
 
-const offer = (page) => page.getByRole("button", { name: /^Add the neural model \(\d\d MB\)$/ });
-const started = (page) => page.getByText("The neural model is ready").waitFor();
+const offer = (page, name = "Light") =>
+  page.getByRole("button", { name: new RegExp(`^${name} model \\(\\d+ MB\\)`) });
+const started = (page, name = "light") => page.getByText(`The ${name} model is ready`).waitFor();
 
-test("it loads when asked, hears as the command does and is kept", needsEncoder, async (t) => {
-  const { page, host } = await open(t, { query: "#use", allowErrors: /Failed to load|503/ });
-  await offer(page).waitFor();
-  assert.ok(!host.requests.some(({ path }) => NEURAL_PART.test(path)));
+test(
+  "the light one loads when asked, hears as the command does and is kept",
+  needsEncoder,
+  async (t) => {
+    const { page, host } = await open(t, {
+      query: "#use",
+      allowErrors: /Failed to|503|another release/,
+    });
+    await offer(page).waitFor();
+    assert.ok(!host.requests.some(({ path }) => NEURAL_PART.test(path)));
 
-  host.fails = (path) => path.endsWith("encoder.attune");
-  await offer(page).click();
-  assert.match(await problem(page, "#use"), /download of model\/encoder.attune failed/);
-  host.fails = () => false;
-  await offer(page).click();
-  await started(page);
+    host.fails = (path) => path.endsWith("encoder.attune");
+    await offer(page).click();
+    assert.match(await problem(page, "#use"), /download of model\/encoder.attune failed/);
+    host.fails = () => false;
+    host.sends = (path, body, response) =>
+      path.endsWith("encoder.attune") && !!response.end(body.subarray(0, 999));
+    await offer(page).click();
+    await page.getByText("download of model/encoder.attune failed").waitFor();
+    host.sends = () => false;
+    await offer(page).click();
+    await started(page);
+    const heard = await transcribe(page, file);
+    const [, native] = attune("recognize", "--family", "neural", file).trim().split("\t");
+    const wordsOf = (written) => written.toUpperCase().match(/[A-Z']+/g);
+    assert.deepEqual(wordsOf(heard.join(" ").replace("Mrs", "missus")), wordsOf(native));
+
+    await addTakes(page, takes);
+    await idle(page);
+    assert.match(await page.locator("#model").innerText(), /ready.*gains only a little/);
+    await transcribe(page, file);
+    await button(page, "Compare with the stock model").click();
+    await page.locator(".stock span + span", { hasText: /\w/ }).first().waitFor();
+    const stock = await page.locator(".stock span + span").first().textContent();
+    const changed = wordsOf(stock).filter((word) => !wordsOf(heard.join(" ")).includes(word));
+    assert.ok(changed.length < 2, `the stock model is the neural one, but it heard ${stock}`);
+
+    const kept = async () => {
+      const stores = await Promise.all((await caches.keys()).map((name) => caches.open(name)));
+      return (await Promise.all(stores.map((store) => store.keys()))).flat().map(({ url }) => url);
+    };
+    while ((await page.evaluate(kept)).filter((url) => NEURAL_PART.test(url)).length < 3)
+      await page.waitForTimeout(100);
+    host.fails = (path) => NEURAL_PART.test(path);
+    await page.reload();
+    await started(page);
+    await button(page, "My phrases").click();
+    await page.locator("#phrases").fill(`Call Siobhán\n${text}`);
+    assert.deepEqual(await transcribe(page, file), [text]);
+    assert.deepEqual(
+      new Set(await transcribe(page, other.file)),
+      new Set(["None of your phrases."]),
+    );
+  },
+);
+
+/** Runs in the page. */
+function noticeLessons() {
+  new MutationObserver(() => {
+    if (document.querySelector("progress[aria-label^=Learning]")) window.hasLearnt = true;
+  }).observe(document, { subtree: true, childList: true });
+}
+
+test("the accurate one comes first, and a file waits for it", needsEncoder, async (t) => {
+  const { page, host } = await open(t, {
+    query: "#use",
+    before: (page) => page.addInitScript(installMicrophone),
+  });
+  assert.match(await page.locator(".model").first().innerText(), /^Accurate/);
+  host.sends = (path, body, response) =>
+    path === "model/decoder.attune" && !!trickle(body, response, 2);
+  await offer(page, "Accurate").click();
+  assert.equal(await page.locator("#speak").getAttribute("aria-disabled"), "true");
   const heard = await transcribe(page, file);
-  const [, native] = attune("recognize", "--family", "neural", file).trim().split("\t");
-  const wordsOf = (written) => written.toUpperCase().match(/[A-Z']+/g);
-  assert.deepEqual(wordsOf(heard.join(" ").replace("Mrs", "missus")), wordsOf(native));
+  const native = attune("recognize", "--family", "joint", "--format", "text", file);
+  assert.equal(heard.join(" "), native.trim());
 
-  await addTakes(page, takes);
-  await idle(page);
-  assert.match(await page.locator("#neural").innerText(), /ready.*gains only a little/);
-  await transcribe(page, file);
-  await button(page, "Compare with the stock model").click();
-  await page.locator(".stock span + span", { hasText: /\w/ }).first().waitFor();
-  const stock = await page.locator(".stock span + span").first().textContent();
-  const changed = wordsOf(stock).filter((word) => !wordsOf(heard.join(" ")).includes(word));
-  assert.ok(changed.length < 2, `the stock model is the neural one, but it heard ${stock}`);
+  await t.test("dictation is previewed, and then written", async () => {
+    await willSay(page, asMicrophone(other.file));
+    await page.locator("#speak").click();
+    await page.locator("#transcript-end .live", { hasText: /\w/ }).waitFor();
+    await page.locator(".passage").first().waitFor();
+    await page.locator("#speak").click();
+    await ready(page);
+    const words = new Set(
+      (await passages(page))
+        .join(" ")
+        .toUpperCase()
+        .match(/[A-Z']+/g),
+    );
+    const said = other.text.toUpperCase().match(/[A-Z']+/g);
+    assert.ok(said.filter((word) => words.has(word)).length > 0.7 * said.length, `${[...words]}`);
+  });
 
-  const kept = async () => {
-    const stores = await Promise.all((await caches.keys()).map((name) => caches.open(name)));
-    return (await Promise.all(stores.map((store) => store.keys()))).flat().map(({ url }) => url);
-  };
-  while ((await page.evaluate(kept)).filter((url) => NEURAL_PART.test(url)).length < 3)
-    await page.waitForTimeout(100);
-  host.fails = (path) => NEURAL_PART.test(path);
-  await page.reload();
-  await started(page);
-  await button(page, "My phrases").click();
-  await page.locator("#phrases").fill(`Call Siobhán\n${text}`);
-  assert.deepEqual(await transcribe(page, file), [text]);
-  assert.deepEqual(new Set(await transcribe(page, other.file)), new Set(["None of your phrases."]));
+  const learnt = page.getByText(/It has learnt your voice from \d+ s of speech\./);
+  const learning = page.getByRole("progressbar", { name: "Learning in the background" });
+  await t.test("its lesson shows progress, can be cancelled, and is never repeated", async () => {
+    await addTakes(page, takes);
+    await learning.waitFor();
+    await button(page, "Cancel").click();
+    await idle(page);
+    assert.equal(await learnt.count(), 0);
+    await button(page, "Learn the voice").click();
+    await page.getByText(/Learning in the background: [1-9]/).waitFor();
+    await learnt.waitFor();
+    await stored(page, "0/voice");
+    await page.addInitScript(noticeLessons);
+    await page.reload();
+    await learnt.waitFor();
+    await idle(page);
+    assert.equal(await page.evaluate(() => window.hasLearnt), undefined);
+  });
+
+  await t.test("the voice travels in the profile, to the command and back", async () => {
+    await go(page, "keep");
+    const { path } = await download(page, "Export profile");
+    await choose(page, "Import profile", path);
+    await page.getByText("as a new profile").waitFor();
+    await go(page, "use");
+    await learnt.waitFor();
+    assert.equal(await page.evaluate(() => window.hasLearnt), undefined);
+    const timed = (...args) =>
+      attune("recognize", "--family", "joint", "--format", "json", ...args, file);
+    assert.notEqual(timed("--profile", path), timed());
+  });
+
+  await t.test("step 2 measures its before and after, and keeps them", async () => {
+    await go(page, "read");
+    assert.match(await page.locator("#more-reading").innerText(), /18 more sentences/);
+    await button(page, "Measure it").click();
+    const counted = await page.locator("#accurate-mistakes").innerText();
+    const small = await page.locator("#mistakes").innerText();
+    const figures = (text) => text.match(/\d+/g).map(Number);
+    assert.equal(figures(counted)[0], figures(small)[0], "both count the same words");
+    assert.ok(figures(counted)[1] < figures(small)[1]);
+    await stored(page, "examination");
+    await page.reload();
+    assert.equal(await page.locator("#accurate-mistakes").innerText(), counted);
+  });
+
+  await t.test("learning goes on from a passage", async () => {
+    await go(page, "use");
+    await transcribe(page, other.file);
+    await button(page, "Learn from this").first().click();
+    await page.getByText("and the takes have changed since").waitFor();
+    await learning.waitFor();
+  });
 });
 
 test("a site without the encoder says so, and works", async (t) => {
@@ -61,6 +186,6 @@ test("a site without the encoder says so, and works", async (t) => {
   site.parts = site.parts.filter(([name]) => name !== "encoder");
   const before = (page) => page.route("**/site.json", (route) => route.fulfill({ json: site }));
   const { page } = await open(t, { query: "#use", before, serviceWorkers: "block" });
-  assert.match(await page.locator("#neural").innerText(), /missing.*without encoder.attune/);
+  assert.match(await page.locator("#model").innerText(), /Missing.*without encoder.attune/);
   assert.ok((await transcribe(page, file)).length > 0);
 });

@@ -2,8 +2,18 @@
 
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { addTakes, button, number, visitor } from "./support/page.js";
-import { shortSentences } from "./support/speech.js";
+import {
+  addTakes,
+  button,
+  idle,
+  inSight,
+  number,
+  ready,
+  settled,
+  visitor,
+} from "./support/page.js";
+import { trickle } from "./support/server.js";
+import { needsRealSpeech, shortSentences } from "./support/speech.js";
 
 const open = await visitor();
 
@@ -34,18 +44,110 @@ test("each card has its parts, and our figure is the data file's", async (t) => 
     assert.equal(await page.locator(`.paper ${part}`).count(), 5, part);
   await page.locator("#paper-jeong .ours .bar").first().waitFor();
   const ours = await page.locator("#paper-jeong .ours").innerText();
-  assert.match(ours, /12\.3.*45\.6.*reversed\. 7.% more errors/s);
+  assert.match(ours, /12\.3.*45\.6.*reversed\. “Two-mode” makes 7.% more errors than “Tucker”/s);
   assert.match(await page.locator("#paper-jeong li").textContent(), /^<b>A claim<\/b>/);
   assert.match(await page.locator("#paper-lu .ours").innerText(), /without that measurement/);
+});
 
-  await t.test("without takes, a claim runs on a sample speaker", async () => {
-    await button(page.locator("#paper-song"), "Run the claim").click();
-    await page.locator("#experiment .held-out b", { hasText: /\d/ }).nth(1).waitFor();
-    assert.match(await page.locator("#paper-song .presets").innerText(), /On a sample speaker \(/);
+test("experiments on the default sample", needsRealSpeech, async (t) => {
+  const before = (_, host) => {
+    host.sends = (path, body, response) =>
+      path === "model/language.attune" && !!trickle(body, response, 2);
+    host.fails = (path) => path.startsWith("samples/");
+  };
+  const options = { query: "?method=mllr#papers", before, wait: false, allowErrors: /503/ };
+  const { page, host } = await open(t, options);
+  const preset = (paper, label = "Run the claim") => button(page.locator(`#paper-${paper}`), label);
+  const fitted = () => page.locator("#experiment[data-fitted=true]").waitFor();
+
+  await t.test(
+    "one that is asked for while the model loads starts, and a failure shows in it",
+    async () => {
+      await preset("song").click();
+      await inSight(page, "#experiment .problem");
+      assert.match(page.url(), /method=mllr/);
+      assert.doesNotMatch(await page.locator("#experiment").innerText(), /two different sentences/);
+      Object.assign(host, { fails: () => false, sends: () => false });
+      await preset("song").click();
+      await fitted();
+      assert.deepEqual(await page.locator(".arm h4").allTextContents(), [
+        "Bilinear, rank 5",
+        "Bilinear, rank 40",
+      ]);
+    },
+  );
+
+  await t.test("a gain in fit is over the method's own family", async () => {
+    await preset("lu", "Adjust the shared space to a voice").click();
+    await page.getByText("Gain in fit over the unadapted SGMM").nth(1).waitFor();
+  });
+
+  await t.test("every preset shows its effect: the first system wins", async () => {
+    // Those that need more sentences come last, so that the sample is loaded again only once.
+    const [all, long] = [page.locator(".presets button"), /all the speech|stop learning/];
+    const groups = [all.filter({ hasNotText: long }), all.filter({ hasText: long })];
+    for (const preset of (await Promise.all(groups.map((group) => group.all()))).flat()) {
+      await preset.click();
+      await fitted();
+      const [first, second = 0] = await gains(page, "held-out");
+      if (first !== undefined) {
+        assert.ok(first > second, `${await preset.innerText()}: ${first} against ${second}`);
+        continue;
+      }
+      await done(page);
+      const mistakes = (await page.locator(".mistakes").allTextContents()).map(number);
+      assert.ok(mistakes[0] < mistakes[1], `${mistakes}`);
+    }
+  });
+
+  await t.test("eigenvoices stop learning, and PPCA does not", async () => {
+    await preset("huang", "Watch eigenvoices stop learning").click();
+    await fitted();
+    const most = await page.getByRole("slider", { name: "Sentences" }).inputValue();
+    const last = page.locator("#own-curves .series-1 title", { hasText: `from ${most}:` });
+    await last.waitFor({ state: "attached" });
+    const lateGain = async (series) => {
+      const readings = await page.locator(`#own-curves .series-${series} title`).allTextContents();
+      const points = readings.map((reading) => number(reading.split(": ").at(-1)));
+      return points.at(-1) - points.at(-3);
+    };
+    const [ppca, eigenvoice] = [await lateGain(0), await lateGain(1)];
+    assert.ok(ppca > 0.3 && eigenvoice < ppca / 3, `${ppca} and ${eigenvoice}`);
+    assert.equal(await page.locator("#experiment .legend .swatch").count(), 3);
+  });
+
+  await t.test("its address reproduces an experiment, scrolled to it", async () => {
+    await preset("jeong").click();
+    await ready(page);
+    await page.getByLabel("Speaker", { exact: true }).selectOption("A child");
+    await ready(page);
+    await page.getByRole("slider", { name: "Sentences" }).fill("2");
+    await page.getByRole("slider", { name: "Rank", exact: true }).first().fill("7");
+    await done(page);
+    const [shown, address] = [await page.locator("#experiment-tiles").innerText(), page.url()];
+    const mistakes = (await page.locator(".mistakes").allTextContents()).map(number);
+    const finding = new RegExp(
+      `2-mode” makes ${mistakes[0]} mistakes, and “Tucker.*” makes ${mistakes[1]}`,
+    );
+    assert.match(await page.locator("#experiment [role=status]").innerText(), finding);
+    await page.goto("about:blank");
+    await page.goto(address);
+    await done(page);
+    assert.equal(await page.locator("#experiment-tiles").innerText(), shown);
+    await inSight(page, "#experiment > p");
   });
 });
 
-test("MLLR overfits one sentence, sliders move the figures, and every preset runs", async (t) => {
+test("fMLLR gains fit on a child's own sentences", needsRealSpeech, async (t) => {
+  const { page } = await open(t, { query: "?sample=3&method=fmllr&curves=#learning" });
+  await settled(page, 10);
+  await idle(page);
+  const readings = await page.locator("#learning .dashed title").allTextContents();
+  const gains = readings.map((reading) => number(reading.split(": ").at(-1)));
+  assert.ok(gains.length > 2 && gains.every((gain) => gain >= 0), `${readings}`);
+});
+
+test("MLLR overfits one sentence, and sliders move the figures", async (t) => {
   const { page } = await open(t, { query: "?method=mllr&curves=#papers" });
   await addTakes(page, shortSentences(3));
   await button(page, "Watch MLLR overfit on one sentence").click();
@@ -61,9 +163,4 @@ test("MLLR overfits one sentence, sliders move the figures, and every preset run
   };
   assert.deepEqual(await moved("Sentences", "2"), [true, true]);
   assert.deepEqual(await moved("Rank", "2"), [true, false]);
-
-  for (const preset of await page.locator(".presets button").all()) {
-    await preset.click();
-    await page.locator("#experiment .held-out b", { hasText: /\d/ }).nth(1).waitFor();
-  }
 });

@@ -100,6 +100,18 @@ test("reading prompts shows a held-out gain from the second take on", async (t) 
     await settled(page, 3);
     assert.ok((await page.locator(".said").first().innerText()).endsWith(shown));
   });
+
+  await t.test("a text of one's own is offered a sentence at a time", async () => {
+    const own = ["My sister lives near the old harbour.", "We walk there on most Sundays."];
+    await page.getByText("Read a text of your own").click();
+    await page.locator("#own-prompts textarea").fill(own.join(" "));
+    await button(page, "Read this text").click();
+    assert.equal(await page.locator("#prompt").innerText(), own[0]);
+    await readPrompt(page);
+    await page.reload();
+    await settled(page, 4);
+    assert.equal(await page.locator("#prompt").innerText(), own[1]);
+  });
 });
 
 test("with three takes", async (t) => {
@@ -139,6 +151,15 @@ test("with three takes", async (t) => {
     assert.deepEqual(await summary(page), withThree);
   });
 
+  await t.test("once the old take is kept, the waiting one is added beside it", async () => {
+    await button(page, "Keep the old take").click();
+    await page.getByLabel("What did you say?").fill(other.text);
+    await button(page, "Add take").click();
+    await settled(page, 4);
+    await button(newest, "Delete").click();
+    await settled(page, 3);
+  });
+
   await t.test("a real voice is recognised, and fits better after", needsRealSpeech, async () => {
     // Redoing a take prompts its text, which is how a recorded speaker can read the prompt.
     await button(page.locator(".take").last(), "Redo").click();
@@ -151,5 +172,6 @@ test("with three takes", async (t) => {
     assert.ok(after > before, `fit went from ${before} to ${after}`);
     const words = takes.flatMap(({ text }) => text.split(" ")).length;
     assert.ok((await summary(page)).mistakes[1] < words / 2);
+    assert.ok((await page.locator("#results .notice").innerText()).includes(takes[0].text));
   });
 });

@@ -13,6 +13,7 @@ import {
   DIST,
   go,
   idle,
+  passages,
   problem,
   ready,
   settled,
@@ -24,9 +25,12 @@ import { readStore, writeStore } from "./support/store.js";
 
 const open = await visitor();
 
-// Written by release 0.1 from two sentences of eSpeak NG. Every later release must open it.
-const fixture = () =>
-  JSON.parse(gunzipSync(readFileSync(new URL("fixtures/store-1.json.gz", import.meta.url))));
+// A store in each version of the records, with speech from eSpeak NG. Every later release must open them.
+// The voice in the second is cut short, since a whole one is a megabyte and profiles test its format.
+const fixture = (version = 1) =>
+  JSON.parse(
+    gunzipSync(readFileSync(new URL(`fixtures/store-${version}.json.gz`, import.meta.url))),
+  );
 
 async function reloadWith(page, dump) {
   await writeStore(page, dump);
@@ -50,6 +54,18 @@ test("stored records", async (t) => {
     assert.equal(await page.locator("#own-words").inputValue(), "kubectl = cube control");
     assert.equal(await page.locator("#own-text").inputValue(), "Ask Siobhán.");
   });
+  await t.test(
+    "the second version's open: a guessed take, a transcript and its edits",
+    async () => {
+      await reloadWith(page, fixture(2));
+      await settled(page, 1);
+      assert.equal(await page.locator(".guess").count(), 1);
+      await button(page.locator("#transcripts"), "Open").click();
+      await page.getByText("learnt", { exact: true }).waitFor();
+      assert.deepEqual(await passages(page), ["Good lord it all!"]);
+      assert.equal(await page.locator(".problem").count(), 0);
+    },
+  );
   await t.test("damaged and newer ones are explained and left as they are", () => unreadable(page));
 });
 
@@ -233,7 +249,7 @@ test("offline, one line says what is missing, until everything has been kept", a
   await addTakes(page, shortSentences(2));
   await go(page, "papers");
   await button(page.locator("#paper-lu"), "Run the claim").click();
-  await page.locator("#experiment .held-out b", { hasText: /\d/ }).first().waitFor();
+  await page.locator("#experiment[data-done=true]").waitFor();
 });
 
 test("a file of the next release is not mixed into this one", async (t) => {

@@ -11,6 +11,7 @@ import {
   choose,
   download,
   go,
+  inSight,
   passages,
   problem,
   ready,
@@ -21,6 +22,7 @@ import {
 import {
   asMicrophone,
   convert,
+  joined,
   needsRealSpeech,
   shortSentences,
   spoken,
@@ -29,13 +31,6 @@ import {
 
 const open = await visitor();
 const USE = { query: "?curves=#use" };
-
-/** One file of these sentences, with two seconds between them. */
-function joined(all) {
-  const padded = all.map((_, n) => `[${n}]aresample=16000,apad=pad_dur=2[p${n}];`).join("");
-  const filter = `${padded}${all.map((_, n) => `[p${n}]`).join("")}concat=n=${all.length}:v=0:a=1`;
-  return convert([...all.flatMap(({ file }) => ["-i", file]), "-filter_complex", filter]);
-}
 
 const wordsOf = (text) => text.toLowerCase().match(/[a-z']+/g) ?? [];
 const shared = (a, b) => wordsOf(a).filter((word) => wordsOf(b).includes(word)).length;
@@ -52,8 +47,8 @@ test("dictation goes on past a pause, and a corrected passage is learnt from", a
   await willSay(page, asMicrophone(joined(fresh)));
   await page.locator("#speak").click();
   await page.locator(".passage").nth(1).waitFor();
-  assert.equal(await page.locator("#speak.listening").count(), 1);
-  await page.locator("#speak").click();
+  await inSight(page, ".passage:last-child");
+  await button(page, "Stop here").click();
   await ready(page);
   const heard = await passages(page);
   for (const { text } of fresh) assert.ok(shared(heard.join(" "), text) > 1, `${heard}`);
@@ -69,6 +64,25 @@ test("dictation goes on past a pause, and a corrected passage is learnt from", a
   assert.equal(await page.locator("#own-text").inputValue(), fresh[0].text);
   await button(passage, "Learn from this").click();
   await settled(page, 3);
+
+  await t.test(
+    "a later correction reaches the take, and a wrong one is refused beside it",
+    async () => {
+      const correct = async (text) => {
+        await button(passage, "Correct").click();
+        await page.locator("#correction").fill(text);
+        await button(page, "Save").click();
+        await ready(page);
+      };
+      const said = () => page.locator(".said").first().textContent();
+      await correct(`${fresh[0].text}!`);
+      assert.ok((await said()).endsWith("!"));
+      await correct(first.text);
+      await inSight(page, ".passage .problem");
+      assert.ok((await said()).endsWith("!"));
+      await correct(fresh[0].text);
+    },
+  );
 
   await button(page, "Copy").click();
   await page.getByText("Copied.").waitFor();
@@ -98,9 +112,11 @@ test("a file gives timed words that play, and subtitles that ffmpeg reads", asyn
 
   await button(page.locator(".passage").last(), "Correct").click();
   await page.locator("#correction").fill("Zebras & quokkas.");
-  await button(page, "Save").click();
-  const expected = wordsOf((await passages(page)).join(" "));
+  const expected = wordsOf([...heard.slice(0, -1), "Zebras & quokkas."].join(" "));
   assert.deepEqual(wordsOf((await download(page, "Download text")).bytes.toString()), expected);
+  await page.evaluate(() => delete window.played);
+  await all.filter({ hasText: "quokkas" }).click();
+  assert.ok((await page.evaluate(() => window.played))[0] > 0.05, "a corrected word plays");
   for (const name of ["Subtitles (SRT)", "Subtitles (WebVTT)"]) {
     const { path } = await download(page, name);
     const read = execFileSync("ffmpeg", ["-v", "error", "-i", path, "-f", "srt", "-"]);
@@ -135,7 +151,8 @@ test("digits and the profile's own words are recognised, and the words are expor
   await addTakes(page, ["The weather is cold today.", "She opened the window slowly."].map(spoken));
   const { file } = spoken("I would like to speak to Zorblatnik.");
   await page.locator("#own-words").fill("Zorblatnik");
-  await page.locator("#own-words").blur();
+  await page.getByText("Saved in “My voice”.").waitFor();
+  await page.reload();
   assert.match((await transcribe(page, file)).join(" "), /Zorblatnik/);
   await button(page, "Digits").click();
   assert.match((await transcribe(page, spoken("seven one nine four").file)).join(), /^\d+$/);
@@ -152,7 +169,10 @@ test("digits and the profile's own words are recognised, and the words are expor
 });
 
 test("a phrase comes back as it was written, and other speech is turned away", async (t) => {
-  const { page } = await open(t, USE);
+  const { page } = await open(t, {
+    ...USE,
+    before: (page) => page.addInitScript(installMicrophone),
+  });
   const [first, second, listed, other] = shortSentences(4);
   await addTakes(page, [first, second]);
   await button(page, "My phrases").click();
@@ -173,4 +193,14 @@ test("a phrase comes back as it was written, and other speech is turned away", a
   await page.reload();
   await button(page, "My phrases").click();
   assert.ok((await page.locator("#phrases").inputValue()).includes(phrase));
+
+  await t.test("a phrase that is added while it listens is heard", async () => {
+    await willSay(page, convert(["-i", asMicrophone(other.file), "-af", "adelay=2000"]));
+    await ready(page);
+    await page.locator("#speak").click();
+    await page.locator("#speak.listening").waitFor();
+    await page.locator("#phrases").fill(`${phrase}\n${other.text}`);
+    await page.locator("#transcript-title", { hasText: "Your dictation" }).waitFor();
+    assert.deepEqual(await passages(page), [other.text]);
+  });
 });

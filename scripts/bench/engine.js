@@ -1,7 +1,6 @@
 // The processor time of decoding and adapting, through the npm package in Chromium.
 
 import { readFileSync } from "node:fs";
-import { join } from "node:path";
 import { launchChromium } from "../../tests/support/browser.js";
 import { serve } from "../../tests/support/server.js";
 import { ROOT } from "../site/speech.js";
@@ -17,7 +16,7 @@ const ADAPTATION_SECONDS = 30;
  * @param {{ url: string, test: string[][], adapt: string[][], lm?: string, dict?: string, seconds: number }} task
  */
 async function prepare({ url, test, adapt, lm, dict, seconds }) {
-  const { Attune } = /** @type {Package} */ (await import(`${url}index.js`));
+  const { Attune } = /** @type {Package} */ (await import(`${url}pkg/index.js`));
   const context = new OfflineAudioContext(1, 1, 16000);
   /** @param {string[]} utterance */
   const decode = async ([base64, text]) => {
@@ -41,11 +40,15 @@ async function prepare({ url, test, adapt, lm, dict, seconds }) {
   /** @type {Uint8Array} */
   let saved;
   return {
-    families: attune.families.map(({ name, methods }) => [name, methods[0].name]),
+    families: attune.families.map(
+      ({ name, methods }) => /** @type {const} */ ([name, methods[0].name]),
+    ),
     seconds: [length(tests), length(sentences)],
-    /** @param {string} family */
+    /** @param {import("../../pkg/index.js").FamilyName} family */
     async load(family) {
-      attune = await Attune.load({ family, languageModel: lm, lexicon: dict });
+      const decoder = `${url}pkg-decoder/decoder.attune`;
+      attune.free();
+      attune = await Attune.load({ family, decoder, languageModel: lm, lexicon: dict });
       // As in the page, the basis has been fetched and unpacked by the time of a later take.
       await attune.adapt(sentences.slice(0, 1));
       attune.recognise(sentences[0].audio);
@@ -57,7 +60,7 @@ async function prepare({ url, test, adapt, lm, dict, seconds }) {
     save() {
       saved = profile.save();
     },
-    // A profile keeps what the encoder heard, so this is adapting without encoding.
+    // A profile keeps what the encoder heard, and the joint family's voice itself.
     restore: async () => (await attune.restore(saved)).report,
   };
 }
@@ -68,10 +71,10 @@ async function prepare({ url, test, adapt, lm, dict, seconds }) {
  * @param {Print} print
  */
 export async function measureEngine({ test, adapt, lm, dict, families }, print) {
-  const [host, browser] = await Promise.all([serve(join(ROOT, "pkg")), launchChromium()]);
+  const [host, browser] = await Promise.all([serve(ROOT), launchChromium()]);
   try {
     const page = await browser.newPage();
-    await page.goto(`${host.url}index.js`);
+    await page.goto(`${host.url}pkg/index.js`);
     const session = await page.context().newCDPSession(page);
     await session.send("Performance.enable", { timeDomain: "threadTicks" });
     const clock = async () => {
@@ -115,7 +118,7 @@ export async function measureEngine({ test, adapt, lm, dict, families }, print) 
       );
       await bench.evaluate((bench) => bench.save());
       const restoring = await timed(() => bench.evaluate((bench) => bench.restore()));
-      print(`${family}: adapting again from the saved profile`, restoring, 2, "CPU s");
+      print(`${family}: opening the saved profile`, restoring, 2, "CPU s");
     }
     return chosen;
   } finally {

@@ -17,6 +17,12 @@ const DIST = join(ROOT, "dist");
 const TAKE_SECONDS = 5;
 const TAKES = 6;
 const COMPARED_TAKES = 8;
+const LESSON_SECONDS = 60;
+/**
+ * The page's names for the families that it offers only for transcripts.
+ * @type {Record<string, string>}
+ */
+const LARGE_MODELS = { joint: "Accurate", neural: "Light" };
 /** The benchmark brings its takes as files, and a visitor with a microphone fetches none of this. */
 const FOR_FILES = /^decoder/;
 
@@ -56,20 +62,14 @@ function waitForWords() {
   });
 }
 
-/**
- * Runs in the page: the seconds from pressing Stop until dictation is finished, twice over, since its
- * words are its only result.
- * @returns {Promise<number[]>}
- */
+/** Runs in the page: presses Stop, and waits until dictation is finished. */
 function stopDictating() {
   document.getElementById("speak")?.click();
-  const end = performance.now();
-  return new Promise((resolve) => {
+  return new Promise((resolve, reject) => {
     new MutationObserver(() => {
-      const waited = document.querySelector(".problem")
-        ? Number.NaN
-        : (performance.now() - end) / 1000;
-      if (!document.querySelector("[data-phase=busy]")) resolve([waited, waited]);
+      const problem = document.querySelector(".problem");
+      if (problem) reject(new Error(problem.textContent));
+      if (!document.querySelector("[data-phase=busy]")) resolve(undefined);
     }).observe(document.body, { subtree: true, childList: true, attributes: true });
   });
 }
@@ -82,15 +82,46 @@ async function redoTake(page) {
 }
 
 /** @param {import("playwright-core").Page} page */
-async function speakToNeuralModel(page) {
+async function renderers(page) {
+  const session = await page.context().browser()?.newBrowserCDPSession();
+  const answer = await session?.send("SystemInfo.getProcessInfo");
+  return answer?.processInfo.filter(({ type }) => type === "renderer") ?? [];
+}
+
+/**
+ * The seconds that the work takes: by the clock, and of the tab's processor time, workers included.
+ * @param {import("playwright-core").Page} page
+ * @param {() => Promise<unknown>} work
+ */
+async function timed(page, work) {
+  const used = async () => (await renderers(page)).reduce((sum, { cpuTime }) => sum + cpuTime, 0);
+  const [before, start] = [await used(), performance.now()];
+  await work();
+  return [(performance.now() - start) / 1000, (await used()) - before];
+}
+
+/**
+ * Chooses a large model, and times it from when it is ready until it has learnt the voice.
+ * @param {import("playwright-core").Page} page
+ * @param {string} family
+ */
+async function chooseModel(page, family) {
   await page.locator('#steps [href="#use"]').click();
-  await page.getByRole("button", { name: "Add the neural model" }).click();
-  await page.getByText("The neural model is ready").waitFor();
-  await page.locator("[data-phase=idle]").waitFor();
+  await page.getByRole("button", { name: `${LARGE_MODELS[family]} model` }).click();
+  await page.getByText(/model is (ready|learning)/).waitFor();
+  return timed(page, () => page.locator("[data-phase=idle]").waitFor());
+}
+
+/**
+ * @param {import("playwright-core").Page} page
+ * @param {string} family
+ */
+async function dictate(page, family) {
+  await chooseModel(page, family);
   await page.locator("#speak").click();
   await page.locator(".listening").waitFor();
   await page.waitForTimeout(1000 * (TAKE_SECONDS + 0.5));
-  return page.evaluate(stopDictating);
+  return timed(page, () => page.evaluate(stopDictating));
 }
 
 /**
@@ -113,18 +144,16 @@ async function compareAll(page) {
 
 /**
  * The memory of the tab's process, workers included: what it alone holds where Linux can tell.
- * @param {import("playwright-core").Browser} browser
+ * @param {import("playwright-core").Page} page
  */
-async function megabytesInUse(browser) {
-  const session = await browser.newBrowserCDPSession();
-  const { processInfo } = await session.send("SystemInfo.getProcessInfo");
+async function megabytesInUse(page) {
   /** @param {number} id */
   const kilobytes = (id) =>
     process.platform === "linux"
       ? readFileSync(`/proc/${id}/status`, "utf8").match(/RssAnon:\s*(\d+)/)?.[1]
       : execFileSync("ps", ["-o", "rss=", "-p", String(id)]);
-  const renderers = processInfo.filter(({ type }) => type === "renderer");
-  return (Math.max(...renderers.map(({ id }) => Number(kilobytes(id)))) * 1024) / 1e6;
+  const sizes = (await renderers(page)).map(({ id }) => Number(kilobytes(id)));
+  return (Math.max(...sizes) * 1024) / 1e6;
 }
 
 /**
@@ -166,7 +195,7 @@ async function visit(takes, device, query, speak) {
           .workers()[0]
           .evaluate("wasm_bindgen().then((wasm) => wasm.memory.buffer.byteLength)"),
       ),
-      memory: await megabytesInUse(browser),
+      memory: await megabytesInUse(page),
       download: Buffer.concat(zipped).length / 1e6,
     };
   } finally {
@@ -176,8 +205,29 @@ async function visit(takes, device, query, speak) {
 }
 
 /**
+ * @param {Utterance[]} speech
+ * @param {string} device
+ * @param {Print} print
+ */
+async function measureLesson(speech, device, print) {
+  const takes = [];
+  let length = 0;
+  for (const take of speech) {
+    if (length + seconds(take) > LESSON_SECONDS + 1) continue;
+    length += seconds(take);
+    takes.push(take);
+  }
+  const { wait, memory } = await visit(takes, device, "?curves=", (page) =>
+    chooseModel(page, "joint"),
+  );
+  print(`joint: learning the voice from ${length.toFixed(1)} s in the page`, wait[0], 1, "s");
+  print("joint: the tab's processor time for that", wait[1], 1, "CPU s");
+  print("joint: memory of the tab after that", memory, 0, "MB");
+}
+
+/**
  * @param {Utterance[]} speech One speaker's.
- * @param {string[][]} methods Each family with its default method.
+ * @param {(readonly string[])[]} methods Each family with its default method.
  * @param {Print} print
  */
 export async function measurePage(speech, methods, print) {
@@ -199,20 +249,24 @@ export async function measurePage(speech, methods, print) {
       device,
     ]);
     for (const [family, method] of methods) {
-      // The page offers the neural family only for transcripts, beside the small model.
-      const { wait, heap, memory, download } = await (family === "neural"
-        ? visit(takes, device, "", speakToNeuralModel)
+      const { wait, heap, memory, download } = await (family in LARGE_MODELS
+        ? visit(takes, device, "", (page) => dictate(page, family))
         : visit(takes, device, `?method=${family}.${method}`, redoTake));
       const take = `a ${seconds(takes[0]).toFixed(1)} s take`;
       print(`${family}: words on screen after ${take}`, wait[0], 2, "s");
-      print(`${family}: both results on screen after ${take}`, wait[1], 2, "s");
+      if (family in LARGE_MODELS)
+        print(`${family}: the tab's processor time for that`, wait[1], 2, "CPU s");
+      else print(`${family}: both results on screen after ${take}`, wait[1], 2, "s");
       print(`${family}: WebAssembly memory of the engine`, heap / 1e6, 0, "MB");
       print(`${family}: memory of the tab with ${takes.length} takes`, memory, 0, "MB");
       print(`${family}: download to load, recognise and adapt`, download, 2, "MB gzipped");
     }
-    const compared = nearest.slice(0, COMPARED_TAKES);
-    const { wait } = await visit(compared, device, "", compareAll);
-    print(`comparing every method on ${compared.length} takes`, wait[0], 1, "s");
+    if (methods.some(([family]) => family === "joint")) await measureLesson(speech, device, print);
+    if (methods.some(([family]) => !(family in LARGE_MODELS))) {
+      const compared = nearest.slice(0, COMPARED_TAKES);
+      const { wait } = await visit(compared, device, "", compareAll);
+      print(`comparing every method on ${compared.length} takes`, wait[0], 1, "s");
+    }
   } finally {
     rmSync(folder, { recursive: true });
   }

@@ -1,4 +1,4 @@
-// Completes what Trunk has built: the encoder, sample speakers, `site.json` and the service worker.
+// Completes what Trunk has built: Whisper's parts, sample speakers, `site.json` and the service worker.
 
 import { createHash } from "node:crypto";
 import { cpSync, existsSync, readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
@@ -8,8 +8,8 @@ import { packSamples } from "./samples.js";
 
 /** Fetched only when the page asks for them. */
 const ON_DEMAND = /^(model\/|samples\/|decoder)/;
-/** Where `scripts/fetch-encoder` leaves it. */
-const ENCODER = new URL("../../target/encoder/encoder.attune", import.meta.url);
+/** `scripts/fetch-encoder` leaves them in `target/encoder`. */
+const WHISPER_PARTS = ["encoder.attune", "decoder.attune"];
 /** What `attune reproduce` and `attune evaluate` measured, for the page to show beside its own. */
 const FIGURES = ["papers.json", "typical.json"];
 const PLACEHOLDER = "{ hashes: {}, essential: [] }";
@@ -45,7 +45,10 @@ export function writeServiceWorker(site) {
 
 /** @param {string} site */
 function finish(site) {
-  if (existsSync(ENCODER)) cpSync(ENCODER, join(site, "model", "encoder.attune"));
+  for (const name of WHISPER_PARTS) {
+    const file = new URL(`../../target/encoder/${name}`, import.meta.url);
+    if (existsSync(file)) cpSync(file, join(site, "model", name));
+  }
   const parts = filesIn(join(site, "model"))
     .filter((name) => name.endsWith(".attune"))
     .map((name) => [basename(name, ".attune"), statSync(join(site, "model", name)).size]);

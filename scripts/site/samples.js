@@ -4,7 +4,10 @@ import { copyFileSync, existsSync, mkdirSync, readFileSync } from "node:fs";
 import { extname, join } from "node:path";
 import { canSynthesise, PROMPTS, ROOT, SPEECH, synthesise, table, utterances } from "./speech.js";
 
-/** @typedef {{ label: string, credit: string, sentences: string[][] }} Sample */
+/**
+ * A speaker reads `usual_count` of its sentences, unless an experiment needs them all.
+ * @typedef {{ label: string, credit: string, usual_count: number, sentences: string[][] }} Sample
+ */
 
 const LIBRISPEECH = "From LibriSpeech, by Panayotov, Chen, Povey and Khudanpur (CC BY 4.0).";
 const SPEECHOCEAN = "From speechocean762, by Junbo Zhang and others, SpeechOcean and Xiaomi.";
@@ -31,6 +34,7 @@ const SYNTHETIC = [
   { label: "A synthetic man", voice: "en-us+klatt2" },
 ];
 const SENTENCES = 8;
+const MOST_SENTENCES = 20;
 const MOST_OWN_SPEAKERS = 4;
 
 /** When the folder is itself a data directory, its first few speakers. */
@@ -57,12 +61,12 @@ function real(site) {
   const samples = [...ownSpeakers(), ...REAL].map(
     ({ label, set, speaker, count, credit }, index) => {
       const spoken = utterances(join(SPEECH, set)).filter((one) => one.speaker === speaker);
-      const sentences = spoken.slice(0, count).map(({ file, text }, number) => {
+      const sentences = spoken.slice(0, MOST_SENTENCES).map(({ file, text }, number) => {
         const path = `samples/${index}-${number}${extname(file)}`;
         copyFileSync(file, join(site, path));
         return [path, sentenceCase(text)];
       });
-      return { label, credit, sentences };
+      return { label, credit, usual_count: count, sentences };
     },
   );
   return samples.filter(({ sentences }) => sentences.length > 1);
@@ -84,7 +88,7 @@ function librivox(site) {
   });
   const credit =
     "Sense and Sensibility, read for LibriVox (public domain); from PocketSphinx's test data.";
-  return [{ label: "An audiobook reader", credit, sentences }];
+  return [{ label: "An audiobook reader", credit, usual_count: SENTENCES, sentences }];
 }
 
 /** @param {string} text */
@@ -102,6 +106,7 @@ function synthetic(site) {
     label,
     credit:
       "Synthesised by eSpeak NG, not spoken by a person. Such a voice gains far more than people do.",
+    usual_count: SENTENCES,
     sentences: PROMPTS.slice(index * SENTENCES, (index + 1) * SENTENCES).map((text, number) => {
       const path = `samples/${index}-${number}.wav`;
       synthesise(text, join(site, path), voice);

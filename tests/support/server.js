@@ -3,6 +3,7 @@
 import { readFile } from "node:fs/promises";
 import { createServer } from "node:http";
 import { extname, join } from "node:path";
+import { setTimeout } from "node:timers/promises";
 
 const PREFIX = "/some/where/";
 /** @type {Record<string, string>} */
@@ -16,7 +17,23 @@ const TYPES = {
 };
 
 /**
- * Change `folder` to publish another release, and `fails` to break downloads.
+ * Sends a body in ten pieces, as a slow line would.
+ * @param {Buffer} body
+ * @param {import("node:http").ServerResponse} response
+ * @param {number} seconds
+ */
+export async function trickle(body, response, seconds) {
+  const size = Math.ceil(body.length / 10);
+  for (let start = 0; start < body.length; start += size) {
+    response.write(body.subarray(start, start + size));
+    await setTimeout(100 * seconds);
+  }
+  response.end();
+}
+
+/**
+ * Change `folder` to publish another release, and `fails` to break downloads. `sends` may write a
+ * body in its own way, and returns whether it has.
  * @param {string} folder
  */
 export async function serve(folder) {
@@ -25,6 +42,8 @@ export async function serve(folder) {
     url: "",
     /** @type {(path: string) => boolean} */
     fails: () => false,
+    /** @type {(path: string, body: Buffer, response: import("node:http").ServerResponse) => boolean} */
+    sends: () => false,
     /** @type {{ method?: string, path: string, hasBody: boolean }[]} */
     requests: [],
     close() {
@@ -41,7 +60,7 @@ export async function serve(folder) {
     const body = await readFile(join(host.folder, path)).catch(() => undefined);
     if (!body || !pathname.startsWith(PREFIX)) return response.writeHead(404).end();
     response.writeHead(200, { "content-type": TYPES[extname(path)] ?? "application/octet-stream" });
-    response.end(body);
+    if (!host.sends(path, body, response)) response.end(body);
   });
   await new Promise((listening) => server.listen(0, "127.0.0.1", () => listening(undefined)));
   const { port } = /** @type {import("node:net").AddressInfo} */ (server.address());

@@ -48,6 +48,13 @@ export function convert(args, extension = "wav") {
   return file;
 }
 
+/** One file of these sentences, with two seconds between them. */
+export function joined(all) {
+  const padded = all.map((_, n) => `[${n}]aresample=16000,apad=pad_dur=2[p${n}];`).join("");
+  const filter = `${padded}${all.map((_, n) => `[p${n}]`).join("")}concat=n=${all.length}:v=0:a=1`;
+  return convert([...all.flatMap(({ file }) => ["-i", file]), "-filter_complex", filter]);
+}
+
 /** As a microphone would give it: 48 kHz, with a pause first and a little noise throughout. */
 export function asMicrophone(file) {
   const noise = ["-f", "lavfi", "-i", "anoisesrc=a=0.0005:r=48000:seed=1"];

@@ -42,3 +42,10 @@ export function writeStore(page, dump) {
     opening.result.close();
   }, dump);
 }
+
+/** Waits until a key or a record holds this text, as it does a moment after a change. */
+export async function stored(page, text) {
+  const holds = ([key, record]) =>
+    key.includes(text) || Buffer.from(record, "base64").includes(text);
+  while (!(await readStore(page)).stores.takes.some(holds)) await page.waitForTimeout(50);
+}

@@ -34,11 +34,17 @@ pub struct MethodId {
     pub name: String,
 }
 
-/// The names of the neural family's parts.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub struct NeuralParts {
-    /// The encoder, which all models share.
-    pub encoder: String,
+/// The family that joins Whisper's decoder to the HMM, and makes the fewest mistakes.
+pub const JOINT: &str = "joint";
+/// The family with Whisper's encoder alone.
+pub const NEURAL: &str = "neural";
+
+/// A family that is downloaded only when the visitor asks for it, with the names of its parts.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct LargeModel {
+    pub family: String,
+    /// Whisper's parts, which all models share.
+    pub pretrained: Vec<String>,
     /// The parts that are trained for one acoustic model, so a visitor's own model must have them.
     pub trained: Vec<String>,
     pub language: Option<String>,
@@ -74,8 +80,12 @@ pub struct Plan {
     pub experiment: Option<Experiment>,
     /// Whether dictation may start soon, so that its voice and search should be made in advance.
     pub expects_speech: bool,
-    /// Whether new speech goes to the neural family.
-    pub neural: bool,
+    /// The large family that hears new speech, in place of the profile's method.
+    pub large: Option<String>,
+    /// Whether the visitor has cancelled the learning of the joint family's voice.
+    pub declines_lesson: bool,
+    /// Whether the joint family's before and after is wanted, which takes minutes.
+    pub wants_examination: bool,
     /// Whether the map of speakers, which needs a download, has come into view.
     pub wants_map: bool,
     /// The take whose gain is wanted phone by phone. The newest, if `None`.

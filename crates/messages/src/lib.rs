@@ -1,19 +1,22 @@
 //! What the page and its workers say to each other. It holds no logic and knows nothing of the
 //! recogniser, so the page is built and downloaded without it.
 //!
-//! Both sides always come from one release, so these types are free to change.
+//! Both sides always come from one release, so these types are free to change, but for those that
+//! the browser's store holds.
 
 mod catalogue;
 mod picture;
 mod report;
 mod request;
 mod transcript;
+mod tuition;
 
 pub use catalogue::*;
 pub use picture::*;
 pub use report::*;
 pub use request::*;
 pub use transcript::*;
+pub use tuition::*;
 
 use serde::{Serialize, de::DeserializeOwned};
 

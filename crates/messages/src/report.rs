@@ -1,13 +1,13 @@
 //! Everything measured so far. Each `after` comes from a profile that had not heard that take.
 
-use crate::{Experiment, MethodId, Problem, SpeakerMap, TakeId, Vowel};
+use crate::{Experiment, MethodId, Problem, SpeakerMap, TakeId, Tuition, Vowel};
 use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Report {
     /// Oldest first.
     pub takes: Vec<TakeResult>,
-    /// How many different texts the takes have.
+    /// How many different texts can be tested on. A guessed text cannot.
     pub sentences: usize,
     /// Pooled over the takes that have both results.
     pub overall: Option<Comparison>,
@@ -21,6 +21,7 @@ pub struct Report {
     pub phone_gains: Option<(TakeId, Vec<f32>)>,
     /// What the neural family did with the takes, if the plan uses it.
     pub neural: Option<Adaptation>,
+    pub joint: Tuition,
     /// The speaker's habits of pronunciation, in plain sentences.
     pub habits: Vec<String>,
     /// A warning for each of the profile's own words that cannot be used.
@@ -47,7 +48,7 @@ pub struct TakeResult {
 pub struct Hearing {
     pub words: Vec<Word>,
     pub errors: usize,
-    /// Log-likelihood per frame.
+    /// Log-likelihood per frame of speech.
     pub fit: f32,
 }
 
@@ -75,7 +76,7 @@ pub struct Tally {
     pub errors: usize,
     /// Errors per hundred words.
     pub percent: f32,
-    /// Log-likelihood per frame.
+    /// Log-likelihood per frame of speech.
     pub fit: f32,
 }
 
@@ -146,7 +147,7 @@ pub struct ExperimentResult {
     /// How many were learnt from, which is fewer than were asked for if the takes are few.
     pub sentences: usize,
     pub most_sentences: usize,
-    /// The default family, unadapted.
+    /// The first arm's family, unadapted.
     pub stock: Option<Tally>,
     pub arms: [ArmResult; 2],
     /// Compares the second arm, as `before`, with the first, as `after`.
@@ -154,11 +155,14 @@ pub struct ExperimentResult {
     pub problem: Option<Problem>,
 }
 
-/// Gains are in log-likelihood per frame over the stock model. They arrive before `tally`.
+/// Gains are in log-likelihood per frame over the arm's own family, unadapted. They arrive before
+/// `tally`.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct ArmResult {
     pub held_out_gain: Option<f32>,
     pub training_gain: Option<f32>,
     pub tally: Option<Tally>,
     pub adaptation: Option<Adaptation>,
+    /// The held-out gain from each number of sentences. It arrives last.
+    pub curve: Vec<(usize, f32)>,
 }

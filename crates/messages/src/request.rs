@@ -1,8 +1,8 @@
 //! Requests to the workers, and what comes back.
 
 use crate::{
-    Cue, Family, MethodId, NeuralParts, Passage, Picture, Plan, Problem, Report, Row, Settings,
-    TakeId, TranscriptFormat, Words,
+    Cue, Examination, Family, KeptVoice, LargeModel, MethodId, Passage, Picture, Plan, Problem,
+    Report, Row, TakeId, TranscriptFormat, Words,
 };
 use serde::{Deserialize, Serialize};
 pub use serde_bytes::ByteBuf as Bytes;
@@ -22,6 +22,7 @@ pub enum Sound {
     Features(Bytes),
 }
 
+/// The browser's store holds this, so its shape is frozen.
 #[derive(Clone, Debug, Default, PartialEq, Hash, Serialize, Deserialize)]
 pub enum Vocabulary {
     #[default]
@@ -43,11 +44,18 @@ pub enum Request {
     Add {
         id: TakeId,
         text: String,
+        /// Whether the text is the recogniser's own output, which cannot count its mistakes.
+        is_guess: bool,
         sound: Sound,
         replaces: Option<TakeId>,
     },
+    /// Fails if this WAV file is already a take.
+    RefuseCopy(Bytes),
     Remove(TakeId),
+    /// Also forgets the joint family's voice.
     RemoveAll,
+    /// Supplies the joint family's voice, as it was learnt earlier.
+    Voice(KeptVoice),
     /// While held, the worker starts no comparison, as when many takes are on their way.
     Hold(bool),
     /// Sets the profile's own words.
@@ -65,6 +73,8 @@ pub enum Request {
         /// Whether someone is waiting for the words of the passage being spoken.
         is_live: bool,
     },
+    /// Changes what the transcript under way listens for.
+    Expect(Vocabulary),
     /// The next samples of each channel.
     Samples(Vec<Vec<f32>>),
     /// Ends the transcript, or the take, which it returns as [`Reply::Audio`].
@@ -74,8 +84,8 @@ pub enum Request {
         wav: Bytes,
         vocabulary: Vocabulary,
     },
-    /// Readies the neural family, whose parts have been added.
-    StartNeural,
+    /// Readies a large family, whose parts have been added.
+    Start(String),
     /// Replies [`Reply::Picture`].
     Draw {
         id: TakeId,
@@ -106,7 +116,7 @@ pub enum Export {
 #[derive(Debug, Serialize, Deserialize)]
 pub enum Reply {
     Done,
-    Loaded(Vec<Family>, NeuralParts),
+    Loaded(Vec<Family>, Vec<LargeModel>),
     /// Says what was left out, if only part of the take is used.
     Added(Option<String>),
     /// The take was refused because its speech does not match its text.
@@ -117,16 +127,18 @@ pub enum Reply {
     Block(Vec<f32>, f32),
     Warnings(Vec<String>),
     Picture(Picture),
-    File(Bytes),
+    /// A file, and what it leaves out, in whole sentences.
+    File(Bytes, Vec<String>),
     Imported {
         method: MethodId,
-        settings: Settings,
         takes: Vec<(String, Sound)>,
         words: Words,
+        voice: Option<Bytes>,
     },
 }
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+/// The browser's store holds this, so its shape is frozen.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Audio {
     pub wav: Bytes,
     pub warnings: Vec<String>,
@@ -143,6 +155,8 @@ pub enum Event {
     /// The words so far in the take or passage being spoken.
     Heard(String),
     Passage(Box<Passage>),
+    Learnt(KeptVoice),
+    Examined(Box<Examination>),
     /// The speaker has stopped, never began, or reached the longest take.
     SpeechEnded,
 }

@@ -3,12 +3,15 @@
 use crate::Audio;
 use serde::{Deserialize, Serialize};
 
-/// The speech between two pauses. Times are in seconds from the start of the transcript.
+/// The speech between two pauses. Times are in seconds from the start of the transcript. The
+/// browser's store holds this, so its shape is frozen.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Passage {
     pub cue: Cue,
     pub audio: Audio,
     pub audio_start: f64,
+    /// Whether it sounded like another language than English.
+    pub may_be_foreign: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -17,7 +20,7 @@ pub struct Cue {
     pub end: f64,
     /// Empty if the sound was no speech, or none that the vocabulary allows.
     pub text: String,
-    /// Empty once the text has been corrected.
+    /// Empty for a phrase, which is written as it was listed.
     pub words: Vec<TimedWord>,
 }
 

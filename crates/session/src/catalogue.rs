@@ -2,14 +2,17 @@
 
 use attune_core::Result;
 use attune_core::adapt::{self, FAMILIES};
-use attune_core::neural::EncoderFile;
-use attune_messages::{Family, Knob, Method, MethodId, NeuralParts, Settings};
+use attune_core::features::FRAMES_PER_SECOND;
+use attune_core::neural::{DecoderFile, EncoderFile};
+use attune_messages::{
+    Adaptation, Family, JOINT, Knob, LargeModel, Method, MethodId, NEURAL, Settings,
+};
 
-pub const NEURAL: &str = "neural";
+/// Large downloads, which only the visitor's own request may start. The best comes first.
+const LARGE: [&str; 2] = [JOINT, NEURAL];
 
-/// The neural family is a large download, which only the visitor's own request may start.
 fn offered() -> impl Iterator<Item = &'static adapt::Family> {
-    FAMILIES.iter().copied().filter(|family| family.name != NEURAL)
+    FAMILIES.iter().copied().filter(|family| !LARGE.contains(&family.name))
 }
 
 pub fn families() -> Vec<Family> {
@@ -22,22 +25,22 @@ pub fn families() -> Vec<Family> {
     offered().map(describe).collect()
 }
 
-pub fn neural_method() -> Result<MethodId> {
-    let family = adapt::Family::named(NEURAL)?;
+pub fn default_method(family: &str) -> Result<MethodId> {
+    let family = adapt::Family::named(family)?;
     Ok(id(family, family.default_method()?))
 }
 
-pub fn neural_parts() -> Result<NeuralParts> {
-    let family = adapt::Family::named(NEURAL)?;
-    let needed = family.parts.iter().chain(family.default_method()?.parts);
-    Ok(NeuralParts {
-        encoder: EncoderFile::PART.into(),
-        trained: needed
-            .filter(|&&part| part != EncoderFile::PART)
-            .map(|&part| part.into())
-            .collect(),
-        language: family.language_part.map(String::from),
-    })
+pub fn large_models() -> Result<Vec<LargeModel>> {
+    let describe = |name: &str| {
+        let family = adapt::Family::named(name)?;
+        let needed = family.parts.iter().chain(family.default_method()?.parts);
+        let (pretrained, trained) = needed
+            .map(|&part| String::from(part))
+            .partition(|part| [EncoderFile::PART, DecoderFile::PART].contains(&&part[..]));
+        let language = family.language_part.map(String::from);
+        Ok(LargeModel { family: name.into(), pretrained, trained, language })
+    };
+    LARGE.into_iter().map(describe).collect()
 }
 
 fn describe_method(family: &adapt::Family, method: &adapt::Method) -> Method {
@@ -64,7 +67,12 @@ pub fn core_settings([rank, dim_rank, prior_weight]: Settings) -> adapt::Setting
     adapt::Settings { rank: rank.map(whole), dim_rank: dim_rank.map(whole), prior_weight }
 }
 
-pub fn page_settings(settings: adapt::Settings) -> Settings {
-    let real = |value: u32| value as f32;
-    [settings.rank.map(real), settings.dim_rank.map(real), settings.prior_weight]
+pub fn adaptation(report: adapt::Report) -> Adaptation {
+    let adapt::Report { frames, free_parameters, choices, fallback } = report;
+    Adaptation {
+        seconds: frames as f32 / FRAMES_PER_SECOND as f32,
+        free_parameters,
+        choices,
+        fallback,
+    }
 }

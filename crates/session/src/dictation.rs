@@ -18,20 +18,20 @@ pub struct Dictation {
 
 impl Dictation {
     /// Previews are of free speech, and would mislead about digits or phrases.
-    pub fn preview(&mut self, pipeline: &mut Pipeline) -> Option<String> {
-        let is_wanted = self.is_live && self.vocabulary == Vocabulary::Free;
-        is_wanted.then(|| self.stream.preview(pipeline))?
+    pub fn wants_previews(&self) -> bool {
+        self.is_live && self.vocabulary == Vocabulary::Free
     }
 
     pub fn transcribe(&mut self, pipeline: &mut Pipeline, utterance: Utterance) -> Passage {
         let (start, end) = (self.start + utterance.start(), self.start + utterance.end());
         let silent = Cue { start, end, text: String::new(), words: Vec::new() };
         let heard = self.stream.transcribe(pipeline, &utterance);
+        let may_be_foreign = heard.as_ref().is_some_and(Segment::may_be_foreign);
         let cue = heard.map_or(silent, |segment| self.cue(segment));
         // Judging it finds the faults, such as clipping, that would make it unfit to learn from.
         let clip = Clip::from_channels(&[&utterance.samples], SAMPLE_RATE)
             .unwrap_or(Clip { samples: utterance.samples, warnings: Vec::new() });
-        Passage { cue, audio: sound::keep(clip), audio_start: start }
+        Passage { cue, audio: sound::keep(clip), audio_start: start, may_be_foreign }
     }
 
     fn cue(&self, segment: Segment) -> Cue {

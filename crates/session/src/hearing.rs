@@ -4,17 +4,21 @@ use crate::lab::{Lab, digest};
 use crate::recipe::Recipe;
 use attune_core::Result;
 use attune_core::adapt::{Adapted, Family, Report};
+use attune_core::model::Voice;
 use attune_core::recogniser::{self, Idiolect, OwnWords, Pipeline, Speaker};
 use attune_messages::{Vocabulary, Words};
+use std::sync::Arc;
 
 /// Habits of pronunciation are learnt from this many of the newest takes. Older takes give only
 /// their text.
-const MOST_EXAMPLES: usize = 50;
+pub const MOST_EXAMPLES: usize = 50;
 
 /// A speaker's searches take about a second to build, so the speaker is kept with a digest of what
 /// they were learnt from.
 #[derive(Default)]
 pub struct Hearing {
+    /// The voice of a family that keeps its voice, and so has no recipe for it.
+    pub learnt: Option<Arc<dyn Voice>>,
     words: OwnWords,
     words_key: u64,
     speaker: Option<(u64, Speaker)>,
@@ -25,7 +29,7 @@ impl Hearing {
     pub fn set_words(&mut self, words: &Words) -> Result<()> {
         (self.words, self.words_key) = (OwnWords::default(), digest(words));
         self.words.add_text(&words.text)?;
-        self.words.add_list(&words.list)
+        if words.list.trim().is_empty() { Ok(()) } else { self.words.add_list(&words.list) }
     }
 
     pub fn words(&self) -> &OwnWords {
@@ -33,7 +37,8 @@ impl Hearing {
     }
 
     fn key(&self, lab: &Lab, family: &Family) -> u64 {
-        digest((family.name, lab.ids(), self.words_key))
+        let takes = Vec::from_iter(lab.takes.iter().map(|(id, take)| (id, take.text_key)));
+        digest((family.name, takes, self.words_key))
     }
 
     pub fn current_idiolect(&self, lab: &Lab, family: &Family) -> Option<&Idiolect> {
@@ -66,22 +71,27 @@ impl Hearing {
         recipe: &Recipe,
         vocabulary: &Vocabulary,
     ) -> Result<Pipeline<'a>> {
-        let voice = lab.voice(recipe)?;
-        let speaker = self.speaker(lab, recipe.family()?)?;
+        let family = recipe.family()?;
+        let learnt = self.learnt.clone().filter(|_| family.keeps_voice());
+        let voice = learnt.map_or_else(|| lab.voice(recipe), Ok)?;
+        let speaker = self.speaker(lab, family)?;
         speaker.set_voice(voice);
         pipeline(speaker, lab, vocabulary)
     }
 
-    /// The pipeline that knows nothing of the visitor.
+    /// The pipeline that knows none of the visitor's words and habits.
     pub fn plain<'a>(
         &'a mut self,
         lab: &'a Lab,
         family: &'static Family,
+        voice: Arc<dyn Voice>,
         vocabulary: &Vocabulary,
     ) -> Result<Pipeline<'a>> {
         let current = self.stranger.take().filter(|known| known.family().name == family.name);
         let new = || Speaker::unadapted(&lab.recogniser, family, &OwnWords::default());
-        pipeline(self.stranger.insert(current.map_or_else(new, Ok)?), lab, vocabulary)
+        let stranger = self.stranger.insert(current.map_or_else(new, Ok)?);
+        stranger.set_voice(voice);
+        pipeline(stranger, lab, vocabulary)
     }
 }
 

@@ -1,11 +1,10 @@
 //! Makes voices, tries them on takes, and remembers what came out.
 
-use crate::problem;
 use crate::recipe::Recipe;
+use crate::{catalogue, problem, running_text};
 use attune_core::Result;
 use attune_core::adapt::{Example, FAMILIES};
-use attune_core::features::FRAMES_PER_SECOND;
-use attune_core::model::Voice;
+use attune_core::model::{Analysis, SILENCE, Voice};
 use attune_core::recogniser::{Idiolect, Listener, Pipeline, Recogniser, Vocabulary};
 use attune_core::score::{Edit, align_words, comparable};
 use attune_core::search::DecodeOptions;
@@ -24,14 +23,18 @@ pub fn digest(value: impl Hash) -> u64 {
 
 pub struct Take {
     pub text: String,
+    /// Whether the text is the recogniser's own output. Such a take teaches, and is never tested.
+    pub is_guess: bool,
+    /// All of the recording, if `sentence` is only a part of it.
+    pub whole: Option<Analysis>,
     /// The length of the whole recording.
     pub seconds: f32,
     pub sentence: Example,
     /// Equal for takes of one text, however it was written.
     pub text_key: u64,
     pub sound_key: u64,
-    /// False if its samples were dropped to save memory.
-    pub serves_neural: bool,
+    /// Whether its samples were dropped to save memory, so that the large families cannot hear it.
+    pub lacks_samples: bool,
     /// The take labelled by each family, for unsupervised adaptation. `None` if no word was heard.
     first_passes: BTreeMap<&'static str, Option<Example>>,
 }
@@ -43,13 +46,22 @@ impl Take {
         let sound_key = digest(Vec::from_iter(values.iter().map(|value| value.to_bits())));
         Self {
             text,
+            is_guess: false,
+            whole: None,
             seconds,
             sentence,
             text_key,
             sound_key,
-            serves_neural: true,
+            lacks_samples: false,
             first_passes: BTreeMap::new(),
         }
+    }
+
+    /// Its text or, if only a part of that was read, the words of that part.
+    pub fn text_used(&self) -> String {
+        let said = &self.sentence.transcript.words;
+        let is_cut = self.whole.is_some() && digest(comparable(said)) != self.text_key;
+        if is_cut { running_text(said) } else { self.text.clone() }
     }
 }
 
@@ -86,7 +98,8 @@ impl Heard {
 pub struct Outcome {
     pub problem: Option<Problem>,
     pub adaptation: Option<Adaptation>,
-    /// The log-likelihood of each frame of each take.
+    /// The log-likelihood of each frame of speech in each take. Pauses say nothing of a voice, and
+    /// a transform that was fitted to speech can make them so unlikely that they outweigh it.
     pub log_likelihoods: BTreeMap<TakeId, Vec<f32>>,
     pub heard: BTreeMap<TakeId, Heard>,
 }
@@ -126,15 +139,23 @@ impl Lab {
         self.takes.keys().copied().collect()
     }
 
-    /// The takes of each text. The newest take's come last.
+    /// The takes of each text that is not a guess. The newest take's come last.
     pub fn by_text(&self) -> Vec<Vec<TakeId>> {
         let mut groups = HashMap::<u64, Vec<TakeId>>::new();
-        for (&id, take) in &self.takes {
+        for (&id, take) in self.takes.iter().filter(|(_, take)| !take.is_guess) {
             groups.entry(take.text_key).or_default().push(id);
         }
         let mut groups = Vec::from_iter(groups.into_values());
         groups.sort_by_key(|group| group.last().copied());
         groups
+    }
+
+    /// The guessed takes that may teach any fold, since no tested take has their text.
+    pub fn guesses(&self) -> Vec<TakeId> {
+        let is_tested =
+            |key| self.takes.values().any(|take| !take.is_guess && take.text_key == key);
+        let guessed = self.takes.iter().filter(|(_, take)| take.is_guess);
+        guessed.filter(|(_, take)| !is_tested(take.text_key)).map(|(&id, _)| id).collect()
     }
 
     /// Does the task, or one step towards it. A failure is kept as the recipe's outcome.
@@ -154,9 +175,14 @@ impl Lab {
         match task {
             Task::Adapt => {}
             Task::Fit(id) => {
-                let Example { transcript, clip, .. } = &self.takes[&id].sentence;
+                let Example { transcript, clip, alignment, .. } = &self.takes[&id].sentence;
                 let fit = voice.fit_clip(self.recogniser.parts(), transcript, clip)?;
-                self.outcome(recipe).log_likelihoods.insert(id, fit.log_likelihoods);
+                let spoken = alignment.phones().filter(|(phone, _)| *phone != SILENCE);
+                let speech = spoken
+                    .flat_map(|(_, frames)| frames)
+                    .filter_map(|at| fit.log_likelihoods.get(at));
+                let speech = speech.copied().collect();
+                self.outcome(recipe).log_likelihoods.insert(id, speech);
             }
             Task::Recognise(id) => {
                 let Example { transcript, clip, .. } = &self.takes[&id].sentence;
@@ -198,12 +224,7 @@ impl Lab {
             let adapted = recipe.method()?.estimate(parts, &sentences, &recipe.settings())?;
             (adapted.voice, adapted.report)
         };
-        self.outcome(recipe).adaptation = Some(Adaptation {
-            seconds: report.frames as f32 / FRAMES_PER_SECOND as f32,
-            free_parameters: report.free_parameters,
-            choices: report.choices,
-            fallback: report.fallback,
-        });
+        self.outcome(recipe).adaptation = Some(catalogue::adaptation(report));
         self.voices.push((recipe.clone(), voice.clone()));
         Ok(voice)
     }

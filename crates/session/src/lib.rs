@@ -17,6 +17,7 @@ mod session;
 mod sound;
 mod study;
 mod takes;
+mod tuition;
 
 pub use decoding::Decoder;
 pub use session::Session;

@@ -7,13 +7,15 @@ use crate::lab::Lab;
 use crate::live::LiveTake;
 use crate::recipe::Recipe;
 use crate::study::{self, Job};
+use crate::tuition::Tutor;
 use crate::{catalogue, export, picture, problem, running_text, sound, takes};
+use attune_core::features::Cepstra;
 use attune_core::model::{Parts, Unadapted, Voice};
 use attune_core::recogniser::{Pipeline, Recogniser};
 use attune_core::transcribe::{Stream, Utterance};
 use attune_core::{Error, ErrorKind, Result};
 use attune_messages::{
-    Bytes, Event, Export, Plan, Problem, Reply, Report, Request, Ticket, Vocabulary,
+    Bytes, Event, Export, JOINT, Plan, Problem, Reply, Report, Request, Ticket, Vocabulary,
 };
 use std::sync::Arc;
 
@@ -33,6 +35,7 @@ struct Loaded {
     next: Next,
     listening: Option<Listening>,
     hearing: Hearing,
+    tutor: Tutor,
     /// Events that go out before the reply.
     outbox: Vec<Event>,
 }
@@ -46,6 +49,8 @@ enum Next {
     /// A request may have changed what is wanted.
     Unknown,
     Measure(Job),
+    /// A step of the joint family's lesson or examination.
+    Teach,
     Rest,
 }
 
@@ -86,9 +91,10 @@ impl Session {
             next: Next::Unknown,
             listening: None,
             hearing: Hearing::default(),
+            tutor: Tutor::default(),
             outbox: Vec::new(),
         });
-        Ok(Reply::Loaded(catalogue::families(), catalogue::neural_parts()?))
+        Ok(Reply::Loaded(catalogue::families(), catalogue::large_models()?))
     }
 }
 
@@ -103,19 +109,26 @@ impl Loaded {
             Request::Recall(rows) => self.lab.recalled = rows,
             Request::Hold(held) => self.held = held,
             Request::Words(words) => self.hearing.set_words(&words).map_err(problem)?,
-            Request::Add { id, text, sound, replaces } => {
-                return match takes::add(&mut self.lab, id, text, &sound, replaces) {
+            Request::Add { id, text, is_guess, sound, replaces } => {
+                replaces.inspect(|&old| self.figures.forget(old));
+                return match takes::add(&mut self.lab, id, (text, is_guess), &sound, replaces) {
                     Err(error) if error.kind == ErrorKind::WrongText => {
                         Ok(Reply::WrongText(problem(error)))
                     }
                     added => added.map(Reply::Added).map_err(problem),
                 };
             }
+            Request::RefuseCopy(wav) => {
+                let recording = Cepstra::new(&sound::samples(&wav));
+                takes::refuse_copy(self.lab.takes.values(), &recording).map_err(problem)?;
+            }
             Request::Remove(id) => self.lab.remove(id),
             Request::RemoveAll => {
                 self.lab.retain(|_| false);
                 self.lab.takes.clear();
+                self.tutor = Tutor::default();
             }
+            Request::Voice(kept) => self.tutor.supply(kept).map_err(problem)?,
             Request::Listen { rate } => {
                 self.listening = Some(Listening::Take(LiveTake::new(rate).map_err(problem)?));
             }
@@ -124,6 +137,7 @@ impl Loaded {
                 let dictation = Dictation { stream, vocabulary, start, is_live };
                 self.listening = Some(Listening::Transcript(Box::new(dictation)));
             }
+            Request::Expect(vocabulary) => self.expect(vocabulary).map_err(problem)?,
             Request::Samples(block) => self.hear(Some(&block)).map_err(problem)?,
             Request::Finish => {
                 let heard = self.hear(None);
@@ -135,8 +149,8 @@ impl Loaded {
             Request::HearUnadapted { wav, vocabulary } => {
                 return self.hear_unadapted(&wav, &vocabulary).map(Reply::Text).map_err(problem);
             }
-            Request::StartNeural => {
-                self.lab.voice(&Recipe::unadapted(catalogue::NEURAL)).map_err(problem)?;
+            Request::Start(family) => {
+                self.lab.voice(&Recipe::unadapted(&family)).map_err(problem)?;
             }
             Request::Draw { id, wav } => {
                 let take = self.lab.takes.get(&id).ok_or("The take is gone. Choose another.")?;
@@ -148,7 +162,10 @@ impl Loaded {
                     samples.as_deref(),
                 )));
             }
-            Request::Export(what) => return self.export(what).map(|file| Reply::File(file.into())),
+            Request::Export(what) => {
+                let omissions = export::omissions(&self.lab, &self.tutor, &what);
+                return Ok(Reply::File(self.export(what)?.into(), omissions));
+            }
             Request::Import(file) => {
                 return export::import(&self.lab.recogniser, &file).map_err(problem);
             }
@@ -163,7 +180,9 @@ impl Loaded {
         match what {
             Export::Profile => {
                 let recipe = study::profile_recipe(&self.lab, &self.plan);
-                export::profile(&mut self.lab, &recipe, self.hearing.words()).map_err(problem)
+                let voice = self.tutor.exportable(&self.lab).cloned();
+                export::profile(&mut self.lab, &recipe, self.hearing.words(), voice)
+                    .map_err(problem)
             }
             Export::Kaldi { speaker, wavs } => export::kaldi(&self.lab, &speaker, wavs),
             Export::TextGrids { speaker } => export::textgrids(&self.lab, &speaker),
@@ -177,10 +196,22 @@ impl Loaded {
 
     /// Also makes the voice and the search, so that a bad vocabulary is refused at once.
     fn open_stream(&mut self, rate: u32, vocabulary: &Vocabulary, is_live: bool) -> Result<Stream> {
+        self.tutor.follow(&self.lab, &self.plan);
+        self.hearing.learnt = self.tutor.voice();
         let recipe = study::working_recipe(&self.lab, &self.plan);
         let pipeline = self.hearing.personal(&mut self.lab, &recipe, vocabulary)?;
         let segmenter = pipeline.listener().segmenter();
         Stream::new(rate, if is_live { segmenter.live() } else { segmenter })
+    }
+
+    /// A vocabulary that is refused leaves the present one in place.
+    fn expect(&mut self, vocabulary: Vocabulary) -> Result<()> {
+        if let Some(Listening::Transcript(dictation)) = &mut self.listening {
+            let recipe = study::working_recipe(&self.lab, &self.plan);
+            self.hearing.personal(&mut self.lab, &recipe, &vocabulary)?;
+            dictation.vocabulary = vocabulary;
+        }
+        Ok(())
     }
 
     /// The next samples of the take or the transcript. `None` is their end.
@@ -216,19 +247,26 @@ impl Loaded {
             Pipeline::new(&self.lab.recogniser, &mut self.lab.listener, &*voice)
                 .transcribe(&utterance)
         } else {
-            self.hearing.plain(&self.lab, family, vocabulary)?.transcribe(&utterance)
+            self.hearing.plain(&self.lab, family, voice, vocabulary)?.transcribe(&utterance)
         };
         Ok(heard.map(|segment| segment.text).unwrap_or_default())
     }
 
-    /// The words so far. They are always the small model's, which keeps up with any speaker.
+    /// The words so far: from the joint family's first pass if that is writing the transcript, and
+    /// otherwise from the small model, which keeps up with any speaker.
     fn preview(&mut self) -> Option<String> {
         let profile = self.lab.ready_voice(&study::profile_recipe(&self.lab, &self.plan));
         let voice: Arc<dyn Voice> = profile.unwrap_or_else(|| Arc::new(Unadapted));
-        let mut pipeline = Pipeline::new(&self.lab.recogniser, &mut self.lab.listener, &*voice);
+        let working = study::working_recipe(&self.lab, &self.plan);
+        let mut small = Pipeline::new(&self.lab.recogniser, &mut self.lab.listener, &*voice);
         match self.listening.as_mut()? {
-            Listening::Take(take) => Some(running_text(&pipeline.recognise(&take.news()?).words)),
-            Listening::Transcript(dictation) => dictation.preview(&mut pipeline),
+            Listening::Take(take) => Some(running_text(&small.recognise(&take.news()?).words)),
+            Listening::Transcript(dictation) if !dictation.wants_previews() => None,
+            Listening::Transcript(dictation) if working.family().ok()?.name == JOINT => {
+                let joint = self.hearing.personal(&mut self.lab, &working, &Vocabulary::Free);
+                dictation.stream.preview(&mut joint.ok()?)
+            }
+            Listening::Transcript(dictation) => dictation.stream.preview(&mut small),
         }
     }
 
@@ -253,18 +291,31 @@ impl Loaded {
             self.lab.keep_voices(&[recipe, &profile, &previous, &unadapted, &working]);
             self.lab.advance(recipe, *task);
         }
+        let is_teaching = matches!(self.next, Next::Teach);
+        let taught = is_teaching.then(|| self.tutor.step(&self.lab, &mut self.hearing));
+        let mut events = Vec::from_iter(taught.flatten());
+        self.tutor.follow(&self.lab, &self.plan);
         let mut findings = study::findings(&self.lab, &self.plan);
+        findings.report.joint = self.tutor.report(&self.lab);
+        findings.report.working |= self.tutor.is_working();
         self.figures.add_to(&mut findings.report, &self.lab, &self.plan, &profile);
         self.add_idiolect(&mut findings.report, &working);
         if self.lab.outcomes.len() > MOST_OUTCOMES {
             self.lab.retain(|recipe| findings.used.contains(recipe));
         }
-        self.next = findings.next.map_or(Next::Rest, Next::Measure);
-        if self.sent.as_ref() == Some(&findings.report) {
-            return Some(Vec::new());
+        // The headline comes before a lesson, and a lesson before the curves and the table.
+        self.next = match findings.next {
+            Some(job) if !(findings.report.settled && self.tutor.is_working()) => {
+                Next::Measure(job)
+            }
+            _ if self.tutor.is_working() => Next::Teach,
+            _ => Next::Rest,
+        };
+        if self.sent.as_ref() != Some(&findings.report) {
+            self.sent = Some(findings.report.clone());
+            events.push(Event::Report(Box::new(findings.report)));
         }
-        self.sent = Some(findings.report.clone());
-        Some(vec![Event::Report(Box::new(findings.report))])
+        Some(events)
     }
 
     /// It is learnt once the more urgent results are in. A failure here shows when speech comes.

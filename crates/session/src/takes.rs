@@ -2,21 +2,19 @@
 
 use crate::lab::{Lab, Take};
 use crate::{export, sound};
-use attune_core::adapt::Example;
 use attune_core::features::Cepstra;
 use attune_core::model::Analysis;
 use attune_core::{Error, ErrorKind, Result, SAMPLE_RATE};
 use attune_messages::{MAX_TAKES, Sound, TakeId};
-use std::collections::BTreeSet;
 
-/// The neural family learns from samples, which would fill the memory if every take kept them.
-const MOST_SECONDS_WITH_SAMPLES: f32 = 180.0;
+/// The large families learn from samples, which would fill the memory if every take kept them.
+const MOST_SECONDS_WITH_SAMPLES: f32 = 900.0;
 
 /// Returns what was left out, if only part of the take is used.
 pub fn add(
     lab: &mut Lab,
     id: TakeId,
-    text: String,
+    (text, is_guess): (String, bool),
     sound: &Sound,
     replaces: Option<TakeId>,
 ) -> Result<Option<String>> {
@@ -25,33 +23,43 @@ pub fn add(
         let cause = format!("a profile holds at most {MAX_TAKES} takes");
         return Err(Error::new(ErrorKind::OverLimit, cause, "Delete one, or start a new profile"));
     }
-    let (seconds, serves_neural, (sentence, warning)) = match sound {
+    let (mut take, warning) = match sound {
         Sound::Wav(wav) => {
             let samples = sound::samples(wav);
             let seconds = samples.len() as f32 / SAMPLE_RATE as f32;
             let kept: f32 =
-                others().filter(|take| take.serves_neural).map(|take| take.seconds).sum();
+                others().filter(|take| !take.lacks_samples).map(|take| take.seconds).sum();
             let has_room = kept + seconds <= MOST_SECONDS_WITH_SAMPLES;
             let clip =
                 if has_room { Analysis::new(samples) } else { Cepstra::new(&samples).into() };
-            (seconds, has_room, lab.recogniser.screen_clip(&clip, &text)?)
+            refuse_copy(others(), clip.cepstra())?;
+            let (sentence, warning) = lab.recogniser.screen_clip(&clip, &text)?;
+            let is_excerpt = sentence.clip.cepstra().frames.len() < clip.cepstra().frames.len();
+            if is_excerpt {
+                refuse_copy(others(), sentence.clip.cepstra())?;
+            }
+            let mut take = Take::new(&lab.recogniser, text, seconds, sentence);
+            (take.lacks_samples, take.whole) = (!has_room, is_excerpt.then_some(clip));
+            (take, warning)
         }
-        Sound::Features(file) => (0.0, true, (export::sentence_of(&lab.recogniser, file)?, None)),
+        Sound::Features(file) => {
+            let sentence = export::sentence_of(&lab.recogniser, file)?;
+            refuse_copy(others(), sentence.clip.cepstra())?;
+            (Take::new(&lab.recogniser, text, 0.0, sentence), None)
+        }
     };
-    if others().any(|take| is_copy(&take.sentence, &sentence)) {
-        let cause = "this recording is already a take, and a copy would flatter the results";
-        return Err(Error::new(ErrorKind::InvalidOption, cause, "Add a new recording instead"));
-    }
-    let mut take = Take::new(&lab.recogniser, text, seconds, sentence);
-    take.serves_neural = serves_neural;
     replaces.into_iter().for_each(|old| lab.remove(old));
+    take.is_guess = is_guess;
     lab.takes.insert(id, take);
     Ok(warning)
 }
 
-/// Compares the words first, because that is much faster than comparing the sound.
-fn is_copy(first: &Example, second: &Example) -> bool {
-    let [a, b] = [first, second].map(|example| BTreeSet::from_iter(&example.transcript.words));
-    2 * a.intersection(&b).count() >= a.len().min(b.len())
-        && first.clip.cepstra().is_same_recording(second.clip.cepstra())
+/// Compares the sound alone, since a copy may come with another text or with none.
+pub fn refuse_copy<'a>(takes: impl Iterator<Item = &'a Take>, recording: &Cepstra) -> Result<()> {
+    let mut clips = takes.flat_map(|take| take.whole.iter().chain([&take.sentence.clip]));
+    if clips.any(|clip| clip.cepstra().is_same_recording(recording)) {
+        let cause = "this recording is already a take, and a copy would distort the results";
+        return Err(Error::new(ErrorKind::InvalidOption, cause, "Add a new recording instead"));
+    }
+    Ok(())
 }

@@ -1,17 +1,21 @@
 //! The papers' experiments, and the table of methods across a reload.
 
 use super::App;
+use crate::browser::address;
 use crate::browser::preferences::COMPARISON;
-use attune_messages::{Experiment, Request, Row, decode, encode};
+use crate::state::{Place, Preset};
+use attune_messages::{Request, Row, decode, encode};
 
 impl App {
-    /// Runs on the visitor's takes, or on the first sample speaker if there are fewer than two.
-    pub fn run_experiment(&self, preset: (usize, usize), experiment: Experiment) {
-        self.update(|state| state.preset = Some(preset));
-        self.change_plan(|plan| plan.experiment = Some(experiment));
-        let lacks_speech = self.state().takes.len() < 2 && self.state().sample.is_none();
-        let sample = self.state().site.samples.first().filter(|_| lacks_speech).cloned();
-        sample.into_iter().for_each(|sample| self.run_sample(sample));
+    /// One that is asked for while the model loads starts when it has loaded.
+    pub fn run_experiment(&self, preset: &'static Preset) {
+        address::name_section("experiment");
+        self.update(|state| (state.preset, state.section) = (Some(preset), address::section()));
+        self.dismiss(Place::Experiment);
+        self.change_plan(|plan| plan.experiment = Some(preset.experiment()));
+        self.reveal("experiment-tiles");
+        self.sample_is_due.set(true);
+        self.catch_up();
     }
 
     pub(super) fn remember_table(&self, rows: &[Row]) {

@@ -1,56 +1,97 @@
 //! What the visitor does with a transcript: play, correct, learn from, compare and take away.
 
+use super::takes::NewTake;
 use super::{App, reply};
 use crate::browser::{self, files};
-use crate::state::Place;
+use crate::state::{Line, Place, has_same_words};
 use attune_messages::{Export, Problem, Reply, Request, TranscriptFormat};
+use std::rc::Rc;
+
+/// In seconds.
+const SHORTEST_PLAYED: f64 = 0.1;
 
 impl App {
     /// Plays a line, or the stretch of it between two times of the transcript.
     pub fn play_line(&self, id: u64, stretch: Option<(f64, f64)>) {
         let Some(line) = self.state().transcript.line(id) else { return };
-        let within = |time: f64| (time - line.passage.audio_start).max(0.0) as f32;
-        let stretch = stretch.map(|(start, end)| (within(start), within(end)));
-        self.play_sound(Place::Using, id, &line.passage.audio.wav, stretch, drop);
+        let passage = &line.heard.passage;
+        let within = |time: f64| (time - passage.audio_start).max(0.0) as f32;
+        // A word that a correction squeezed between two others has no time of its own.
+        let margin = |start: f64, end: f64| (SHORTEST_PLAYED - (end - start)).max(0.0) / 2.0;
+        let stretch = stretch.map(|(start, end): (f64, f64)| {
+            (within(start - margin(start, end)), within(end + margin(start, end)))
+        });
+        self.play_sound(Place::Passage(id), id, &passage.audio.wav, stretch, drop);
     }
 
-    pub fn edit_line(&self, id: Option<u64>) {
-        let left = self.update(|state| std::mem::replace(&mut state.transcript.editing, id));
-        self.focus(id.map_or(format!("correct-{}", left.unwrap_or(0)), |_| "correction".into()));
-    }
-
-    /// The profile learns the words of a correction, in place of those of an earlier one.
-    pub fn correct_line(&self, id: u64, text: &str) {
+    pub fn edit_line(&self, id: u64) {
+        self.save_draft();
         let Some(line) = self.state().transcript.line(id) else { return };
-        let text = Vec::from_iter(text.split_whitespace()).join(" ");
-        if text != line.text() {
-            self.change_words(|words| {
-                let others =
-                    words.text.lines().filter(|old| Some(*old) != line.correction.as_deref());
-                words.text = Vec::from_iter(others.chain([&text[..]])).join("\n").trim().into();
-            });
-            self.update(|state| {
-                state.transcript.is_unsaved = true;
-                state.transcript.change(id, |line| line.correction = Some(text));
-            });
-        }
-        self.edit_line(None);
+        self.type_draft(id, line.text().into());
+        self.focus("correction");
     }
 
-    /// Makes a take of the line, whose text the visitor vouches for.
+    pub fn type_draft(&self, id: u64, text: String) {
+        self.change_edits(id, |edits| edits.draft = Some(text));
+    }
+
+    pub fn close_editor(&self, id: u64, is_saved: bool) {
+        if is_saved {
+            self.save_draft();
+        } else {
+            self.change_edits(id, |edits| edits.draft = None);
+        }
+        self.focus(format!("correct-{id}"));
+    }
+
+    /// Makes a correction of what is being typed. The profile learns its words in place of those of
+    /// an earlier one, and so does a take that was made of the passage.
+    pub(super) fn save_draft(&self) {
+        let Some(line) = self.state().transcript.edited() else { return };
+        let (id, edits) = (line.heard.id, &line.edits);
+        let text =
+            Vec::from_iter(edits.draft.iter().flat_map(|it| it.split_whitespace())).join(" ");
+        if text == line.text() {
+            return self.change_edits(id, |edits| edits.draft = None);
+        }
+        self.change_words(|words| {
+            let others = words.text.lines().filter(|old| Some(*old) != edits.correction.as_deref());
+            words.text = Vec::from_iter(others.chain([&text[..]])).join("\n").trim().into();
+        });
+        self.corrections.borrow_mut().extend(edits.take.map(|take| (id, take, text.clone())));
+        self.change_edits(id, |edits| (edits.draft, edits.correction) = (None, Some(text)));
+        self.carry_correction();
+    }
+
+    pub(super) fn carry_correction(&self) {
+        if !self.state().is_free() || self.corrections.borrow().is_empty() {
+            return;
+        }
+        let (id, take, text) = self.corrections.borrow_mut().remove(0);
+        self.exclusively(Place::Passage(id), "Correcting the take…", async move |app| {
+            app.leave_sample().await?;
+            let changed = app.change_text(take, text).await;
+            changed.map_err(|problem| format!("Its take keeps the earlier text. {problem}"))
+        });
+    }
+
     pub fn learn_line(&self, id: u64) {
         let Some(line) = self.state().transcript.line(id) else { return };
-        self.exclusively(Place::Using, "Learning from it…", async move |app| {
+        self.exclusively(Place::Passage(id), "Learning from it…", async move |app| {
             app.leave_sample().await?;
-            app.add_take(line.text().into(), line.passage.audio.clone(), None).await??;
-            app.update(|state| state.transcript.change(id, |line| line.is_learnt = true));
+            let passage = &line.heard.passage;
+            let is_guess = has_same_words(line.text(), &passage.cue.text);
+            let take =
+                NewTake { is_guess, ..NewTake::new(line.text().into(), passage.audio.clone()) };
+            let take = app.add_take(take).await??;
+            app.change_edits(id, |edits| edits.take = Some(take));
             app.focus(format!("correct-{id}"));
             Ok(())
         });
     }
 
     pub fn toggle_unadapted(&self) {
-        self.update(|state| state.transcript.shows_unadapted ^= true);
+        self.update(|state| state.shows_unadapted ^= true);
         self.hear_unadapted();
     }
 
@@ -61,20 +102,27 @@ impl App {
         }
         self.spawn(async |app| {
             let next = || {
-                let transcript = &app.state().transcript;
-                let mut lines = transcript.lines.iter().filter(|_| transcript.shows_unadapted);
-                lines.find(|line| line.unadapted.is_none()).cloned()
+                let state = app.state();
+                let is_due = |line: &&Rc<Line>| line.unadapted.is_none() && line.has_sound();
+                state
+                    .transcript
+                    .lines
+                    .iter()
+                    .filter(|_| state.shows_unadapted)
+                    .find(is_due)
+                    .cloned()
             };
             while let Some(line) = next() {
-                let (wav, vocabulary) = (line.passage.audio.wav.clone(), line.vocabulary.clone());
+                let wav = line.heard.passage.audio.wav.clone();
+                let vocabulary = line.heard.vocabulary.clone();
                 let heard = app.ask(Request::HearUnadapted { wav, vocabulary }).await;
                 match reply!(heard, Reply::Text(text) => text) {
                     Ok(text) => app.update(|state| {
-                        state.transcript.change(line.id, |line| line.unadapted = Some(text));
+                        state.transcript.change(line.heard.id, |line| line.unadapted = Some(text));
                     }),
                     Err(problem) => {
-                        app.update(|state| state.transcript.shows_unadapted = false);
-                        app.notify(Place::Using, true, problem);
+                        app.update(|state| state.shows_unadapted = false);
+                        app.notify(Place::Transcript, true, problem);
                     }
                 }
             }
@@ -83,6 +131,7 @@ impl App {
     }
 
     pub fn copy_transcript(&self) {
+        self.save_draft();
         let texts = Vec::from_iter(self.state().transcript.cues().into_iter().map(|cue| cue.text));
         self.spawn(async move |app| {
             let refusal = "The browser would not copy it. Download it as text instead.";
@@ -97,21 +146,22 @@ impl App {
             TranscriptFormat::Srt => "srt",
             TranscriptFormat::Vtt => "vtt",
         };
+        self.save_draft();
         let transcript = &self.state().transcript;
-        let stem = transcript.file.as_deref().map_or("Dictation", files::stem);
+        let stem = transcript.heading.file.as_deref().map_or("Dictation", files::stem);
         let (name, cues) = (format!("{stem}.{extension}"), transcript.cues());
         self.spawn(async move |app| {
             let made = app.ask(Request::Export(Export::Transcript(format, cues))).await;
-            let saved =
-                reply!(made, Reply::File(file) => file).and_then(|file| files::save(&name, &file));
+            let saved = reply!(made, Reply::File(file, _) => file)
+                .and_then(|file| files::save(&name, &file));
             app.taken_away(saved.map(|()| "Downloaded."));
         });
     }
 
     fn taken_away(&self, outcome: Result<&str, Problem>) {
-        self.dismiss(Place::Using);
+        self.dismiss(Place::Transcript);
         let has_failed = outcome.is_err();
         self.update(|state| state.transcript.is_unsaved &= has_failed);
-        self.notify(Place::Using, has_failed, outcome.map_or_else(|why| why, String::from));
+        self.notify(Place::Transcript, has_failed, outcome.map_or_else(|why| why, String::from));
     }
 }

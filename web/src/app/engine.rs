@@ -1,10 +1,10 @@
 //! Starts the engine, feeds it the model and the plan, and restarts it if it crashes.
 
-use super::{App, reply};
+use super::{App, large_models, reply};
 use crate::browser::worker::Worker;
 use crate::browser::{address, files, network, offline, preferences, store};
-use crate::state::{Place, Site, Status, View};
-use attune_messages::{Bytes, Comparison, Event, Plan, Problem, Reply, Report, Request};
+use crate::state::{Place, Preset, Site, Status, View};
+use attune_messages::{Bytes, Comparison, Event, JOINT, Plan, Problem, Reply, Report, Request};
 use futures_channel::oneshot;
 use serde::de::DeserializeOwned;
 use web_sys::File;
@@ -20,15 +20,18 @@ impl App {
             app.update(|state| {
                 state.phrases = preferences::PHRASES.get().unwrap_or_default();
                 state.microphone = preferences::MICROPHONE.get();
-                state.wants_neural = preferences::NEURAL.get().is_some_and(|choice| choice == "on");
+                state.large.chosen = large_models::remembered_choice();
+                let prompts = preferences::PROMPTS.get().unwrap_or_default();
+                state.own_prompts = prompts.lines().map(String::from).collect();
+                state.chosen_sample = address::sample();
+                state.preset = address::preset().and_then(|name| Preset::named(&name));
             });
+            app.sample_is_due.set(true);
+            address::forget_scrolling();
             app.follow_address();
             offline::switch_release().await;
-            let sample = address::sample();
             app.boot().await;
             app.report_lost_files();
-            let sample = sample.and_then(|number| app.state().site.samples.get(number).cloned());
-            sample.into_iter().for_each(|sample| app.run_sample(sample));
             app.list_microphones().await;
             let is_persistent = store::is_persistent(false).await;
             app.update(|state| state.is_persistent = is_persistent);
@@ -79,9 +82,9 @@ impl App {
             state.status = status;
             state.downloads.retain(|name, _| !FIRST_PARTS.contains(&&name[..]));
         });
-        self.catch_up_with_other_tabs();
+        self.catch_up();
         if self.state().status == Status::Ready {
-            self.reload_neural();
+            self.load_chosen_model();
         }
     }
 
@@ -107,17 +110,21 @@ impl App {
     async fn load(&self, parts: Vec<(String, Bytes)>) -> Result<(), Problem> {
         self.loads.set(self.loads.get() + 1);
         let loaded = self.ask(Request::Load(parts)).await;
-        let (families, neural) = reply!(loaded, Reply::Loaded(all, neural) => (all, neural))?;
+        let (families, large) = reply!(loaded, Reply::Loaded(all, large) => (all, large))?;
         let is_first = self.state().families.is_empty();
         self.update(|state| {
             if is_first {
-                state.plan = address::read(&families);
-                state.shows_comparison |= state.plan.compare_all;
+                let shared =
+                    state.preset.map(|it| address::read_experiment(&families, it.experiment()));
+                let experiment = state.plan.experiment.take().or(shared);
+                state.plan = Plan { experiment, ..address::read(&families) };
+                state.shows_comparison |= state.plan.compare_all || state.plan.opened.is_some();
             }
-            (state.families, state.neural_parts) = (families, neural);
+            (state.families, state.large.offered) = (families, large);
+            (state.large.sent, state.large.started) = Default::default();
             state.failed_downloads.clear();
         });
-        self.tell(Request::Plan(self.state().plan.clone().into()));
+        self.change_plan(|_| {});
         if is_first {
             self.recall_table();
             self.open_profile(preferences::PROFILE.get().and_then(|id| id.parse().ok())).await
@@ -184,7 +191,7 @@ impl App {
     }
 
     pub fn load_own_model(&self, chosen: Vec<File>) {
-        self.exclusively(Place::Keeping, "Loading your model…", async move |app| {
+        self.exclusively(Place::Research, "Loading your model…", async move |app| {
             let mut parts = Vec::new();
             for file in &chosen {
                 if let Some(name) = file.name().strip_suffix(".attune") {
@@ -194,7 +201,7 @@ impl App {
             app.load(parts.clone()).await?;
             app.update(|state| state.own_model = Some(parts.len()));
             app.own_model.replace(Some(parts));
-            app.reload_neural();
+            app.load_chosen_model();
             Ok(())
         });
     }
@@ -208,14 +215,21 @@ impl App {
     pub fn change_plan(&self, change: impl FnOnce(&mut Plan)) {
         self.update(|state| {
             change(&mut state.plan);
-            state.plan.neural = state.uses_neural();
+            state.plan.large = state.large.in_use().map(String::from);
+            state.plan.wants_examination &= state.large.chosen.as_deref() == Some(JOINT);
             state.plan.expects_speech = state.view() == View::Using;
             state.report.working = true;
         });
-        self.tell(Request::Plan(self.state().plan.clone().into()));
         let state = self.state();
-        let sample = state.site.samples.iter().position(|one| Some(one) == state.sample.as_ref());
-        address::write(&state.families, &state.plan, sample);
+        // The address has not been read until the families are known.
+        if state.families.is_empty() {
+            return;
+        }
+        let experiment = state.plan.experiment.clone().filter(|_| state.view() == View::Papers);
+        let plan = Plan { experiment, ..state.plan.clone() };
+        let preset = state.preset.map(|preset| preset.name);
+        address::write(&state.families, &plan, state.chosen_sample, preset);
+        self.tell(Request::Plan(plan.into()));
     }
 
     pub(super) fn tell(&self, request: Request) {
@@ -232,10 +246,10 @@ impl App {
     fn hear(&self, event: Option<Event>) {
         match event {
             Some(Event::Report(report)) => self.show(*report),
-            Some(Event::Heard(words)) => self.update(|state| {
-                state.recording.iter_mut().for_each(|recording| recording.heard.clone_from(&words));
-            }),
+            Some(Event::Heard(words)) => self.show_words_so_far(words),
             Some(Event::Passage(passage)) => self.add_passage(*passage),
+            Some(Event::Learnt(voice)) => self.keep_voice(voice),
+            Some(Event::Examined(result)) => self.keep_examination(*result),
             Some(Event::SpeechEnded) => self.finish_recording(),
             Some(Event::Started | Event::Reply(..)) => {}
             None => self.spawn(async |app| app.recover().await),
@@ -247,6 +261,7 @@ impl App {
             self.crashes.set(0);
         }
         self.remember_table(&report.table);
+        self.stay_awake_for(&report.joint);
         self.update(|state| {
             // A take's last result stays on screen until its new one comes, so nothing jumps.
             if !report.settled && report.takes.len() > 1 {
@@ -277,10 +292,12 @@ impl App {
                            are safe. Close other tabs or choose another method, and try again.";
             return self.update(|state| state.status = Status::Failed(problem.into()));
         }
-        // The comparison and the neural model need the most memory, so restart without them.
-        self.update(|state| (state.plan.compare_all, state.wants_neural) = (false, false));
-        let note = "The recogniser stopped unexpectedly and was restarted. Your takes are safe.";
-        self.notify(Place::Reading, false, note.into());
+        // The comparison and the large models need the most memory, so restart without them.
+        self.update(|state| (state.plan.compare_all, state.large.chosen) = (false, None));
+        let note = "The recogniser stopped unexpectedly and was restarted with the small model. Your \
+                    takes and transcripts are safe.";
+        let is_using = self.state().view() == View::Using;
+        self.notify(if is_using { Place::Using } else { Place::Reading }, false, note.into());
         self.boot().await;
     }
 }

@@ -4,7 +4,7 @@ use super::{App, reply};
 use crate::browser::store::{self, Found};
 use crate::browser::{self, files, preferences};
 use crate::state::{Place, Profile, ProfileId, Recorded, Transcript};
-use attune_messages::{Export, Problem, Reply, Request, TakeId, Words};
+use attune_messages::{Bytes, Export, KeptVoice, Problem, Reply, Request, TakeId, Words};
 use gloo_events::EventListener;
 use std::rc::Rc;
 use web_sys::File;
@@ -13,7 +13,7 @@ const LONGEST_NAME: usize = 60;
 
 impl App {
     /// A store that cannot be read is reported, and counts as empty.
-    fn readable<T>(&self, found: Result<Found<T>, Problem>) -> Vec<T> {
+    pub(super) fn readable<T>(&self, found: Result<Found<T>, Problem>) -> Vec<T> {
         let Found { intact, problem } =
             found.unwrap_or_else(|problem| Found { intact: Vec::new(), problem: Some(problem) });
         if problem.is_some() {
@@ -37,6 +37,10 @@ impl App {
         if profiles.is_empty() {
             profiles.push(Profile::default());
         }
+        // Earlier releases let two profiles share a name.
+        for index in 1..profiles.len() {
+            profiles[index].name = unique(&profiles[index].name, &profiles[..index]);
+        }
         let profile =
             profiles.iter().find(|profile| Some(profile.id) == id).unwrap_or(&profiles[0]).clone();
         let mut takes: Vec<_> =
@@ -44,11 +48,23 @@ impl App {
         takes.extend(self.unsaved_of(profile.id));
         takes.sort_by_key(|take| take.id);
         let words = self.readable(store::words(profile.id).await).pop().unwrap_or_default();
-        self.update(|state| {
-            (state.profiles, state.profile, state.sample) = (profiles, profile, None);
-            state.words = words;
-        });
+        self.update(|state| (state.profiles, state.words) = (profiles, words));
+        self.enter(profile).await;
         self.replace_takes(takes).await
+    }
+
+    /// Puts away what belongs to the last profile or sample.
+    async fn enter(&self, profile: Profile) {
+        if profile.id != self.state().profile.id && !self.state().transcript.lines.is_empty() {
+            self.show_transcript(Transcript::default());
+        }
+        self.update(|state| {
+            if state.sample.take().is_some() {
+                state.chosen_sample = None;
+            }
+            (state.profile, state.has_saved_words) = (profile, false);
+        });
+        self.list_transcripts().await;
     }
 
     fn unsaved_of(&self, profile: ProfileId) -> Vec<Rc<Recorded>> {
@@ -92,23 +108,29 @@ impl App {
         let may = self.state().is_free() && self.state().sample.is_none();
         if may && self.store_is_stale.replace(false) {
             let id = self.state().profile.id;
-            self.exclusively(Place::Keeping, "Catching up with another tab…", async move |app| {
+            self.exclusively(Place::Profiles, "Catching up with another tab…", async move |app| {
                 app.open_profile(Some(id)).await
             });
         }
     }
 
     pub fn switch_profile(&self, id: ProfileId) {
-        self.exclusively(Place::Keeping, "Opening the profile…", async move |app| {
+        if !self.may_leave_transcript() {
+            return;
+        }
+        self.exclusively(Place::Profiles, "Opening the profile…", async move |app| {
             preferences::PROFILE.set(&id.to_string());
             app.open_profile(Some(id)).await
         });
     }
 
     pub fn new_profile(&self) {
-        self.exclusively(Place::Keeping, "Starting a profile…", async |app| {
+        if !self.may_leave_transcript() {
+            return;
+        }
+        self.exclusively(Place::Profiles, "Starting a profile…", async |app| {
             let name = format!("Voice {}", app.state().profiles.len() + 1);
-            app.create_profile(&name, Vec::new(), Words::default()).await
+            app.create_profile(&name, Vec::new(), Words::default(), None).await
         });
     }
 
@@ -117,23 +139,34 @@ impl App {
         name: &str,
         takes: Vec<Rc<Recorded>>,
         words: Words,
+        voice: Option<Bytes>,
     ) -> Result<(), Problem> {
         // The default profile may not be stored yet, and must stay listed beside the new one.
         self.save(&[], None).await;
-        let profile = Profile { id: browser::fresh_id(), name: tidy(name) };
+        let name = unique(&tidy(name), &self.state().profiles);
+        let profile = Profile { id: browser::fresh_id(), name };
         preferences::PROFILE.set(&profile.id.to_string());
-        self.update(|state| {
-            state.profiles.push(profile.clone());
-            (state.profile, state.sample) = (profile, None);
-        });
+        self.update(|state| state.profiles.push(profile.clone()));
+        self.enter(profile).await;
         self.change_words(|own| *own = words);
         self.save(&takes, None).await;
+        if let Some(file) = voice {
+            let taught = takes.iter().map(|take| (take.id, take.text.clone())).collect();
+            let id = self.state().profile.id;
+            self.after_write(store::save_voice(id, &KeptVoice { file, taught }).await);
+        }
         self.replace_takes(takes).await
     }
 
     pub fn rename_profile(&self, name: String) {
+        self.dismiss(Place::Profiles);
+        let (name, id) = (tidy(&name), self.state().profile.id);
+        if self.state().profiles.iter().any(|other| other.id != id && is_named(other, &name)) {
+            let problem = format!("Another profile is called “{name}”. Choose a different name.");
+            return self.notify(Place::Profiles, true, problem);
+        }
         self.update(|state| {
-            state.profile.name = tidy(&name);
+            state.profile.name = name;
             let listed = state.profiles.iter_mut().filter(|listed| listed.id == state.profile.id);
             listed.for_each(|listed| *listed = state.profile.clone());
         });
@@ -142,9 +175,15 @@ impl App {
 
     pub fn delete_profile(&self) {
         let Profile { id, name } = self.state().profile.clone();
-        if browser::confirm(&format!("Delete “{name}” and its takes from this browser?")) {
-            self.exclusively(Place::Keeping, "Deleting the profile…", async move |app| {
+        if browser::confirm(&format!(
+            "Delete “{name}” with its takes and transcripts from this browser?"
+        )) {
+            self.exclusively(Place::Profiles, "Deleting the profile…", async move |app| {
+                app.takes_owner.take();
                 app.unsaved.borrow_mut().retain(|(owner, _)| *owner != id);
+                app.update(|state| state.untexted.retain(|file| file.profile != id));
+                app.note_unfinished_files();
+                app.show_transcript(Transcript::default());
                 app.after_write(store::delete_profile(id).await);
                 app.open_profile(None).await
             });
@@ -153,14 +192,16 @@ impl App {
 
     pub fn erase_everything(&self) {
         if browser::confirm(
-            "Erase every take, profile, word and phrase that Attune keeps in this browser?",
+            "Erase every take, transcript, profile, word and phrase that Attune keeps in this browser?",
         ) {
-            self.exclusively(Place::Keeping, "Erasing…", async |app| {
+            self.exclusively(Place::Erasing, "Erasing…", async |app| {
                 preferences::erase();
+                app.takes_owner.take();
                 app.unsaved.take();
                 app.update(|state| {
                     (state.store_problem, state.microphone, state.prompt) = (None, None, 0);
                     state.phrases.clear();
+                    state.own_prompts.clear();
                     state.untexted.clear();
                     state.transcript = Transcript::default();
                     state.notices.clear();
@@ -169,46 +210,64 @@ impl App {
                 app.after_write(erased.clone());
                 app.open_profile(None).await?;
                 erased.map(|()| {
-                    app.notify(Place::Keeping, false, "Everything has been erased.".into())
+                    app.notify(Place::Erasing, false, "Everything has been erased.".into())
                 })
             });
         }
     }
 
     pub fn import_profile(&self, file: File) {
-        self.exclusively(Place::Keeping, "Importing…", async move |app| {
+        if !self.may_leave_transcript() {
+            return;
+        }
+        self.exclusively(Place::Carrying, "Importing…", async move |app| {
             let name = file.name();
             let imported = async { app.ask(Request::Import(files::read(&file).await?)).await };
-            let (method, settings, takes, words) = reply!(
-                imported.await,
-                Reply::Imported { method, settings, takes, words } => (method, settings, takes, words)
-            )
-            .map_err(|problem| format!("{name}: {problem}"))?;
+            let (method, takes, words, voice) =
+                reply!(imported.await, Reply::Imported { method, takes, words, voice } => (method, takes, words, voice))
+                    .map_err(|problem| format!("{name}: {problem}"))?;
             let take = |(text, sound)| {
-                Rc::new(Recorded { id: browser::fresh_id(), text, sound, warnings: Vec::new() })
+                let id = browser::fresh_id();
+                Rc::new(Recorded { id, text, sound, warnings: Vec::new(), is_guess: false })
             };
-            // The page does not list the neural methods, so such a profile uses the present one.
-            if app.state().method(&method).is_some() {
-                app.change_plan(|plan| {
-                    plan.set_settings(&method, settings);
-                    (plan.method, plan.unsupervised) = (method, false);
-                });
+            let takes = takes.into_iter().map(take).collect();
+            app.create_profile(files::stem(&name), takes, words, voice).await?;
+            let mut note = format!("Imported {name} as a new profile.");
+            let state = app.state();
+            // The method is the page's and not a profile's, so an import must not change it.
+            if method != state.plan.method && state.method(&method).is_some() {
+                let [made, used] = [&method, &state.plan.method].map(|id| state.title_of(id));
+                note += &format!(" It was made with “{made}”, and the page goes on using “{used}”.");
             }
-            app.create_profile(files::stem(&name), takes.into_iter().map(take).collect(), words).await?;
-            app.notify(Place::Keeping, false, format!("Imported {name} as a new profile."));
+            drop(state);
+            app.notify(Place::Carrying, false, note);
             Ok(())
         });
     }
 
     /// `make` gets the speaker's name. The file is called that, followed by `suffix`.
-    pub fn export(&self, suffix: &'static str, make: impl FnOnce(String) -> Export + 'static) {
-        self.exclusively(Place::Keeping, "Making the file…", async move |app| {
+    pub fn export(
+        &self,
+        place: Place,
+        suffix: &'static str,
+        make: impl FnOnce(String) -> Export + 'static,
+    ) {
+        self.exclusively(place, "Making the file…", async move |app| {
             let speaker = {
                 let state = app.state();
                 state.sample.as_ref().map_or(&state.profile.name, |sample| &sample.label).clone()
             };
             let made = app.ask(Request::Export(make(speaker.clone()))).await;
-            files::save(&format!("{speaker}{suffix}"), &reply!(made, Reply::File(file) => file)?)
+            let (file, mut omissions) = reply!(made, Reply::File(file, notes) => (file, notes))?;
+            files::save(&format!("{speaker}{suffix}"), &file)?;
+            let state = app.state();
+            let unused = (1..).zip(&state.takes).filter(|(_, take)| take.verdict.is_err());
+            let note =
+                |(number, _)| format!("Take {number} is left out, since this model cannot use it.");
+            omissions.extend(unused.map(note));
+            drop(state);
+            omissions.into_iter().for_each(|line| app.notify(place, false, line));
+            Ok(())
         });
     }
 
@@ -216,8 +275,19 @@ impl App {
         let wav =
             |take: &crate::state::Take| Some((take.recorded.id, take.recorded.wav()?.clone()));
         let wavs = self.state().takes.iter().filter_map(wav).collect();
-        self.export(" (Kaldi).zip", |speaker| Export::Kaldi { speaker, wavs });
+        self.export(Place::Research, " (Kaldi).zip", |speaker| Export::Kaldi { speaker, wavs });
     }
+}
+
+fn is_named(profile: &Profile, name: &str) -> bool {
+    profile.name.to_lowercase() == name.to_lowercase()
+}
+
+/// The name, with a number after it if one of the `others` has it already.
+fn unique(name: &str, others: &[Profile]) -> String {
+    let mut names =
+        std::iter::once(name.into()).chain((2..).map(|number| format!("{name} ({number})")));
+    names.find(|name| !others.iter().any(|other| is_named(other, name))).unwrap_or_default()
 }
 
 fn tidy(name: &str) -> String {

@@ -4,21 +4,26 @@ mod comparing;
 mod editing;
 mod engine;
 mod keeping;
+mod large_models;
 mod moving;
-mod neural;
 mod offline;
 mod opening;
 mod recording;
+mod samples;
 mod takes;
 mod transcribing;
+mod transcripts;
+mod tuition;
 mod untexted;
 mod words;
 
 use crate::browser::microphone::Microphone;
 use crate::browser::player::Playback;
+use crate::browser::wake_lock::WakeLock;
 use crate::browser::worker::Worker;
 use crate::state::{Notice, Place, ProfileId, Recorded, State};
-use attune_messages::{Bytes, Problem};
+use attune_messages::{Bytes, Problem, TakeId};
+use gloo_timers::callback::Timeout;
 use std::cell::{Cell, Ref, RefCell};
 use std::rc::Rc;
 use web_sys::BroadcastChannel;
@@ -46,6 +51,10 @@ pub struct Shared {
     /// Numbers the recordings, so that a late reply about a cancelled one can be ignored.
     attempt: Cell<u32>,
     playback: RefCell<Option<Playback>>,
+    /// The stored profile whose takes the engine has, and to which what it learns belongs.
+    takes_owner: Cell<Option<ProfileId>>,
+    /// Held while the engine is at a lesson.
+    awake: RefCell<Option<WakeLock>>,
     /// Takes that the store had no room for.
     unsaved: RefCell<Vec<(ProfileId, Rc<Recorded>)>>,
     other_tabs: Option<BroadcastChannel>,
@@ -53,6 +62,14 @@ pub struct Shared {
     store_is_stale: Cell<bool>,
     /// Whether passages are being heard again without the profile.
     is_rehearing: Cell<bool>,
+    /// Whether the takes on show may not be those of the chosen sample or experiment.
+    sample_is_due: Cell<bool>,
+    /// Corrections of passages that have yet to reach their takes, each with its passage's id.
+    corrections: RefCell<Vec<(u64, TakeId, String)>>,
+    /// Sends the phrases to a dictation under way, once the typing pauses.
+    phrases_timer: RefCell<Option<Timeout>>,
+    /// The section that is held at the top of the window, and where its top was last put.
+    pinned: RefCell<Option<(String, Option<f64>)>>,
     /// Actions that need the next drawing of the page, such as moving the focus.
     after_drawing: RefCell<Vec<Box<dyn FnOnce()>>>,
 }
@@ -116,6 +133,13 @@ impl App {
         if let Err(problem) = outcome {
             self.notify(place, true, problem);
         }
+        self.catch_up();
+    }
+
+    /// Starts the first of the tasks that had to wait while the page was busy.
+    fn catch_up(&self) {
+        self.carry_correction();
+        self.supply_sample();
         self.catch_up_with_other_tabs();
     }
 
@@ -123,7 +147,7 @@ impl App {
         self.update(|state| state.notices.remove(&place));
     }
 
-    /// Adds a line to the notice of a section.
+    /// Adds a line to the notice at `place`. A problem is also brought into sight.
     fn notify(&self, place: Place, is_problem: bool, line: String) {
         self.update(|state| {
             let notice =
@@ -131,6 +155,9 @@ impl App {
             notice.is_problem |= is_problem;
             notice.lines.push(line);
         });
+        if is_problem {
+            self.reveal(place.element_id());
+        }
     }
 }
 

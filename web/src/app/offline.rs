@@ -16,7 +16,7 @@ impl App {
     pub fn keep_everything(&self) {
         let wanted = self.update(|state| {
             state.is_keeping_all = true;
-            state.notices.remove(&Place::Keeping);
+            state.notices.remove(&Place::Offline);
             state.not_kept.clone().unwrap_or_default()
         });
         self.ask_to_persist();
@@ -28,7 +28,7 @@ impl App {
                 if has_failed {
                     let problem = "Not everything could be kept. Check your connection and the \
                                    browser's free space, and try again.";
-                    app.notify(Place::Keeping, true, problem.into());
+                    app.notify(Place::Offline, true, problem.into());
                     break;
                 }
             }

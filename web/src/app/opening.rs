@@ -1,27 +1,26 @@
-//! Speech that does not come from the microphone: sample speakers and the visitor's files.
+//! The visitor's audio and text files.
 
 use super::{App, reply};
 use crate::browser::files::{self, stem};
+use crate::browser::offline;
 use crate::browser::worker::Worker;
-use crate::browser::{self, network};
-use crate::state::{Place, Sample, Status, View};
+use crate::state::Place;
 use attune_messages::{Audio, MAX_TAKES, Problem, Reply, Request};
-use gloo_timers::future::TimeoutFuture;
 use web_sys::{Blob, File};
 
 /// Other files of a Kaldi data directory, which are neither audio nor text to read.
 const KALDI_TABLES: [&str; 4] = ["wav.scp", "utt2spk", "spk2utt", "spk2gender"];
-const PACE_MS: u32 = 100;
 
 const NO_DECODER: &str = "The part of Attune that reads files could not be downloaded. Check your \
                           connection and try again.";
 
 impl App {
     /// Called before a batch of files, so that a failed download is reported only once.
-    async fn start_decoder(&self) -> Result<(), Problem> {
+    pub(super) async fn start_decoder(&self) -> Result<(), Problem> {
         if self.decoder.borrow().as_ref().is_some_and(|decoder| !decoder.has_stopped()) {
             return Ok(());
         }
+        let _awake = offline::keep_awake();
         let decoder = Worker::start("decoder", drop)?;
         // Any answer, even a refusal, shows that it runs.
         let _ = decoder.ask(Request::Finish, None).await;
@@ -42,7 +41,7 @@ impl App {
         reply
     }
 
-    async fn decode_audio(&self, file: &Blob) -> Result<Audio, Problem> {
+    pub(super) async fn decode_audio(&self, file: &Blob) -> Result<Audio, Problem> {
         files::check_size(file)?;
         reply!(self.decode(Request::DecodeAudio, file).await, Reply::Audio(audio) => audio)
     }
@@ -50,69 +49,6 @@ impl App {
     pub(super) async fn decode_text(&self, file: &File) -> Result<String, Problem> {
         files::check_size(file)?;
         reply!(self.decode(Request::DecodeText, file).await, Reply::Text(text) => text)
-    }
-
-    pub fn run_sample(&self, sample: Sample) {
-        let is_paced = self.state().view() == View::Teaching;
-        let place = if is_paced { Place::Reading } else { Place::Papers };
-        self.exclusively(place, "Fetching the sample…", async move |app| {
-            app.start_decoder().await?;
-            let mut recordings = Vec::new();
-            for (path, _) in &sample.sentences {
-                recordings.push(network::blob(path).await?);
-            }
-            app.update(|state| {
-                state.own_texts = state.texts_read().into_iter().map(String::from).collect();
-                state.sample = Some(sample.clone());
-            });
-            app.replace_takes(Vec::new()).await?;
-            if is_paced {
-                browser::bring_into_sight("results");
-            }
-            app.tell(Request::Hold(!is_paced));
-            for (number, ((_, text), file)) in (1..).zip(sample.sentences.iter().zip(recordings)) {
-                let doing = format!("Hearing sentence {number} of {}…", sample.sentences.len());
-                app.update(|state| state.busy = Some(doing));
-                let added = async {
-                    app.add_take(text.clone(), app.decode_audio(&file).await?, None).await?
-                };
-                if let Err(problem) = added.await {
-                    app.notify(place, false, format!("Sentence {number} was left out. {problem}"));
-                }
-                if is_paced {
-                    app.await_newest_result().await;
-                }
-            }
-            app.tell(Request::Hold(false));
-            Ok(())
-        });
-    }
-
-    /// Paces a sample as a reader would, so that its results build up take by take.
-    async fn await_newest_result(&self) {
-        let is_due = || {
-            let state = self.state();
-            let newest = state.report.takes.get(state.takes.len().saturating_sub(1));
-            let is_shown = newest.is_some_and(|take| take.after.is_some());
-            state.status == Status::Ready && state.report.working && !is_shown
-        };
-        while is_due() {
-            TimeoutFuture::new(PACE_MS).await;
-        }
-    }
-
-    pub fn close_sample(&self) {
-        self.exclusively(Place::Reading, "Opening your takes…", async |app| {
-            app.leave_sample().await
-        });
-    }
-
-    pub(super) async fn leave_sample(&self) -> Result<(), Problem> {
-        if self.state().sample.is_none() {
-            return Ok(());
-        }
-        let id = self.state().profile.id;
-        self.open_profile(Some(id)).await
     }
 
     /// Audio finds its text in a file of the same name, or on a line that starts with its name.

@@ -10,16 +10,21 @@ impl App {
     pub fn toggle_recording(&self, place: Place) {
         let phase = self.state().recording.as_ref().map(|recording| recording.phase);
         match phase {
-            None if self.state().is_free() => self.start_recording(place),
+            None if self.can_record(place) => self.start_recording(place),
             Some(Phase::Opening) => self.cancel_recording(),
             Some(Phase::Listening) => self.finish_recording(),
             None | Some(Phase::Finishing) => {}
         }
     }
 
+    pub fn can_record(&self, place: Place) -> bool {
+        self.state().is_free() && !(place == Place::Using && self.state().large.is_awaited())
+    }
+
     fn start_recording(&self, place: Place) {
-        let follows_a_file = place == Place::Using && self.state().transcript.file.is_some();
-        if follows_a_file && !self.clear_transcript() {
+        let follows_a_file =
+            place == Place::Using && self.state().transcript.heading.file.is_some();
+        if follows_a_file && !self.may_leave_transcript() {
             return;
         }
         self.stop_playing();
@@ -28,7 +33,11 @@ impl App {
         let attempt = self.attempt.get();
         self.update(|state| {
             state.notices.remove(&place);
-            state.untexted.retain(|waiting| waiting.name.is_some() || place != Place::Reading);
+            // Reading again supersedes the last attempt, if that still waits for its text.
+            let reader = (place == Place::Reading).then_some(state.profile.id);
+            state
+                .untexted
+                .retain(|waiting| waiting.name.is_some() || Some(waiting.profile) != reader);
             state.recording =
                 Some(Recording { place, phase: Phase::Opening, heard: String::new() });
         });
@@ -62,7 +71,7 @@ impl App {
         }
         let rate = microphone.rate();
         let request = if place == Place::Using {
-            self.transcription(rate, true)
+            self.begin_source(None, rate)
         } else {
             Request::Listen { rate }
         };
@@ -122,8 +131,8 @@ impl App {
         self.attempt.set(self.attempt.get() + 1);
         self.microphone.take();
         self.tell(Request::Finish);
-        self.update(|state| state.recording = None);
-        self.catch_up_with_other_tabs();
+        self.update(|state| (state.recording, state.source) = (None, None));
+        self.catch_up();
     }
 
     pub(super) fn finish_recording(&self) {

@@ -1,24 +1,56 @@
 //! Adding, playing, inspecting and deleting takes.
 
 use super::{App, reply};
-use crate::browser::{self, player};
-use crate::state::{Place, Recorded, Take};
+use crate::browser::{self, player, preferences};
+use crate::state::{Place, Recorded, Take, has_same_words, prompts};
 use attune_messages::{Audio, Problem, Reply, Report, Request, Sound, TakeId};
 use std::rc::Rc;
+
+pub(super) struct NewTake {
+    pub text: String,
+    pub audio: Audio,
+    pub is_guess: bool,
+    pub replaces: Option<TakeId>,
+}
+
+impl NewTake {
+    pub fn new(text: String, audio: Audio) -> Self {
+        Self { text, audio, is_guess: false, replaces: None }
+    }
+}
 
 impl App {
     /// Stores the take if the engine accepts it, and only then removes the one that it replaces.
     /// The inner error means that the speech does not match the text.
-    pub(super) async fn add_take(
-        &self,
-        text: String,
-        audio: Audio,
-        replaces: Option<TakeId>,
-    ) -> Result<Result<(), Problem>, Problem> {
+    pub(super) async fn add_take(&self, take: NewTake) -> Result<Result<TakeId, Problem>, Problem> {
+        let NewTake { text, audio, is_guess, replaces } = take;
         audio.unfit.map_or(Ok(()), Err)?;
-        let (sound, warnings) = (Sound::Wav(audio.wav), audio.warnings);
-        let recorded = Recorded { id: browser::fresh_id(), text, sound, warnings };
-        self.keep_take(Rc::new(recorded), replaces).await
+        let (id, sound, warnings) = (browser::fresh_id(), Sound::Wav(audio.wav), audio.warnings);
+        let recorded = Recorded { id, text, sound, warnings, is_guess };
+        Ok(self.keep_take(Rc::new(recorded), replaces).await?.map(|()| id))
+    }
+
+    pub fn edit_take(&self, id: Option<TakeId>) {
+        let left = self.update(|state| std::mem::replace(&mut state.edited_take, id));
+        self.focus(id.map_or(format!("edit-{}", left.unwrap_or(0)), |_| "take-text".into()));
+    }
+
+    pub fn save_take_text(&self, id: TakeId, text: String) {
+        self.exclusively(Place::Take(id), "Changing the text…", async move |app| {
+            app.change_text(id, text).await?;
+            app.edit_take(None);
+            Ok(())
+        });
+    }
+
+    /// A text that the speech does not say is refused, and the take keeps the one it had.
+    pub(super) async fn change_text(&self, id: TakeId, text: String) -> Result<(), Problem> {
+        let Some(old) = self.state().take(id).map(|take| take.recorded.clone()) else {
+            return Ok(());
+        };
+        let is_guess = old.is_guess && has_same_words(&old.text, &text);
+        let recorded = Recorded { text: text.trim().into(), is_guess, ..(*old).clone() };
+        self.keep_take(Rc::new(recorded), Some(id)).await?
     }
 
     async fn keep_take(
@@ -32,13 +64,16 @@ impl App {
             Err(problem) => return Ok(Err(explained(problem))),
         };
         let is_first_of_own = self.update(|state| {
+            let replaced =
+                replaces.filter(|&old| old != recorded.id).and_then(|old| state.take(old));
+            state.deleted = replaced.map(|take| take.recorded.clone());
             state.takes.retain(|take| Some(take.recorded.id) != replaces);
             state.report.working = true;
             let heard_live = state.recording.as_mut().map(|now| std::mem::take(&mut now.heard));
             let place = state.takes.partition_point(|take| take.recorded.id < recorded.id);
             let take = Take { recorded: recorded.clone(), verdict: Ok(note), heard_live };
             state.takes.insert(place, take);
-            (state.redo, state.deleted) = (None, None);
+            state.redo = None;
             state.sample.is_none() && state.takes.len() == 1
         });
         self.inspect(None);
@@ -54,8 +89,8 @@ impl App {
         take: &Recorded,
         replaces: Option<TakeId>,
     ) -> Result<Result<Option<String>, Problem>, Problem> {
-        let (id, text, sound) = (take.id, take.text.clone(), take.sound.clone());
-        match self.ask(Request::Add { id, text, sound, replaces }).await? {
+        let Recorded { id, text, is_guess, sound, .. } = take.clone();
+        match self.ask(Request::Add { id, text, is_guess, sound, replaces }).await? {
             Reply::Added(note) => Ok(Ok(note)),
             Reply::WrongText(problem) => Ok(Err(problem)),
             _ => Err(super::UNEXPECTED.into()),
@@ -67,6 +102,7 @@ impl App {
         self.stop_playing();
         self.ask(Request::Hold(true)).await?;
         self.ask(Request::RemoveAll).await?;
+        self.takes_owner.set(self.state().sample.is_none().then(|| self.state().profile.id));
         self.update(|state| {
             let pending = |recorded: &Rc<Recorded>| Take {
                 recorded: recorded.clone(),
@@ -74,13 +110,15 @@ impl App {
                 heard_live: None,
             };
             state.takes = takes.iter().map(pending).collect();
+            (state.examination, state.plan.wants_examination) = (None, false);
             state.report = Report { working: true, ..Report::default() };
-            (state.picture, state.redo, state.deleted) = (None, None, None);
+            (state.picture, state.redo, state.deleted, state.edited_take) = Default::default();
         });
         for (index, recorded) in takes.iter().enumerate() {
             let verdict = self.offer(recorded, None).await.flatten();
             self.update(|state| state.takes.get_mut(index).map(|take| take.verdict = verdict));
         }
+        self.recall_voice().await;
         self.send_words();
         self.change_plan(|_| {});
         self.ask(Request::Hold(false)).await?;
@@ -89,14 +127,14 @@ impl App {
     }
 
     pub fn delete_take(&self, id: TakeId) {
-        self.exclusively(Place::Reading, "Deleting…", async move |app| {
+        self.exclusively(Place::Take(id), "Deleting…", async move |app| {
             app.stop_playing();
             app.ask(Request::Remove(id)).await?;
             app.update(|state| {
                 state.deleted = state.take(id).map(|take| take.recorded.clone());
                 state.takes.retain(|take| take.recorded.id != id);
                 state.report.working = true;
-                state.redo = None;
+                (state.redo, state.edited_take) = (None, None);
             });
             app.inspect(None);
             app.focus("undo");
@@ -134,6 +172,14 @@ impl App {
         self.redo_take(None);
     }
 
+    /// Offers this text, sentence by sentence, before the page's own prompts.
+    pub fn read_own_text(&self, text: String) {
+        let own = prompts::split(&text);
+        preferences::PROMPTS.set(&own.join("\n"));
+        self.update(|state| (state.own_prompts, state.prompt) = (own, 0));
+        self.redo_take(None);
+    }
+
     /// Chooses the take to draw: by default, the newest.
     pub fn inspect(&self, id: Option<TakeId>) {
         if self.state().plan.inspected != id {
@@ -161,7 +207,7 @@ impl App {
             browser::keep_in_scroller("playhead", "scroller");
         };
         at(stretch.map_or(0.0, |(start, _)| start));
-        self.play_sound(Place::Reading, id, wav, stretch, at);
+        self.play_sound(Place::Take(id), id, wav, stretch, at);
     }
 
     /// Does nothing while the microphone is open, which would record the sound.

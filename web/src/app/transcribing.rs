@@ -1,62 +1,97 @@
 //! Dictation and files, passage by passage.
 
 use super::App;
-use crate::browser;
-use crate::state::{Line, Place, Transcript};
-use attune_messages::{Passage, Problem, Reply, Request, SAMPLE_RATE, Vocabulary};
+use crate::browser::{self, wake_lock::WakeLock};
+use crate::state::{Edits, Heard, Line, Place, Source};
+use attune_messages::{Audio, Cue, Passage, Problem, Reply, Request, SAMPLE_RATE, Vocabulary};
 use std::rc::Rc;
 use web_sys::File;
 
 /// The page keeps the sound of every passage, at 115 MB an hour.
 const MOST_HOURS: f64 = 2.0;
+/// The element below the last passage.
+const END: &str = "transcript-end";
 
 impl App {
-    /// Starts afresh, unless the visitor would rather keep work that they have not saved.
-    pub fn clear_transcript(&self) -> bool {
-        let question = "Discard this transcript? It has not been copied or downloaded.";
-        let is_unsaved = self.state().transcript.is_unsaved;
-        if is_unsaved && !browser::confirm(question) {
-            return false;
-        }
-        self.stop_playing();
+    /// Returns the request that starts the engine on a file, or on the microphone. Dictation goes
+    /// on from earlier dictation.
+    pub(super) fn begin_source(&self, file: Option<String>, rate: u32) -> Request {
+        self.send_words();
+        let (vocabulary, is_live) = (self.vocabulary(), file.is_none());
         self.update(|state| {
-            let shows_unadapted = state.transcript.shows_unadapted;
-            state.transcript = Transcript { shows_unadapted, ..Transcript::default() };
-        });
-        true
+            let open = &state.transcript;
+            let begins_anew = !is_live || open.heading.file.is_some() || open.lines.is_empty();
+            let start = if begins_anew { 0.0 } else { open.end() };
+            state.source = Some(Source {
+                file,
+                vocabulary: vocabulary.clone(),
+                begins_anew,
+                has_given_words: false,
+                progress: 0.0,
+                is_cancelled: false,
+                origin: browser::now() - start,
+                open_line: None,
+            });
+            Request::Transcribe { rate, vocabulary, start, is_live }
+        })
     }
 
-    /// The request that adds to the transcript.
-    pub(super) fn transcription(&self, rate: u32, is_live: bool) -> Request {
-        let vocabulary = self.vocabulary();
-        self.update(|state| state.transcript.vocabulary = vocabulary.clone());
-        Request::Transcribe { rate, vocabulary, start: self.state().transcript.end(), is_live }
+    fn source<T>(&self, change: impl FnOnce(&mut Source) -> T) -> Option<T> {
+        self.update(|state| state.source.as_mut().map(change))
+    }
+
+    /// Opens a new transcript if one is due, and follows its end unless the visitor has looked away.
+    fn make_room_for(&self, words: &str) {
+        let due = self.source(|it| std::mem::take(&mut it.begins_anew).then(|| it.file.clone()));
+        due.flatten().into_iter().for_each(|file| self.begin_transcript(file));
+        self.name_transcript(words);
+        let is_first = self.source(|it| !std::mem::replace(&mut it.has_given_words, true));
+        let is_followed = is_first == Some(true) || browser::is_in_sight(END);
+        let is_typing =
+            browser::document().query_selector("textarea:focus").is_ok_and(|it| it.is_some());
+        if is_followed && !is_typing {
+            self.reveal(END);
+        }
+    }
+
+    /// Dictated words are stored too, so that a reload in the middle of a passage keeps them.
+    pub(super) fn show_words_so_far(&self, text: String) {
+        self.update(|state| state.recording.iter_mut().for_each(|it| it.heard.clone_from(&text)));
+        let open =
+            |it: &mut Source| (*it.open_line.get_or_insert_with(browser::fresh_id), it.origin);
+        let Some((id, origin)) = (!text.is_empty()).then(|| self.source(open)).flatten() else {
+            return;
+        };
+        self.make_room_for(&text);
+        let start = self.state().transcript.end();
+        let cue = Cue { start, end: start.max(browser::now() - origin), text, words: Vec::new() };
+        let passage =
+            Passage { cue, audio: Audio::default(), audio_start: start, may_be_foreign: false };
+        self.store_passage(Rc::new(Heard { id, passage, vocabulary: Vocabulary::Free }));
     }
 
     pub(super) fn add_passage(&self, passage: Passage) {
-        let is_live = self.update(|state| {
-            state.recording.iter_mut().for_each(|recording| recording.heard.clear());
-            state.recording.is_some()
-        });
-        let vocabulary = self.state().transcript.vocabulary.clone();
+        self.update(|state| state.recording.iter_mut().for_each(|it| it.heard.clear()));
+        let facts =
+            |it: &mut Source| (it.open_line.take(), it.vocabulary.clone(), it.file.is_none());
+        let Some((open_line, vocabulary, is_live)) = self.source(facts) else { return };
         // Sound without words is listed only for digits and phrases, where it is a rejection.
         if passage.cue.text.is_empty() && vocabulary == Vocabulary::Free {
-            return;
+            return open_line.into_iter().for_each(|id| self.unstore_passage(id));
         }
         if is_live && !self.state().notices.contains_key(&Place::Using) {
             let warnings = passage.audio.warnings.iter().cloned();
             warnings.for_each(|warning| self.notify(Place::Using, false, warning));
         }
-        let (id, passage) = (browser::fresh_id(), Rc::new(passage));
-        let line =
-            Line { id, passage, vocabulary, correction: None, unadapted: None, is_learnt: false };
+        self.make_room_for(&passage.cue.text);
+        let id = open_line.unwrap_or_else(browser::fresh_id);
+        let heard = Rc::new(Heard { id, passage, vocabulary });
         self.update(|state| {
-            state.transcript.is_unsaved |= is_live && line.vocabulary == Vocabulary::Free;
-            state.transcript.lines.push(Rc::new(line));
+            state.transcript.lines.push(Line::new(heard.clone(), Edits::default()))
         });
+        self.store_passage(heard);
         if self.state().transcript.end() > 3600.0 * MOST_HOURS {
-            self.cancel_transcription();
-            self.stop_recording();
+            self.stop_transcribing();
             let limit = format!(
                 "It stopped at the page's limit of {MOST_HOURS} hours. Split the recording, or use \
                  the attune command, which has none."
@@ -68,18 +103,19 @@ impl App {
 
     pub fn transcribe_file(&self, file: File) {
         let is_free = self.state().is_free();
-        if is_free && !self.clear_transcript() {
+        if is_free && !self.may_leave_transcript() {
             return;
         }
         self.exclusively(Place::Using, "Transcribing the file…", async move |app| {
-            app.ask(app.transcription(SAMPLE_RATE, false)).await?;
-            app.update(|state| {
-                (state.transcript.file, state.transcript.progress) = (Some(file.name()), Some(0.0));
-            });
-            let read = app.stream(&file).await;
-            let finished = app.finish_transcript().await;
-            app.update(|state| state.transcript.progress = None);
-            read.map_err(|problem| format!("{}: {problem}", file.name())).and(finished)
+            let _awake = WakeLock::request();
+            let named = |problem| format!("{}: {problem}", file.name());
+            app.await_chosen_model().await.map_err(named)?;
+            let read = async {
+                app.ask(app.begin_source(Some(file.name()), SAMPLE_RATE)).await?;
+                app.stream(&file).await.map_err(named)
+            };
+            let read = read.await;
+            read.and(app.finish_transcript().await)
         });
     }
 
@@ -95,8 +131,8 @@ impl App {
                 _ => return Err(super::UNEXPECTED.into()),
             };
             self.ask(Request::Samples(vec![samples])).await?;
-            self.update(|state| state.transcript.progress.as_mut().map(|it| *it = share));
-            if self.state().transcript.progress.is_none() {
+            self.source(|source| source.progress = share);
+            if self.state().source.as_ref().is_none_or(|source| source.is_cancelled) {
                 let note = "Stopped. The transcript has what was heard up to there.";
                 self.notify(Place::Using, false, note.into());
                 return Ok(());
@@ -104,13 +140,25 @@ impl App {
         }
     }
 
-    pub fn cancel_transcription(&self) {
-        self.update(|state| state.transcript.progress = None);
+    pub fn stop_transcribing(&self) {
+        self.source(|source| source.is_cancelled = true);
+        self.stop_recording();
     }
 
     pub(super) async fn finish_transcript(&self) -> Result<(), Problem> {
-        self.ask(Request::Finish).await?;
-        if self.state().transcript.lines.is_empty() {
+        let finished = self.ask(Request::Finish).await;
+        let source = self.update(|state| state.source.take());
+        finished?;
+        let Some(Source { has_given_words, open_line, is_cancelled, .. }) = source else {
+            return Ok(());
+        };
+        open_line.into_iter().for_each(|id| self.unstore_passage(id));
+        let is_empty = self.state().transcript.lines.is_empty();
+        if has_given_words && is_empty {
+            let heading = self.state().transcript.heading.clone();
+            self.discard_transcript(heading);
+        }
+        if (is_empty || !has_given_words) && !is_cancelled {
             return Err(
                 "No words were heard. Check the microphone or the file, and try again.".into()
             );

@@ -1,8 +1,9 @@
 //! Recordings that wait for their text, and files that a reload would lose.
 
+use super::takes::NewTake;
 use super::{App, reply};
 use crate::browser::{self, preferences::UNFINISHED_FILES};
-use crate::state::{Place, Untexted};
+use crate::state::{Place, Untexted, has_same_words};
 use attune_messages::{Audio, Problem, Reply, Request, TakeId, Vocabulary};
 
 /// The most lost files that a notice names. The rest are counted.
@@ -19,15 +20,19 @@ impl App {
     ) -> Result<(), Problem> {
         let mut outcome = Ok(());
         if let Some(text) = &text {
-            outcome = self.add_take(text.clone(), audio.clone(), replaces).await?;
+            let take = NewTake { replaces, ..NewTake::new(text.clone(), audio.clone()) };
+            outcome = self.add_take(take).await?.map(drop);
             if outcome.is_ok() {
                 return outcome;
             }
+        } else {
+            self.ask(Request::RefuseCopy(audio.wav.clone())).await?;
         }
         let request =
             Request::HearUnadapted { wav: audio.wav.clone(), vocabulary: Vocabulary::Free };
-        let id = browser::fresh_id();
-        let waiting = Untexted { id, name, audio, refused_text: text, heard: None, replaces };
+        let (id, profile) = (browser::fresh_id(), self.state().profile.id);
+        let waiting =
+            Untexted { id, profile, name, audio, refused_text: text, heard: None, replaces };
         self.update(|state| state.untexted.push(waiting));
         self.spawn(async move |app| {
             let heard =
@@ -41,25 +46,27 @@ impl App {
     }
 
     pub fn supply_text(&self, id: TakeId, text: String) {
-        self.exclusively(Place::Reading, "Adding the take…", async move |app| {
-            let (audio, replaces) = app.untexted(id).ok_or("The file is gone. Add it again.")?;
+        self.exclusively(Place::Untexted(id), "Adding the take…", async move |app| {
             app.leave_sample().await?;
-            app.add_take(text, audio, replaces).await??;
+            let take = app.take_of_untexted(id, text).ok_or("The file is gone. Add it again.")?;
+            app.add_take(take).await??;
             app.discard_untexted(id);
             Ok(())
         });
     }
 
-    fn untexted(&self, id: TakeId) -> Option<(Audio, Option<TakeId>)> {
+    fn take_of_untexted(&self, id: TakeId, text: String) -> Option<NewTake> {
         let state = self.state();
-        let file = state.untexted.iter().find(|file| file.id == id)?;
-        Some((file.audio.clone(), file.replaces))
+        let file = state.waiting().find(|file| file.id == id)?;
+        let is_guess = file.heard.as_ref().is_some_and(|heard| has_same_words(heard, &text));
+        // It replaces a take only while the visitor still means to redo that one.
+        let replaces = file.replaces.filter(|&old| state.redo == Some(old));
+        Some(NewTake { text, audio: file.audio.clone(), is_guess, replaces })
     }
 
     pub fn play_untexted(&self, id: TakeId) {
-        if let Some((audio, _)) = self.untexted(id) {
-            self.play_sound(Place::Reading, id, &audio.wav, None, drop);
-        }
+        let wav = self.state().waiting().find(|file| file.id == id).map(|it| it.audio.wav.clone());
+        wav.inspect(|wav| self.play_sound(Place::Untexted(id), id, wav, None, drop));
     }
 
     pub fn discard_untexted(&self, id: TakeId) {

@@ -4,16 +4,35 @@ use super::App;
 use crate::browser::{preferences, store};
 use crate::state::Place;
 use attune_messages::{Request, Vocabulary, Words};
+use gloo_timers::callback::Timeout;
 use web_sys::File;
 
+const TYPING_PAUSE_MS: u32 = 500;
+
 impl App {
+    /// Stores the words at each keystroke. The engine is not told yet, since it would rebuild its search.
+    pub fn type_words(&self, change: impl FnOnce(&mut Words)) {
+        self.store_words(change, false);
+    }
+
     pub fn change_words(&self, change: impl FnOnce(&mut Words)) {
+        self.store_words(change, true);
+        self.send_words();
+    }
+
+    fn store_words(&self, change: impl FnOnce(&mut Words), is_final: bool) {
         let (profile, words) = self.update(|state| {
             change(&mut state.words);
+            state.has_saved_words = false;
             (state.profile.clone(), state.words.clone())
         });
-        self.send_words();
-        self.spawn(async move |app| app.after_write(store::save_words(&profile, &words).await));
+        self.spawn(async move |app| {
+            let outcome = store::save_words(&profile, &words).await;
+            app.update(|state| state.has_saved_words = outcome.is_ok() && state.words == words);
+            if is_final || outcome.is_err() {
+                app.after_write(outcome);
+            }
+        });
     }
 
     pub(super) fn send_words(&self) {
@@ -46,6 +65,28 @@ impl App {
     pub fn set_phrases(&self, phrases: String) {
         preferences::PHRASES.set(&phrases);
         self.update(|state| state.phrases = phrases);
+        let app = self.clone();
+        let send = move || app.spawn(async |app| app.send_phrases().await);
+        self.phrases_timer.replace(Some(Timeout::new(TYPING_PAUSE_MS, send)));
+    }
+
+    /// Has a dictation under way listen for the list as it now is.
+    async fn send_phrases(&self) {
+        if self.state().source.as_ref().is_none_or(|source| source.file.is_some()) {
+            return;
+        }
+        let vocabulary = self.vocabulary();
+        let outcome = self.ask(Request::Expect(vocabulary.clone())).await;
+        self.dismiss(Place::Using);
+        match outcome {
+            Ok(_) => {
+                _ = self.update(|state| state.source.as_mut().map(|it| it.vocabulary = vocabulary))
+            }
+            Err(problem) => {
+                let note = format!("It is still listening for the earlier list. {problem}");
+                self.notify(Place::Using, false, note);
+            }
+        }
     }
 
     pub fn open_phrases(&self, file: File) {

@@ -1,11 +1,13 @@
 //! The plan in the page's address, as in `?method=two-mode&two-mode.rank=20&unsupervised=1`.
 
 use super::window;
-use attune_messages::{Family, MethodId, Plan};
+use attune_messages::{Experiment, Family, Method, MethodId, Plan, Settings};
 use wasm_bindgen::JsValue;
-use web_sys::UrlSearchParams;
+use web_sys::{ScrollRestoration, UrlSearchParams};
 
 const SETTING_KEYS: [&str; 3] = ["rank", "dim-rank", "prior-weight"];
+/// The names of an experiment's two systems.
+const ARM_KEYS: [&str; 2] = ["first", "second"];
 /// The classic method whose overfitting the curves show, unless the visitor picks others.
 const DEFAULT_RIVAL: &str = "mllr";
 
@@ -26,6 +28,11 @@ pub fn sample() -> Option<usize> {
     get("sample")?.parse().ok()
 }
 
+/// The name of the preset that the experiment began as.
+pub fn preset() -> Option<String> {
+    get("experiment")
+}
+
 /// The section named after the `#`.
 pub fn section() -> String {
     window().location().hash().unwrap_or_default().trim_start_matches('#').into()
@@ -33,6 +40,21 @@ pub fn section() -> String {
 
 pub fn go_to(section: &str) {
     let _ = window().location().set_hash(section);
+}
+
+/// Names the section in the address, without scrolling to it.
+pub fn name_section(section: &str) {
+    replace(&format!("#{section}"));
+}
+
+fn replace(url: &str) {
+    let _ =
+        window().history().and_then(|it| it.replace_state_with_url(&JsValue::NULL, "", Some(url)));
+}
+
+/// A place remembered from before a reload is wrong until the page has filled, so none is used.
+pub fn forget_scrolling() {
+    let _ = window().history().and_then(|it| it.set_scroll_restoration(ScrollRestoration::Manual));
 }
 
 /// Reads the plan. A missing or invalid parameter takes its default.
@@ -55,21 +77,43 @@ pub fn read(families: &[Family]) -> Plan {
             .collect(),
         compare_all: get("compare").is_some(),
         thorough: get("compare").is_some_and(|value| value == "thorough"),
+        opened: get("open").and_then(|name| named(&name)),
         ..Plan::default()
     };
     for method in families.iter().flat_map(|family| &family.methods) {
-        let setting = |index: usize| {
-            let knob = method.knobs[index]?;
-            let text = get(&format!("{}.{}", key(families, &method.id), SETTING_KEYS[index]))?;
-            let value = js_sys::parse_float(&text) as f32;
-            value.is_finite().then(|| value.max(knob.least).min(knob.most))
-        };
-        plan.set_settings(&method.id, std::array::from_fn(setting));
+        plan.set_settings(&method.id, read_settings(&key(families, &method.id), method));
     }
     plan
 }
 
-pub fn write(families: &[Family], plan: &Plan, sample: Option<usize>) {
+fn read_settings(prefix: &str, method: &Method) -> Settings {
+    std::array::from_fn(|index| {
+        let knob = method.knobs[index]?;
+        let value = js_sys::parse_float(&get(&format!("{prefix}.{}", SETTING_KEYS[index]))?) as f32;
+        value.is_finite().then(|| value.max(knob.least).min(knob.most))
+    })
+}
+
+/// A preset's experiment, with its sliders where the address has them.
+pub fn read_experiment(families: &[Family], mut experiment: Experiment) -> Experiment {
+    for (prefix, (id, settings)) in ARM_KEYS.into_iter().zip(&mut experiment.arms) {
+        let mut methods = families.iter().flat_map(|family| &family.methods);
+        let Some(method) = methods.find(|method| method.id == *id) else { continue };
+        for (setting, given) in settings.iter_mut().zip(read_settings(prefix, method)) {
+            *setting = given.or(*setting);
+        }
+    }
+    let sentences = get("sentences").and_then(|text| text.parse().ok()).filter(|&count| count > 0);
+    Experiment { sentences: sentences.unwrap_or(experiment.sentences), ..experiment }
+}
+
+fn written_settings(prefix: &str, values: &Settings) -> Vec<String> {
+    let pair = |(name, value): (&str, &Option<f32>)| Some(format!("{prefix}.{name}={}", (*value)?));
+    SETTING_KEYS.into_iter().zip(values).filter_map(pair).collect()
+}
+
+/// `preset` is the name of what the plan's experiment began as.
+pub fn write(families: &[Family], plan: &Plan, sample: Option<usize>, preset: Option<&str>) {
     let mut pairs = Vec::new();
     let default = families.first().and_then(|family| family.methods.first());
     if default.is_some_and(|default| default.id != plan.method) {
@@ -83,13 +127,18 @@ pub fn write(families: &[Family], plan: &Plan, sample: Option<usize>) {
         pairs.push(format!("curves={rivals}"));
     }
     for (id, values) in &plan.settings {
-        for (name, value) in SETTING_KEYS.iter().zip(values) {
-            pairs.extend(value.map(|value| format!("{}.{name}={value}", key(families, id))));
-        }
+        pairs.extend(written_settings(&key(families, id), values));
     }
     if plan.compare_all {
         pairs.push(format!("compare={}", if plan.thorough { "thorough" } else { "quick" }));
-        pairs.extend(sample.map(|number| format!("sample={number}")));
+    }
+    pairs.extend(plan.opened.iter().map(|id| format!("open={}", key(families, id))));
+    pairs.extend(sample.map(|number| format!("sample={number}")));
+    if let Some((preset, experiment)) = preset.zip(plan.experiment.as_ref()) {
+        pairs.push(format!("experiment={preset}&sentences={}", experiment.sentences));
+        for (prefix, (_, values)) in ARM_KEYS.iter().zip(&experiment.arms) {
+            pairs.extend(written_settings(prefix, values));
+        }
     }
     let location = window().location();
     let url = format!(
@@ -99,6 +148,5 @@ pub fn write(families: &[Family], plan: &Plan, sample: Option<usize>) {
         pairs.join("&"),
         location.hash().unwrap_or_default()
     );
-    let _ =
-        window().history().and_then(|h| h.replace_state_with_url(&JsValue::NULL, "", Some(&url)));
+    replace(&url);
 }

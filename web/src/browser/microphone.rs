@@ -1,5 +1,6 @@
 //! Raw samples from a microphone, at the device's rate and with voice processing off.
 
+use super::wake_lock::WakeLock;
 use super::{document, error_name, object, property, settled, window};
 use attune_messages::Problem;
 use gloo_events::EventListener;
@@ -33,6 +34,7 @@ pub struct Microphone {
     stream: Option<MediaStream>,
     listeners: Vec<EventListener>,
     watchdog: Option<Interval>,
+    _awake: WakeLock,
 }
 
 impl Microphone {
@@ -42,7 +44,8 @@ impl Microphone {
         let context = AudioContext::new().map_err(|_| {
             format!("This browser could not start its audio. Reload the page. {OTHER_WAYS}")
         })?;
-        Ok(Self { context, stream: None, listeners: Vec::new(), watchdog: None })
+        let _awake = WakeLock::request();
+        Ok(Self { context, stream: None, listeners: Vec::new(), watchdog: None, _awake })
     }
 
     /// The sample rate follows the system's, so it may differ from one take to the next.

@@ -8,6 +8,7 @@ pub mod offline;
 pub mod player;
 pub mod preferences;
 pub mod store;
+pub mod wake_lock;
 pub mod worker;
 
 use js_sys::{Array, Function, Object, Promise, Reflect};
@@ -41,6 +42,18 @@ pub fn bring_into_sight(id: &str) {
         !(0.0..height / 2.0).contains(&element.get_bounding_client_rect().top())
     };
     element(id).filter(is_away).inspect(|element| element.scroll_into_view());
+}
+
+/// Scrolls no further than it takes to show the element.
+pub fn reveal(id: &str) {
+    let nearest = object(&[("block", "nearest".into())]);
+    element(id)
+        .inspect(|it| it.scroll_into_view_with_scroll_into_view_options(nearest.unchecked_ref()));
+}
+
+/// The element's distance below the top of the window.
+pub fn top_of(id: &str) -> Option<f64> {
+    element(id).map(|element| element.get_bounding_client_rect().top())
 }
 
 /// Scrolls `scroller` sideways to the element if that is out of its view.
@@ -88,6 +101,17 @@ pub fn fresh_id() -> u64 {
     let id = (1000.0 * (js_sys::Date::now() + js_sys::Math::random())) as u64;
     LAST.set(id.max(LAST.get() + 1));
     LAST.get()
+}
+
+/// When an id was made, in the visitor's own way of writing dates.
+pub fn date_of(id: u64) -> String {
+    let style = object(&[("dateStyle", "medium".into()), ("timeStyle", "short".into())]);
+    js_sys::Date::new(&(id as f64 / 1000.0).into()).to_locale_string("default", &style).into()
+}
+
+/// The time by the clock, in seconds.
+pub fn now() -> f64 {
+    js_sys::Date::now() / 1000.0
 }
 
 async fn settled<T: JsCast>(promise: Promise) -> Result<T, JsValue> {

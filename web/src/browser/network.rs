@@ -1,19 +1,21 @@
 //! Downloads from the page's own folder. Nothing is ever sent.
 
-use super::{property, settled, window};
+use super::{offline, property, settled, window};
 use attune_messages::Problem;
 use js_sys::Uint8Array;
 use serde::de::DeserializeOwned;
 use wasm_bindgen::prelude::*;
 use web_sys::{Blob, ReadableStreamDefaultReader, Response};
 
-/// Calls `progress` with the bytes received so far. The `expected` size is allocated at once,
-/// because a growing buffer would leave WebAssembly's memory larger for good.
+/// Calls `progress` with the bytes received so far. A body that is not of the `expected` size was
+/// cut off, which some browsers do not report. That size is allocated at once, because a growing
+/// buffer would leave WebAssembly's memory larger for good.
 pub async fn download(
     path: &str,
     expected: usize,
     progress: &dyn Fn(usize),
 ) -> Result<Vec<u8>, Problem> {
+    let _awake = offline::keep_awake();
     let body = async {
         let body = respond(path).await?.body().ok_or(JsValue::NULL)?;
         let reader: ReadableStreamDefaultReader = body.get_reader().unchecked_into();
@@ -27,11 +29,14 @@ pub async fn download(
             progress(bytes.len());
         }
     };
-    body.await.map_err(|_: JsValue| failed(path))
+    let body: Result<_, JsValue> = body.await;
+    body.ok().filter(|bytes| bytes.len() == expected).ok_or_else(|| failed(path))
 }
 
-pub async fn blob(path: &str) -> Result<Blob, Problem> {
-    async { settled(respond(path).await?.blob()?).await }.await.map_err(|_| failed(path))
+pub async fn blob(path: &str, expected: usize) -> Result<Blob, Problem> {
+    let _awake = offline::keep_awake();
+    let body = async { settled::<Blob>(respond(path).await?.blob()?).await }.await;
+    body.ok().filter(|blob| blob.size() == expected as f64).ok_or_else(|| failed(path))
 }
 
 pub async fn json<T: DeserializeOwned>(path: &str) -> Result<T, Problem> {

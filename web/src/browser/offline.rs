@@ -1,8 +1,9 @@
 //! The service worker that keeps one whole release for use offline.
 
 use super::{object, property, settled, window};
-use futures_channel::oneshot;
+use futures_channel::mpsc;
 use gloo_events::EventListener;
+use gloo_timers::callback::Interval;
 use gloo_timers::future::TimeoutFuture;
 use js_sys::Array;
 use std::rc::Rc;
@@ -18,6 +19,8 @@ const SWITCH_MS: u32 = 4000;
 const LOOK_MS: u32 = 250;
 /// The page stops waiting for the service worker after this many checks.
 const PATIENCE: u32 = 240;
+/// Firefox stops a service worker 30 s after its last event, even in the middle of a download.
+const NUDGE_MS: u32 = 5000;
 
 fn container() -> Option<ServiceWorkerContainer> {
     let navigator = window().navigator();
@@ -86,18 +89,32 @@ async fn active() -> Option<ServiceWorker> {
     None
 }
 
+/// Keeps the service worker running until the result is dropped.
+pub fn keep_awake() -> Interval {
+    Interval::new(NUDGE_MS, || {
+        let worker = container().and_then(|container| container.controller()).filter(is_ours);
+        worker.map(|worker| worker.post_message(&object(&[("nudge", true.into())])));
+    })
+}
+
 /// Caches the file, if one is named, and returns the release's files that are still not cached.
 /// Returns `None` if this browser runs no service worker.
 pub async fn keep(path: Option<&str>) -> Option<Vec<String>> {
-    let (worker, channel) = (active().await?, MessageChannel::new().ok()?);
-    let (sender, answer) = oneshot::channel();
-    let _listener = EventListener::once(&channel.port1(), "message", move |message| {
-        drop(sender.send(message.unchecked_ref::<MessageEvent>().data()));
-    });
-    channel.port1().start();
-    let request = object(&[("keep", path.into())]);
-    worker.post_message_with_transferable(&request, &Array::of1(&channel.port2())).ok()?;
-    serde_wasm_bindgen::from_value(answer.await.ok()?).ok()
+    let (worker, request) = (active().await?, object(&[("keep", path.into())]));
+    let (sender, mut answers) = mpsc::unbounded();
+    let mut listeners = Vec::new();
+    let mut ask = move || {
+        let (channel, sender) = (MessageChannel::new().ok()?, sender.clone());
+        listeners.push(EventListener::once(&channel.port1(), "message", move |message| {
+            drop(sender.unbounded_send(message.unchecked_ref::<MessageEvent>().data()));
+        }));
+        channel.port1().start();
+        worker.post_message_with_transferable(&request, &Array::of1(&channel.port2())).ok()
+    };
+    ask()?;
+    // Asking again keeps the worker running, and gets an answer even if it has been stopped.
+    let _repeated = Interval::new(NUDGE_MS, move || _ = ask());
+    serde_wasm_bindgen::from_value(answers.recv().await.ok()?).ok()
 }
 
 pub fn reload() {

@@ -13,7 +13,12 @@ pub enum Preference {
 pub const PROFILE: Preference = Preference::Lasting("attune.profile");
 pub const PHRASES: Preference = Preference::Lasting("attune.phrases");
 pub const MICROPHONE: Preference = Preference::Lasting("attune.microphone");
-pub const NEURAL: Preference = Preference::Lasting("attune.neural");
+/// The large family that was chosen. Earlier releases had one, and wrote `on` or `off`.
+pub const LARGE_MODEL: Preference = Preference::Lasting("attune.neural");
+/// The visitor's own sentences to read, one a line.
+pub const PROMPTS: Preference = Preference::Lasting("attune.prompts");
+/// The id of the open transcript.
+pub const TRANSCRIPT: Preference = Preference::OfTab("attune.transcript");
 /// The release's name, a space, and the table's rows in hexadecimal. Another release ignores it.
 pub const COMPARISON: Preference = Preference::OfTab("attune.comparison");
 /// The names of the files that are not takes yet, one a line.
@@ -41,6 +46,15 @@ impl Preference {
 }
 
 pub fn erase() {
-    let all = [PROFILE, PHRASES, MICROPHONE, NEURAL, COMPARISON, UNFINISHED_FILES];
+    let all = [
+        PROFILE,
+        PHRASES,
+        MICROPHONE,
+        LARGE_MODEL,
+        PROMPTS,
+        TRANSCRIPT,
+        COMPARISON,
+        UNFINISHED_FILES,
+    ];
     all.into_iter().for_each(Preference::remove);
 }

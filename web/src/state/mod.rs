@@ -1,20 +1,23 @@
 //! All that the page shows.
 
+mod presets;
+pub mod prompts;
+mod retiming;
 mod site;
 mod transcript;
 
+pub use presets::{PRESETS, Preset};
+pub use retiming::has_same_words;
 pub use site::{Claim, Findings, Sample, Site, Typical};
-pub use transcript::{Line, Transcript};
+pub use transcript::{Edits, Heading, Heard, Line, Source, Transcript};
 
 use attune_messages::{
-    Audio, Bytes, Family, Method, MethodId, NeuralParts, Picture, Plan, Problem, Report, Sound,
-    TakeId, Vocabulary, Words,
+    Audio, Bytes, Examination, Family, LargeModel, Method, MethodId, Picture, Plan, Problem,
+    Report, Sound, TakeId, Vocabulary, Words,
 };
 use serde::{Deserialize, Serialize};
 use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
-
-const PROMPTS: &str = include_str!("../../../static/prompts.txt");
 
 /// After this many sentences, adaptation has made most of its gain.
 pub const WORTH_READING: usize = 10;
@@ -46,17 +49,23 @@ pub struct State {
     pub profile: Profile,
     /// The sample speaker whose takes stand in for the profile's. They are never stored.
     pub sample: Option<Sample>,
+    /// The number of the sample speaker that the address names, whether or not it has loaded.
+    pub chosen_sample: Option<usize>,
     /// The texts of the profile's takes, while a sample stands in for them.
     pub own_texts: Vec<String>,
     pub takes: Vec<Take>,
-    /// The take whose deletion can still be undone.
+    /// The take whose deletion or replacement can still be undone.
     pub deleted: Option<Rc<Recorded>>,
+    /// The take whose text is being edited.
+    pub edited_take: Option<TakeId>,
     /// What the page is busy with, while the takes must not change.
     pub busy: Option<String>,
     pub store_problem: Option<Problem>,
     pub notices: BTreeMap<Place, Notice>,
 
     pub prompt: usize,
+    /// The sentences of a text that the visitor would rather read.
+    pub own_prompts: Vec<String>,
     pub redo: Option<TakeId>,
     pub recording: Option<Recording>,
     pub microphones: Vec<(String, String)>,
@@ -71,17 +80,26 @@ pub struct State {
     pub playing: Option<TakeId>,
     pub shows_all_takes: bool,
     pub shows_comparison: bool,
-    /// Which paper's experiment the plan holds, and which of its presets it began as.
-    pub preset: Option<(usize, usize)>,
+    /// What the plan's experiment began as.
+    pub preset: Option<&'static Preset>,
 
     pub vocabulary: Vocabulary,
     pub phrases: String,
     pub words: Words,
     pub words_problem: Option<Problem>,
+    /// Whether the words were typed in this visit, and are now in the store.
+    pub has_saved_words: bool,
+
     pub transcript: Transcript,
-    pub neural_parts: NeuralParts,
-    pub wants_neural: bool,
-    pub neural: Neural,
+    pub source: Option<Source>,
+    /// The profile's stored transcripts, oldest first.
+    pub transcripts: Vec<Heading>,
+    pub shows_all_transcripts: bool,
+    pub shows_unadapted: bool,
+
+    pub large: LargeModels,
+    /// The accurate model's latest before and after.
+    pub examination: Option<Rc<Examination>>,
 }
 
 /// One screen of the page. Each holds some of the sections that an address can name.
@@ -98,8 +116,8 @@ pub enum View {
 impl View {
     pub fn holding(section: &str) -> Self {
         match section {
-            "use" | "words" => Self::Using,
-            "papers" | "compare" => Self::Papers,
+            "use" | "words" | "transcripts" => Self::Using,
+            "papers" | "compare" | "experiment" => Self::Papers,
             "keep" => Self::Keeping,
             _ if section.starts_with("paper-") => Self::Papers,
             _ => Self::Teaching,
@@ -112,14 +130,33 @@ impl View {
     }
 }
 
-#[derive(Clone, Copy, Default, PartialEq)]
-pub enum Neural {
-    #[default]
-    Absent,
-    /// With the bytes received.
-    Downloading(usize),
+/// The families that are downloaded only on request.
+#[derive(Default)]
+pub struct LargeModels {
+    pub offered: Vec<LargeModel>,
+    /// The family that is to hear new speech. `None` is the small model.
+    pub chosen: Option<String>,
+    pub loading: Option<Loading>,
+    /// The parts that the engine has been sent.
+    pub sent: BTreeSet<String>,
+    pub started: BTreeSet<String>,
+}
+
+#[derive(Clone, Copy)]
+pub enum Loading {
+    Downloading { received: usize, total: usize },
     Starting,
-    Ready,
+}
+
+impl LargeModels {
+    pub fn in_use(&self) -> Option<&str> {
+        self.chosen.as_deref().filter(|family| self.started.contains(*family))
+    }
+
+    /// New speech waits meanwhile, so that no transcript is written by two models.
+    pub fn is_awaited(&self) -> bool {
+        self.chosen.is_some() && self.in_use().is_none()
+    }
 }
 
 #[derive(Default, PartialEq)]
@@ -149,6 +186,8 @@ pub struct Recorded {
     pub sound: Sound,
     /// Faults of the audio that cost accuracy.
     pub warnings: Vec<String>,
+    /// Whether the text is the recogniser's own output, unedited. Version 2 of the record added it.
+    pub is_guess: bool,
 }
 
 pub struct Take {
@@ -171,6 +210,8 @@ impl Recorded {
 /// A recording that came without its text, or that does not say the text it came with.
 pub struct Untexted {
     pub id: TakeId,
+    /// It waits in the profile that it was made for, and shows in no other.
+    pub profile: ProfileId,
     /// `None` for one from the microphone.
     pub name: Option<String>,
     pub audio: Audio,
@@ -180,15 +221,33 @@ pub struct Untexted {
     pub replaces: Option<TakeId>,
 }
 
-/// Where on the page a notice is shown.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+/// Where on the page a notice is shown: always beside the control that caused it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Place {
     Reading,
+    Untexted(TakeId),
+    Take(TakeId),
+    Model,
     Using,
-    Papers,
-    Keeping,
+    Transcript,
+    Passage(u64),
+    Transcripts,
+    Experiment,
+    Comparison,
+    Profiles,
+    Carrying,
+    Offline,
+    Research,
+    Erasing,
 }
 
+impl Place {
+    pub fn element_id(self) -> String {
+        format!("notice-{self:?}")
+    }
+}
+
+#[derive(Clone, PartialEq)]
 pub struct Notice {
     pub is_problem: bool,
     pub lines: Vec<String>,
@@ -207,17 +266,9 @@ pub enum Phase {
     Finishing,
 }
 
-fn prompts() -> impl Iterator<Item = &'static str> + Clone {
-    PROMPTS.lines().map(str::trim).filter(|line| !line.is_empty() && !line.starts_with('#'))
-}
-
 impl State {
     pub fn view(&self) -> View {
         View::holding(&self.section)
-    }
-
-    pub fn uses_neural(&self) -> bool {
-        self.wants_neural && self.neural == Neural::Ready
     }
 
     /// The texts of the visitor's own takes, even while a sample speaker is showing.
@@ -231,6 +282,11 @@ impl State {
     /// Whether the visitor may start something that changes the takes.
     pub fn is_free(&self) -> bool {
         self.status == Status::Ready && self.busy.is_none() && self.recording.is_none()
+    }
+
+    /// The size in bytes of a file that the site serves.
+    pub fn size_of_file(&self, path: &str) -> Option<usize> {
+        self.site.files.iter().find(|file| file.0 == path).map(|file| file.1)
     }
 
     /// The size in bytes of a model part that the site serves.
@@ -254,12 +310,19 @@ impl State {
         self.upcoming_prompt().1.into()
     }
 
-    pub fn upcoming_prompt(&self) -> (usize, &'static str) {
-        let count = prompts().count();
-        let mut upcoming = prompts().cycle().enumerate().skip(self.prompt).take(count).peekable();
+    pub fn upcoming_prompt(&self) -> (usize, &str) {
+        let built_in = prompts::built_in().map(|text| -> &str { text });
+        let all = self.own_prompts.iter().map(String::as_str).chain(built_in);
+        let count = all.clone().count();
+        let mut upcoming = all.cycle().enumerate().skip(self.prompt).take(count).peekable();
         let first = *upcoming.peek().expect("there are prompts");
         let read = self.texts_read();
         upcoming.find(|(_, text)| !read.contains(text)).unwrap_or(first)
+    }
+
+    /// The recordings of this profile that wait for their text.
+    pub fn waiting(&self) -> impl Iterator<Item = &Untexted> {
+        self.untexted.iter().filter(|file| file.profile == self.profile.id)
     }
 
     pub fn methods(&self) -> impl Iterator<Item = &Method> {

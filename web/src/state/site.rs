@@ -19,6 +19,8 @@ pub struct Site {
 pub struct Sample {
     pub label: String,
     pub credit: String,
+    /// How many of its sentences it reads, unless an experiment needs them all.
+    pub usual_count: usize,
     /// Each sentence's file and text.
     pub sentences: Vec<(String, String)>,
 }

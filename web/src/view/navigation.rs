@@ -5,7 +5,7 @@ use yew::prelude::*;
 
 pub fn view(state: &State) -> Html {
     let current = match (state.view(), &state.section[..]) {
-        (View::Teaching, "results" | "inside" | "voices" | "learning") => "results",
+        (View::Teaching, "results" | "accurate" | "inside" | "voices" | "learning") => "results",
         (View::Teaching, _) => "read",
         (View::Using, _) => "use",
         (View::Papers, _) => "papers",

@@ -2,7 +2,7 @@
 
 use super::controls::{button, click};
 use crate::app::App;
-use crate::state::{Place, State, Status};
+use crate::state::{Notice, Place, State, Status};
 use yew::prelude::*;
 
 pub fn notice(is_problem: bool, lines: &[String], action: Html) -> Html {
@@ -15,11 +15,15 @@ pub fn notice(is_problem: bool, lines: &[String], action: Html) -> Html {
     }
 }
 
-/// The message of one section, if it has one.
+/// The message at one place, if it has one.
 pub fn at(app: &App, state: &State, place: Place) -> Html {
-    let Some(shown) = state.notices.get(&place) else { return html!() };
-    let dismiss = click(app, move |app| app.dismiss(place));
-    notice(shown.is_problem, &shown.lines, button("quiet", "Dismiss", true, dismiss))
+    dismissible(app, place, state.notices.get(&place))
+}
+
+pub fn dismissible(app: &App, place: Place, shown: Option<&Notice>) -> Html {
+    let Some(shown) = shown else { return html!() };
+    let dismiss = button("quiet", "Dismiss", true, click(app, move |app| app.dismiss(place)));
+    html! { <div id={place.element_id()} class="noted">{ notice(shown.is_problem, &shown.lines, dismiss) }</div> }
 }
 
 /// The messages that belong to no one section.
@@ -71,6 +75,17 @@ pub fn failed_downloads(app: &App, state: &State) -> Html {
 pub fn download_progress(state: &State, what: &str) -> Html {
     let total = state.downloads.keys().map(|name| state.size_of(name)).sum();
     progress(what, state.downloads.values().sum(), total)
+}
+
+/// A long task, with the share of it that is done.
+pub fn task(doing: &'static str, share: f32, cancel: Callback<MouseEvent>) -> Html {
+    html! {
+        <div class="download">
+            <progress aria-label={doing} value={share.to_string()} />
+            { format!("{doing}: {}", super::wording::percent(100.0 * share)) }
+            { button("", "Cancel", true, cancel) }
+        </div>
+    }
 }
 
 pub fn progress(what: &str, received: usize, total: usize) -> Html {

@@ -1,7 +1,8 @@
 //! The root component, and the keys and drops that work anywhere on the page.
 
 use super::sections::{
-    comparing, inside, keeping, learning, reading, results, using, voices, words,
+    accurate, comparing, inside, keeping, learning, reading, results, transcripts, using, voices,
+    words,
 };
 use super::{navigation, notices, papers};
 use crate::app::App;
@@ -23,7 +24,14 @@ impl Component for Page {
         listen(&app, "keydown", |app, event| on_key(app, event.unchecked_ref()));
         listen(&app, "dragover", |_, event| event.prevent_default());
         listen(&app, "drop", |app, event| on_drop(app, event.unchecked_ref()));
-        listen(&app, "scroll", |app, _| on_scroll(app));
+        listen(&app, "scroll", |app, _| {
+            app.has_scrolled();
+            on_scroll(app);
+        });
+        for kind in ["pointerdown", "keydown", "wheel"] {
+            let app = app.clone();
+            EventListener::new(&browser::window(), kind, move |_| app.unpin()).forget();
+        }
         listen(&app, "hashchange", |app, _| app.follow_address());
         listen(&app, "beforeunload", |app, event| {
             if app.would_lose_work() {
@@ -56,8 +64,8 @@ impl Component for Page {
                 { navigation::view(state) }
                 <main>
                     { notices::general(app, state) }
-                    { pane(View::Teaching, "", &[first_steps, inside::view, voices::view, learning::view]) }
-                    { pane(View::Using, "column", &[using::view, words::view]) }
+                    { pane(View::Teaching, "", &[first_steps, accurate::view, inside::view, voices::view, learning::view]) }
+                    { pane(View::Using, "column", &[using::view, transcripts::view, words::view]) }
                     if state.view() == View::Papers { { pane(View::Papers, "wide", &[papers::view, comparing::view]) } }
                     { pane(View::Keeping, "column", &[keeping::view]) }
                 </main>
@@ -79,7 +87,8 @@ fn listen(app: &App, kind: &'static str, hear: fn(&App, &Event)) {
     .forget();
 }
 
-/// Space works the record button that is in sight. Elsewhere it scrolls, as on any page.
+/// Space stops what is playing, or else works the record button that is in sight. Elsewhere it
+/// scrolls, as on any page.
 fn on_key(app: &App, event: &KeyboardEvent) {
     if event.key() == "Escape" {
         return app.stop_recording();
@@ -89,6 +98,10 @@ fn on_key(app: &App, event: &KeyboardEvent) {
     };
     if event.key() != " " || event.target_dyn_into().is_some_and(is_control) {
         return;
+    }
+    if app.state().playing.is_some() {
+        event.prevent_default();
+        return app.stop_playing();
     }
     let buttons = [("record", Place::Reading), ("speak", Place::Using)];
     let recording = app.state().recording.as_ref().map(|recording| recording.place);

@@ -16,9 +16,12 @@ pub fn view(app: &App, state: &State, place: Place) -> Html {
         Some(Phase::Listening) => ("Stop", "Listening. It stops when you do."),
         Some(Phase::Finishing) => (idle, "Working it out…"),
         None if state.status == Status::Loading => (idle, "Getting ready…"),
+        None if place == Place::Using && state.large.is_awaited() => {
+            (idle, "Waiting for the model…")
+        }
         None => (idle, state.busy.as_deref().unwrap_or("")),
     };
-    let available = phase.map_or(state.is_free(), |phase| phase != Phase::Finishing);
+    let available = phase.map_or(app.can_record(place), |phase| phase != Phase::Finishing);
     let listening = phase == Some(Phase::Listening);
     html! {
         <div class="transport">

@@ -27,7 +27,7 @@ pub fn results(lab: &Lab, plan: &Plan, report: &Report) -> Vec<u8> {
         let mut cells = vec![
             ("take", format!("{number}")),
             ("words", take.sentence.transcript.words.len().to_string()),
-            ("text", text(&take.text)),
+            ("text", text(&take.text_used())),
         ];
         let before = ["errors_before", "log_likelihood_before", "heard_before"];
         let after = ["errors_after", "log_likelihood_after", "heard_after"];

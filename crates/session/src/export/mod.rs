@@ -1,10 +1,12 @@
 //! Files to take away.
 
 mod csv;
+mod omissions;
 mod profile;
 mod transcript;
 
 pub use csv::results;
+pub use omissions::omissions;
 pub use profile::{import, profile, sentence_of};
 pub use transcript::transcript;
 
@@ -28,18 +30,26 @@ fn utterance_key(speaker: &str, index: usize) -> String {
     format!("{speaker}-{:03}", index + 1)
 }
 
-/// A Kaldi data directory of the takes that have audio, with paths relative to it.
+/// A Kaldi data directory of the takes that have audio, with paths relative to it. If any is
+/// used only in part, a `segments` file says which part.
 pub fn kaldi(lab: &Lab, speaker: &str, wavs: Vec<(TakeId, Bytes)>) -> Result<Vec<u8>, Problem> {
     let speaker = speaker_key(speaker);
     let ids = lab.ids();
     let mut files = Files::new();
-    let [mut scp, mut text, mut speakers] = [const { String::new() }; 3];
+    let [mut scp, mut text, mut speakers, mut segments] = [const { String::new() }; 4];
     let mut utterances = speaker.clone();
     for (id, wav) in wavs {
         let Ok(index) = ids.binary_search(&id) else { continue };
         let key = utterance_key(&speaker, index);
         scp += &format!("{key} wav/{key}.wav\n");
-        text += &format!("{key} {}\n", lab.recogniser.words(&lab.takes[&id].text).join(" "));
+        let take = &lab.takes[&id];
+        text += &format!("{key} {}\n", take.sentence.transcript.words.join(" "));
+        let used = take.sentence.clip.cepstra();
+        let (start, end) = match take.whole {
+            Some(_) => (used.time_of(0), used.time_of(used.frames.len())),
+            None => (0.0, take.seconds),
+        };
+        segments += &format!("{key} {key} {start:.3} {end:.3}\n");
         speakers += &format!("{key} {speaker}\n");
         utterances += &format!(" {key}");
         files.push((format!("wav/{key}.wav"), wav.into_vec()));
@@ -52,6 +62,9 @@ pub fn kaldi(lab: &Lab, speaker: &str, wavs: Vec<(TakeId, Bytes)>) -> Result<Vec
     let tables =
         [("wav.scp", scp), ("text", text), ("utt2spk", speakers), ("spk2utt", utterances + "\n")];
     files.extend(tables.map(|(name, table)| (name.into(), table.into_bytes())));
+    if lab.takes.values().any(|take| take.whole.is_some()) {
+        files.push(("segments".into(), segments.into_bytes()));
+    }
     zip(&speaker, files)
 }
 

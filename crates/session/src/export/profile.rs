@@ -3,13 +3,18 @@
 use crate::lab::Lab;
 use crate::recipe::Recipe;
 use crate::{catalogue, running_text};
-use attune_core::adapt::Example;
+use attune_core::adapt::{Example, LearntVoice};
 use attune_core::recogniser::{OwnWords, Profile, Recogniser};
 use attune_core::store::Stored;
 use attune_core::{Error, ErrorKind, Result};
 use attune_messages::{MAX_TAKES, Reply, Sound, Words};
 
-pub fn profile(lab: &mut Lab, recipe: &Recipe, words: &OwnWords) -> Result<Vec<u8>> {
+pub fn profile(
+    lab: &mut Lab,
+    recipe: &Recipe,
+    words: &OwnWords,
+    voice: Option<LearntVoice>,
+) -> Result<Vec<u8>> {
     lab.finish_first_passes(recipe)?;
     let sentences = lab.sentences(recipe)?;
     let profile = Profile::new(
@@ -19,7 +24,7 @@ pub fn profile(lab: &mut Lab, recipe: &Recipe, words: &OwnWords) -> Result<Vec<u
         recipe.settings(),
         &sentences,
     )?;
-    Ok(profile.with_words(words.clone()).to_bytes())
+    Ok(voice.into_iter().fold(profile.with_words(words.clone()), Profile::with_voice).to_bytes())
 }
 
 /// Splits a profile, made for any model, into takes without audio.
@@ -37,9 +42,9 @@ pub fn import(recogniser: &Recogniser, file: &[u8]) -> Result<Reply> {
     };
     Ok(Reply::Imported {
         method: catalogue::id(family, method),
-        settings: catalogue::page_settings(settings),
         takes: profile.examples(recogniser)?.iter().map(take).collect::<Result<_>>()?,
         words: Words { list: profile.words().list(), text: profile.words().text() },
+        voice: profile.voice().map(|voice| voice.to_bytes().into()),
     })
 }
 

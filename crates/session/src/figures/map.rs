@@ -58,6 +58,10 @@ impl Atlas {
         })
     }
 
+    pub fn forget(&mut self, id: TakeId) {
+        self.heard.remove(&id);
+    }
+
     pub fn draw(&mut self, parts: &Parts, takes: &BTreeMap<TakeId, Take>) -> SpeakerMap {
         self.heard.retain(|id, _| takes.contains_key(id));
         let mut total = Shifts::none(parts);

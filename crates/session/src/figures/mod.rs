@@ -27,6 +27,12 @@ impl Figures {
         }
     }
 
+    /// Has everything drawn again, for a take whose text has changed under the same id.
+    pub fn forget(&mut self, id: TakeId) {
+        (self.vowels, self.map) = (None, None);
+        self.atlas.iter_mut().flatten().for_each(|atlas| atlas.forget(id));
+    }
+
     pub fn add_to(&mut self, report: &mut Report, lab: &Lab, plan: &Plan, profile: &Recipe) {
         report.vowels = self.vowels(lab, profile).unwrap_or_default();
         if lab.recogniser.parts().has(Atlas::PART) {

@@ -19,6 +19,11 @@ pub fn splits(texts: &[Vec<TakeId>]) -> (Vec<Fold>, Vec<TakeId>, usize) {
     (folds, texts.concat(), largest)
 }
 
+/// The numbers of sentences at which a curve is measured.
+pub fn sizes_up_to(largest: usize) -> Vec<usize> {
+    SIZES.into_iter().filter(|&size| size < largest).chain([largest]).collect()
+}
+
 /// Every point of every curve is measured on the same takes.
 pub fn measure(survey: &mut Survey, plan: &Plan, texts: &[Vec<TakeId>]) -> Curves {
     if texts.len() < FOLDS {
@@ -26,8 +31,7 @@ pub fn measure(survey: &mut Survey, plan: &Plan, texts: &[Vec<TakeId>]) -> Curve
     }
     let (folds, ids, largest) = splits(texts);
     let ids = &ids[..];
-    let mut sizes: Vec<usize> = SIZES.into_iter().filter(|&size| size < largest).collect();
-    sizes.push(largest);
+    let sizes = sizes_up_to(largest);
 
     let mut lines = Vec::new();
     let mut finals: Vec<Trials> = Vec::new();

@@ -1,12 +1,14 @@
 //! One of the papers' comparisons, on the visitor's takes.
 
-use super::curves::splits;
+use super::curves::{sizes_up_to, splits};
 use super::folds::Fold;
 use super::survey::Survey;
 use super::trial::{self, Trials, per_frame, pooled};
 use crate::recipe::Recipe;
-use attune_core::adapt::FAMILIES;
-use attune_messages::{ArmResult, Experiment, ExperimentResult, TakeId};
+use attune_messages::{ArmResult, Experiment, ExperimentResult, MethodId, Settings, TakeId};
+
+/// One system's recipe for each fold.
+struct Arm<'a>(Vec<(Recipe, &'a Fold)>);
 
 /// Both arms' likelihoods are asked for before any recognition, so that a slider answers at once.
 pub fn run(
@@ -16,49 +18,63 @@ pub fn run(
 ) -> Option<ExperimentResult> {
     let (folds, ids, most_sentences @ 1..) = splits(texts) else { return None };
     let sentences = experiment.sentences.clamp(1, most_sentences);
-    let stock = Recipe::unadapted(FAMILIES[0].name);
-    let recipes = experiment.arms.each_ref().map(|(method, settings)| {
-        let recipe = |fold: &Fold| {
-            Recipe::supervised(method, *settings, fold.learn_from[..sentences].into())
-        };
-        Vec::from_iter(folds.iter().map(recipe))
-    });
-    let mut arms = recipes.each_ref().map(|recipes| {
-        let [mut held_out, mut training] = [const { Vec::new() }; 2];
-        for (recipe, fold) in recipes.iter().zip(&folds) {
-            let mut pair = |&id: &TakeId| {
-                survey.log_likelihoods(&stock, id).zip(survey.log_likelihoods(recipe, id))
-            };
-            held_out.extend(fold.test_on.iter().map(&mut pair));
-            training.extend(recipe.takes.iter().map(&mut pair));
-        }
-        let adaptation = survey.adaptation(&recipes[0]);
-        let (held_out_gain, training_gain) = (gain(held_out), gain(training));
-        ArmResult { held_out_gain, training_gain, tally: None, adaptation }
+    let arms = experiment.arms.each_ref().map(|system| Arm::new(system, &folds, sentences));
+    let mut results = arms.each_ref().map(|arm| ArmResult {
+        held_out_gain: arm.gain(survey, |_, fold| &fold.test_on),
+        training_gain: arm.gain(survey, |recipe, _| &recipe.takes),
+        adaptation: survey.adaptation(&arm.0[0].0),
+        ..ArmResult::default()
     });
     let complete = |trials: &Trials| trials.len() == ids.len();
-    let trials = recipes.each_ref().map(|recipes| {
-        let tests = recipes.iter().zip(&folds);
-        let trials = tests.flat_map(|(recipe, fold)| survey.trials(recipe, &fold.test_on));
+    let trials = arms.each_ref().map(|arm| {
+        let trials = arm.0.iter().flat_map(|(recipe, fold)| survey.trials(recipe, &fold.test_on));
         Some(trials.collect()).filter(complete)
     });
-    for (arm, trials) in arms.iter_mut().zip(&trials) {
-        arm.tally = trials.as_ref().map(pooled);
+    let stock = survey.trials(&Recipe::unadapted(&experiment.arms[0].0.family), &ids);
+    for ((result, trials), system) in results.iter_mut().zip(&trials).zip(&experiment.arms) {
+        result.tally = trials.as_ref().map(pooled);
+        let point = |size| {
+            Some((size, Arm::new(system, &folds, size).gain(survey, |_, fold| &fold.test_on)?))
+        };
+        result.curve = sizes_up_to(most_sentences).into_iter().map_while(point).collect();
     }
     let [first, second] = trials;
     Some(ExperimentResult {
         asked: experiment.clone(),
         sentences,
         most_sentences,
-        stock: Some(survey.trials(&stock, &ids)).filter(complete).as_ref().map(pooled),
-        arms,
+        stock: complete(&stock).then(|| pooled(&stock)),
+        arms: results,
         difference: second.zip(first).and_then(|(from, to)| trial::compare(&from, &to)),
         problem: survey.problem.take(),
     })
 }
 
-/// The gain per frame, or `None` until every take has its log-likelihoods before and after.
-fn gain(takes: Vec<Option<(&[f32], &[f32])>>) -> Option<f32> {
-    let (before, after): (Vec<_>, Vec<_>) = takes.into_iter().collect::<Option<_>>()?;
-    (!before.is_empty()).then(|| per_frame(after) - per_frame(before))
+impl<'a> Arm<'a> {
+    fn new((method, settings): &(MethodId, Settings), folds: &'a [Fold], sentences: usize) -> Self {
+        let recipe = |fold: &Fold| {
+            Recipe::supervised(method, *settings, fold.learn_from[..sentences].into())
+        };
+        Self(folds.iter().map(|fold| (recipe(fold), fold)).collect())
+    }
+
+    /// The gain per frame over the arm's own family, on the takes that `choose` picks in each fold.
+    /// Returns `None` until all have been measured.
+    fn gain(
+        &self,
+        survey: &mut Survey,
+        choose: for<'b> fn(&'b Recipe, &'b Fold) -> &'b [TakeId],
+    ) -> Option<f32> {
+        let trials = || {
+            self.0
+                .iter()
+                .flat_map(|(recipe, fold)| choose(recipe, fold).iter().map(move |&id| (recipe, id)))
+        };
+        let before =
+            trials().map(|(recipe, id)| survey.log_likelihoods(&recipe.without_profile(), id));
+        let before: Vec<_> = before.collect::<Option<_>>()?;
+        let after = trials().map(|(recipe, id)| survey.log_likelihoods(recipe, id));
+        let after: Vec<_> = after.collect::<Option<_>>()?;
+        (!before.is_empty()).then(|| per_frame(after) - per_frame(before))
+    }
 }

@@ -12,6 +12,14 @@ pub struct Fold {
     pub test_on: Vec<TakeId>,
 }
 
+impl Fold {
+    pub fn also_learning(mut self, takes: &[TakeId]) -> Self {
+        self.learn_from.extend(takes);
+        self.learn_from.sort_unstable();
+        self
+    }
+}
+
 /// Deals the texts into at most `count` folds, in turn.
 pub fn dealt(texts: &[Vec<TakeId>], count: usize) -> Vec<Fold> {
     let fold = |index| holding_out(texts, |text| text % count == index);
@@ -19,13 +27,15 @@ pub fn dealt(texts: &[Vec<TakeId>], count: usize) -> Vec<Fold> {
 }
 
 /// Leaves one out for up to six texts, and keeps to six folds from there on. The newest text has a
-/// fold of its own, whose profile was ready before it was spoken.
-pub fn newest_apart(texts: &[Vec<TakeId>]) -> Vec<Fold> {
-    let Some(newest @ 1..) = texts.len().checked_sub(1) else { return Vec::new() };
+/// fold of its own, whose profile was ready before it was spoken. Every fold also learns from the
+/// `guesses`.
+pub fn newest_apart(texts: &[Vec<TakeId>], guesses: &[TakeId]) -> Vec<Fold> {
+    let Some(newest) = texts.len().checked_sub(1) else { return Vec::new() };
     let earlier = (0..newest.min(EARLIER_FOLDS))
         .rev()
         .map(|index| holding_out(texts, |text| text < newest && text % EARLIER_FOLDS == index));
-    std::iter::once(holding_out(texts, |text| text == newest)).chain(earlier).collect()
+    let all = std::iter::once(holding_out(texts, |text| text == newest)).chain(earlier);
+    all.map(|fold| fold.also_learning(guesses)).filter(|fold| !fold.learn_from.is_empty()).collect()
 }
 
 fn holding_out(texts: &[Vec<TakeId>], is_tested: impl Fn(usize) -> bool) -> Fold {
@@ -44,11 +54,11 @@ mod tests {
 
     #[test]
     fn every_take_is_tested_once_by_a_profile_that_never_heard_its_text() {
-        assert!(newest_apart(&[vec![1, 2]]).is_empty());
+        assert!(newest_apart(&[vec![1, 2]], &[]).is_empty());
         for count in [2, 3, 6, 7, 200] {
             // Each text was read twice, as takes `n` and `n + count`.
             let texts = Vec::from_iter((0..count).map(|id| vec![id, id + count]));
-            let apart = newest_apart(&texts);
+            let apart = newest_apart(&texts, &[]);
             assert_eq!(apart.len(), texts.len().min(6));
             assert_eq!(apart[0].test_on, texts[texts.len() - 1]);
             for folds in [apart, dealt(&texts, 3)] {

@@ -5,7 +5,7 @@
 
 mod curves;
 mod experiment;
-mod folds;
+pub mod folds;
 mod marks;
 mod survey;
 mod table;
@@ -14,12 +14,16 @@ mod trial;
 pub use survey::Job;
 
 use crate::catalogue;
-use crate::lab::Lab;
+use crate::hearing::MOST_EXAMPLES;
+use crate::lab::{Heard, Lab};
 use crate::recipe::Recipe;
-use attune_messages::{Adaptation, Plan, Report, TakeId, TakeResult};
-use std::collections::HashSet;
+use attune_messages::{Adaptation, Comparison, NEURAL, Plan, Report, TakeId, TakeResult};
+use std::collections::{BTreeMap, HashSet};
 use survey::Survey;
-use trial::Trials;
+use trial::{Trial, Trials};
+
+/// The neural family learns from this many seconds of the first takes.
+const MOST_NEURAL_SECONDS: f32 = 180.0;
 
 pub struct Findings {
     pub report: Report,
@@ -32,77 +36,106 @@ pub fn profile_recipe(lab: &Lab, plan: &Plan) -> Recipe {
     Recipe::adapted(plan, &plan.method, lab.ids())
 }
 
-/// The voice that hears new speech.
+/// The voice that hears new speech. The joint family's is unadapted here, since its own is kept.
 pub fn working_recipe(lab: &Lab, plan: &Plan) -> Recipe {
-    let neural = catalogue::neural_method().ok().filter(|_| plan.neural).map(|method| {
-        let takes = lab.takes.iter().filter(|(_, take)| take.serves_neural).map(|(&id, _)| id);
-        Recipe::supervised(&method, [None; 3], takes.collect())
+    let large = plan.large.as_deref().map(|family| match catalogue::default_method(family) {
+        Ok(method) if family == NEURAL => Recipe::supervised(&method, [None; 3], neural_takes(lab)),
+        _ => Recipe::unadapted(family),
     });
     let is_at_hand = |recipe: &Recipe| recipe.parts().all(|part| lab.recogniser.parts().has(part));
-    let recipe = neural.filter(is_at_hand).unwrap_or_else(|| profile_recipe(lab, plan));
+    let recipe = large.filter(is_at_hand).unwrap_or_else(|| profile_recipe(lab, plan));
     if recipe.takes.is_empty() { recipe.without_profile() } else { recipe }
 }
 
-/// Each take is encoded in a step of its own, so that requests never wait long.
-fn adapt_neural(survey: &mut Survey, plan: &Plan) -> Option<Adaptation> {
-    let recipe = working_recipe(survey.lab, plan);
-    if !plan.expects_speech || recipe.family().ok()?.name != catalogue::NEURAL {
-        return None;
-    }
-    for &id in &recipe.takes {
-        survey.log_likelihoods(&recipe.without_profile(), id);
+fn neural_takes(lab: &Lab) -> Vec<TakeId> {
+    let mut seconds = 0.0;
+    let audible = lab.takes.iter().filter(|(_, take)| !take.lacks_samples);
+    let fitting = audible.filter_map(|(&id, take)| {
+        (seconds + take.seconds <= MOST_NEURAL_SECONDS)
+            .then(|| seconds += take.seconds)
+            .map(|()| id)
+    });
+    fitting.collect()
+}
+
+/// Both large families judge pronunciations by the neural one's scores. Each take is encoded for
+/// that in a step of its own, so that requests never wait long.
+fn ready_large_family(survey: &mut Survey, plan: &Plan) -> Option<Adaptation> {
+    plan.large.as_ref().filter(|_| plan.expects_speech)?;
+    let (lab, recipe) = (survey.lab, working_recipe(survey.lab, plan));
+    for &id in recipe.takes.iter().chain(lab.takes.keys().rev().take(MOST_EXAMPLES)) {
+        survey.log_likelihoods(&Recipe::unadapted(NEURAL), id);
     }
     survey.voice_at_hand(&recipe)
+}
+
+/// Each take's words before and after, and the mistakes in them all.
+pub fn compare_words(
+    lab: &Lab,
+    before: &BTreeMap<TakeId, Heard>,
+    after: &BTreeMap<TakeId, Heard>,
+) -> (Vec<TakeResult>, Option<Comparison>) {
+    let [before, after] = [before, after].map(|all| {
+        Trials::from_iter(all.iter().map(|(&id, heard)| {
+            (id, Trial { text_key: lab.takes[&id].text_key, heard, log_likelihoods: &[] })
+        }))
+    });
+    let takes = before.keys().map(|&id| take_result(lab, id, &before, &after)).collect();
+    (takes, trial::compare(&before, &after))
+}
+
+fn take_result(lab: &Lab, id: TakeId, before: &Trials, after: &Trials) -> TakeResult {
+    let said = &lab.takes[&id].sentence.transcript.words;
+    TakeResult {
+        id,
+        before: before.get(&id).map(|trial| marks::hearing(said, trial, None)),
+        after: after.get(&id).map(|trial| marks::hearing(said, trial, before.get(&id))),
+    }
 }
 
 pub fn findings(lab: &Lab, plan: &Plan) -> Findings {
     let mut survey = Survey::new(lab);
     let (ids, texts) = (lab.ids(), lab.by_text());
-    let folds = folds::newest_apart(&texts);
+    // The plan holds an experiment only while that is on screen, so nothing is more urgent.
+    let experiment =
+        plan.experiment.as_ref().and_then(|asked| experiment::run(&mut survey, asked, &texts));
+    let tested = Vec::from_iter(ids.iter().copied().filter(|id| !lab.takes[id].is_guess));
+    let folds = folds::newest_apart(&texts, &lab.guesses());
     let recipe = |fold: &folds::Fold| Recipe::adapted(plan, &plan.method, fold.learn_from.clone());
     let profile = profile_recipe(lab, plan);
     let unadapted = Recipe::unadapted(&plan.method.family);
     survey.has_parts(profile.parts());
-    let neural = adapt_neural(&mut survey, plan);
+    let neural = ready_large_family(&mut survey, plan);
 
     // The newest take's result is the most urgent, and then the profile of all the takes.
-    if let Some(&newest) = ids.last() {
+    if let Some(&newest) = tested.last() {
         survey.trial(&unadapted, newest);
         if let Some(fold) = folds.first() {
             survey.trial(&recipe(fold), newest);
         }
     }
     let adaptation = (!ids.is_empty()).then(|| survey.voice_at_hand(&profile)).flatten();
-    let before = survey.trials(&unadapted, &ids);
+    let before = survey.trials(&unadapted, &tested);
     let after: Trials =
         folds.iter().flat_map(|fold| survey.trials(&recipe(fold), &fold.test_on)).collect();
-    let result = |&id: &TakeId| {
-        let said = &lab.takes[&id].sentence.transcript.words;
-        TakeResult {
-            id,
-            before: before.get(&id).map(|trial| marks::hearing(said, trial, None)),
-            after: after.get(&id).map(|trial| marks::hearing(said, trial, before.get(&id))),
-        }
-    };
     let inspected = plan.inspected.filter(|id| ids.contains(id)).or(ids.last().copied());
     let gains = |id| {
         let alignment = &lab.takes[&id].sentence.alignment;
         Some((id, trial::phone_gains(alignment, before.get(&id)?, after.get(&id)?)))
     };
     let mut report = Report {
-        takes: ids.iter().map(result).collect(),
+        takes: ids.iter().map(|&id| take_result(lab, id, &before, &after)).collect(),
         sentences: texts.len(),
         overall: trial::compare(&before, &after),
         settled: survey.next.is_none() && survey.missing_parts.is_empty(),
         adaptation,
         neural,
+        experiment,
         problem: survey.problem.take(),
         phone_gains: inspected.and_then(gains),
         ..Report::default()
     };
 
-    report.experiment =
-        plan.experiment.as_ref().and_then(|asked| experiment::run(&mut survey, asked, &texts));
     report.table = table::rows(&mut survey, plan, &texts);
     report.curves = curves::measure(&mut survey, plan, &texts);
     report.working = survey.next.is_some();

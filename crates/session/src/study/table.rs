@@ -20,8 +20,14 @@ pub fn rows(survey: &mut Survey, plan: &Plan, texts: &[Vec<TakeId>]) -> Vec<Row>
         return Vec::new();
     }
     let lab = survey.lab;
-    let folds = if plan.thorough { folds::newest_apart(texts) } else { vec![quick(lab, texts)] };
-    let takes = Vec::from_iter(lab.takes.values().map(|take| (take.text_key, take.sound_key)));
+    let folds = if plan.thorough {
+        folds::newest_apart(texts, &lab.guesses())
+    } else {
+        vec![quick(lab, texts)]
+    };
+    let takes = Vec::from_iter(
+        lab.takes.values().map(|take| (take.text_key, take.sound_key, take.is_guess)),
+    );
     let basis = digest((lab.recogniser.parts().id(), takes, plan.thorough));
     let measure = |survey: &mut Survey, method: &MethodId| {
         let key = digest((basis, Recipe::adapted(plan, method, Vec::new())));

@@ -1,6 +1,7 @@
 //! One voice on one take, and sums over takes.
 
 use crate::lab::Heard;
+use attune_core::model::SILENCE;
 use attune_core::score::matched_pairs_p_value;
 use attune_core::search::Alignment;
 use attune_messages::{Comparison, TakeId, Tally};
@@ -54,9 +55,12 @@ pub fn compare(before: &Trials, after: &Trials) -> Option<Comparison> {
     })
 }
 
+/// The gain within each phone of the alignment, which is 0 for a pause.
 pub fn phone_gains(alignment: &Alignment, before: &Trial, after: &Trial) -> Vec<f32> {
-    let gain = |(_, frames): (u8, std::ops::Range<usize>)| {
-        let fit = |trial: &Trial| per_frame(trial.log_likelihoods.get(frames.clone()));
+    let mut spoken = 0..0;
+    let gain = |(phone, frames): (u8, std::ops::Range<usize>)| {
+        spoken = spoken.end..spoken.end + if phone == SILENCE { 0 } else { frames.len() };
+        let fit = |trial: &Trial| per_frame(trial.log_likelihoods.get(spoken.clone()));
         fit(after) - fit(before)
     };
     alignment.phones().map(gain).collect()

@@ -26,9 +26,24 @@ fn an_exported_profile_gives_the_same_results_when_imported() {
     };
     assert_eq!(method, page.plan.method);
     for (id, (text, sound)) in (1..).zip(takes) {
-        other.ask(Request::Add { id, text, sound, replaces: None }).unwrap();
+        other.ask(Request::Add { id, text, is_guess: false, sound, replaces: None }).unwrap();
     }
     let imported = other.settled().overall.unwrap();
     assert!((imported.before.fit - measured.before.fit).abs() < 0.05);
     assert!((imported.after.fit - measured.after.fit).abs() < 0.05);
+}
+
+#[test]
+fn a_partly_read_take_is_exported_as_what_was_read() {
+    let (mut page, audio) = (Page::new("mllr"), spoken(TEXTS[1]));
+    let id = page.add(&format!("{} Zebras juggle walnuts.", TEXTS[1]), &audio).unwrap();
+    page.settled();
+    let kaldi = Export::Kaldi { speaker: "a".into(), wavs: vec![(id, audio.wav)] };
+    for what in [kaldi, Export::Csv] {
+        let Ok(Reply::File(file, omissions)) = page.ask(Request::Export(what)) else { panic!() };
+        // The archive is not compressed.
+        let file = String::from_utf8_lossy(&file).to_lowercase();
+        assert!(file.contains("good cup of coffee") && !file.contains("walnuts"));
+        assert_eq!(omissions, ["For one take, only the part that says its text is used."]);
+    }
 }

@@ -98,3 +98,16 @@ fn each_slider_of_an_experiment_moves_only_what_it_should() {
     assert!(one[0] != two[0] && one[1] != two[1]);
     assert!(low_rank[0] != two[0] && low_rank[1] == two[1]);
 }
+
+#[test]
+fn an_experiment_measures_a_gain_from_the_same_baseline_as_the_headline() {
+    let (mut page, id) = (Page::with_takes("auto", &TEXTS[..2]), method("sgmm", "speaker-vector"));
+    let arms = [(id.clone(), [None; 3]), (method("sgmm", ""), [None; 3])];
+    page.change(|plan| {
+        (plan.method, plan.experiment) = (id, Some(Experiment { arms, sentences: 1 }))
+    });
+    let report = page.settled();
+    let [adapted, unadapted] =
+        report.experiment.unwrap().arms.map(|arm| arm.held_out_gain.unwrap());
+    assert!((adapted - report.overall.unwrap().gain()).abs() < 1e-3 && unadapted == 0.0);
+}

@@ -92,9 +92,13 @@ impl Page {
     }
 
     pub fn add(&mut self, text: &str, audio: &Audio) -> Result<TakeId, Problem> {
+        self.add_as(text, false, audio)
+    }
+
+    pub fn add_as(&mut self, text: &str, is_guess: bool, audio: &Audio) -> Result<TakeId, Problem> {
         self.last_id += 1;
         let (id, sound) = (self.last_id, Sound::Wav(audio.wav.clone()));
-        match self.ask(Request::Add { id, text: text.into(), sound, replaces: None })? {
+        match self.ask(Request::Add { id, text: text.into(), is_guess, sound, replaces: None })? {
             Reply::WrongText(problem) => Err(problem),
             _ => Ok(id),
         }

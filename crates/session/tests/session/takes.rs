@@ -1,16 +1,17 @@
 //! Which recordings become takes, and how many.
 
 use crate::support::*;
-use attune_messages::{Reply, Request, SAMPLE_RATE};
+use attune_messages::{Reply, Request, SAMPLE_RATE, Sound};
 
 #[test]
-fn a_copy_is_refused_whatever_its_level_and_timing() {
+fn a_copy_is_refused_whatever_its_level_timing_and_text() {
     let mut page = Page::with_takes("mllr", &TEXTS[..2]);
     let measured = page.settled();
     let quieter = samples(&spoken(TEXTS[0])).into_iter().map(|sample| sample / 2.0);
     let copy = audio(std::iter::repeat_n(0.0, 2192).chain(quieter).collect());
-    for audio in [spoken(TEXTS[0]), copy] {
-        assert!(page.add(TEXTS[0], &audio).unwrap_err().contains("already a take"));
+    for (text, audio) in [(TEXTS[0], spoken(TEXTS[0])), (TEXTS[2], copy)] {
+        assert!(page.add(text, &audio).unwrap_err().contains("already a take"));
+        assert!(page.ask(Request::RefuseCopy(audio.wav)).unwrap_err().contains("already a take"));
     }
     assert_eq!(page.settled().overall, measured.overall);
 }
@@ -21,6 +22,20 @@ fn a_second_reading_of_a_text_is_not_tested_against_the_first() {
     page.add(TEXTS[0], &spoken_by("en-us+klatt2", TEXTS[0])).unwrap();
     let report = page.at_rest();
     assert_eq!((report.takes.len(), report.sentences, report.overall), (2, 1, None));
+}
+
+#[test]
+fn a_guessed_text_teaches_and_counts_no_mistakes_until_it_is_edited() {
+    let mut page = Page::with_takes("two-mode", &TEXTS[..2]);
+    let (alone, audio) = (page.settled().overall.unwrap(), spoken(TEXTS[2]));
+    let id = page.add_as(TEXTS[2], true, &audio).unwrap();
+    let taught = page.settled().overall.unwrap();
+    assert_eq!(taught.before, alone.before);
+    assert!(taught.after.fit > alone.after.fit);
+
+    let (text, sound) = (TEXTS[2].into(), Sound::Wav(audio.wav));
+    page.ask(Request::Add { id, text, is_guess: false, sound, replaces: Some(id) }).unwrap();
+    assert_eq!(page.settled().overall.unwrap().before.words, alone.before.words + 11);
 }
 
 #[test]

@@ -28,6 +28,8 @@ pub struct Chart<'a> {
     pub baseline: Option<f32>,
     pub lines: Vec<Line>,
     pub format: fn(f32) -> String,
+    /// The axis spans at least this much, so that `format` tells its ticks apart.
+    pub least_span: f32,
     /// The number of sentences to point at.
     pub marked: Option<usize>,
 }
@@ -35,7 +37,7 @@ pub struct Chart<'a> {
 impl Chart<'_> {
     pub fn view(&self) -> Html {
         let values = self.lines.iter().flat_map(|line| &line.points).map(|point| point.1);
-        let ticks = ticks(values.chain(self.baseline));
+        let ticks = ticks(values.chain(self.baseline), self.least_span);
         let (low, high) = (ticks[0], ticks[ticks.len() - 1]);
         let y = |value: f32| BOTTOM - (BOTTOM - TOP) * (value - low) / (high - low);
         let most = self.sizes.last().map_or(2.0, |&size| size.max(2) as f32);
@@ -74,11 +76,12 @@ impl Chart<'_> {
     }
 }
 
-/// Round tick values that span the data and zero.
-fn ticks(values: impl Iterator<Item = f32>) -> Vec<f32> {
+/// Round tick values that span the data.
+fn ticks(values: impl Iterator<Item = f32>, least_span: f32) -> Vec<f32> {
     let (low, high) =
-        values.fold((0.0f32, 0.0f32), |(low, high), value| (low.min(value), high.max(value)));
-    let high = if high == low { 4.0 } else { high.max(low + 0.5) };
+        values.fold((f32::MAX, f32::MIN), |(low, high), value| (low.min(value), high.max(value)));
+    let low = if low > high { 0.0 } else { low };
+    let high = high.max(low + least_span);
     let rough = (high - low) / 5.0;
     let decade = 10f32.powf(rough.log10().floor());
     let step =
@@ -92,8 +95,8 @@ mod tests {
 
     #[test]
     fn ticks_are_round_and_span_the_values() {
-        assert_eq!(ticks([12.0, 43.0].into_iter()), [0.0, 10.0, 20.0, 30.0, 40.0, 50.0]);
-        assert_eq!(ticks([-3.0, 4.5].into_iter()), [-4.0, -2.0, 0.0, 2.0, 4.0, 6.0]);
-        assert_eq!(ticks([0.0].into_iter()), [0.0, 1.0, 2.0, 3.0, 4.0]);
+        assert_eq!(ticks([44.3, 53.0].into_iter(), 5.0), [44.0, 46.0, 48.0, 50.0, 52.0, 54.0]);
+        assert_eq!(ticks([-3.0, 4.5].into_iter(), 5.0), [-4.0, -2.0, 0.0, 2.0, 4.0, 6.0]);
+        assert_eq!(ticks([0.0].into_iter(), 4.0), [0.0, 1.0, 2.0, 3.0, 4.0]);
     }
 }

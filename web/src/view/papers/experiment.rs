@@ -1,13 +1,19 @@
 //! Two systems side by side on the takes, with the sliders that move them.
 
+use super::runs;
 use crate::app::App;
-use crate::state::State;
+use crate::state::{Place, State, Status};
 use crate::view::charts::lines::{Chart, Line};
 use crate::view::controls::on;
+use crate::view::sections::speakers;
 use crate::view::wording::{count, fixed, percent, signed, tone};
 use crate::view::{notices, sliders};
-use attune_messages::{ArmResult, Experiment, ExperimentResult, MethodId, Settings};
+use attune_messages::{ArmResult, Experiment, ExperimentResult};
+use std::collections::BTreeSet;
 use yew::prelude::*;
+
+/// Two points make a line, and say nothing of a curve's shape.
+const FEWEST_POINTS: usize = 3;
 
 pub fn view(app: &App, state: &State, look_for: &'static str) -> Html {
     let Some(asked) = &state.plan.experiment else { return html!() };
@@ -27,14 +33,21 @@ pub fn view(app: &App, state: &State, look_for: &'static str) -> Html {
     let status = match (result, &state.busy) {
         (Some(result), _) => finding(state, result),
         (None, Some(doing)) => doing.clone(),
-        (None, None) if state.report.sentences < 2 => "It needs two different sentences.".into(),
+        (None, None) if state.status != Status::Ready => "Waiting for the recogniser…".into(),
+        (None, None) if state.notices.contains_key(&Place::Experiment) => String::new(),
+        (None, None) if !state.report.working && state.report.sentences < 2 => {
+            "It needs two different sentences.".into()
+        }
         (None, None) => "Measuring…".into(),
     };
+    let is_fitted = result.is_some_and(|it| it.arms.iter().all(|arm| arm.held_out_gain.is_some()));
     let is_done =
         result.is_some_and(|result| result.difference.is_some() && result.stock.is_some());
     html! {
-        <div id="experiment" class="stack" data-done={is_done.to_string()}>
+        <div id="experiment" class="stack" data-fitted={is_fitted.to_string()} data-done={is_done.to_string()}>
             <p>{ look_for }</p>
+            <div class="row">{ speakers::view(app, state) }</div>
+            { notices::at(app, state, Place::Experiment) }
             if learns {
                 { sliders::slider(
                     ("Sentences", "How many it learns from"),
@@ -43,13 +56,13 @@ pub fn view(app: &App, state: &State, look_for: &'static str) -> Html {
                     scrub,
                 ) }
             }
-            <div class="tiles">
+            <div id="experiment-tiles" class="tiles">
                 for index in 0..2 { { arm(app, state, asked, index, result.map(|it| &it.arms[index]), scale) } }
             </div>
             <p class="aside" role="status">{ status }</p>
             { notices::download_progress(state, "Fetching part of the model") }
             { notices::failed_downloads(app, state) }
-            { recorded_curves(state, asked, sentences) }
+            if learns { { curves(state, asked, result, sentences) } }
         </div>
     }
 }
@@ -83,19 +96,21 @@ fn arm(
             </div>
         }
     };
-    let ArmResult { held_out_gain, training_gain, tally, adaptation } =
+    let ArmResult { held_out_gain, training_gain, tally, adaptation, .. } =
         result.cloned().unwrap_or_default();
     let mistakes = tally.map_or("…".into(), |tally| {
         format!("{} in {}", count(tally.errors, "mistake"), count(tally.words, "word"))
     });
     html! {
         <div class="tile arm stack">
-            <h4 class={format!("swatch series-{index}")}>{ state.title_of(id) }</h4>
-            <div>
-                <small>{ "Gain in fit over the stock model" }</small>
-                if !id.name.is_empty() { { bar("training", "Those it learnt", training_gain) } }
-                { bar("held-out", "New sentences", held_out_gain) }
-            </div>
+            <h4 class={format!("swatch series-{index}")}>{ title(state, asked, index) }</h4>
+            if !id.name.is_empty() {
+                <div>
+                    <small>{ format!("Gain in fit over the unadapted {}", id.family.to_ascii_uppercase()) }</small>
+                    { bar("training", "Those it learnt", training_gain) }
+                    { bar("held-out", "New sentences", held_out_gain) }
+                </div>
+            }
             <p class="mistakes"><b>{ mistakes }</b></p>
             if let Some(method) = state.method(id) { { sliders::settings(method, *settings, change) } }
             if let Some(fallback) = adaptation.and_then(|done| done.fallback) { <p class="aside">{ fallback }</p> }
@@ -103,62 +118,93 @@ fn arm(
     }
 }
 
+/// Two arms of one method are told apart by their ranks.
+fn title(state: &State, asked: &Experiment, index: usize) -> String {
+    let (id, [rank, ..]) = &asked.arms[index];
+    match rank.filter(|_| asked.arms[0].0 == asked.arms[1].0) {
+        Some(rank) => format!("{}, rank {rank}", state.title_of(id)),
+        None => state.title_of(id),
+    }
+}
+
 fn finding(state: &State, result: &ExperimentResult) -> String {
     let (Some(difference), Some(stock)) = (result.difference, result.stock) else {
         return result.problem.clone().unwrap_or("Counting the mistakes…".into());
     };
-    let side = usize::from(difference.after.errors > difference.before.errors);
-    let outcome = match difference.is_significant() {
-        true => format!(
-            "The {} ({}) makes fewer, by more than chance.",
-            ["first", "second"][side],
-            state.title_of(&result.asked.arms[side].0)
-        ),
-        false => "These words cannot tell the two apart by their mistakes: go by the fit.".into(),
+    let [first, second] = [0, 1].map(|index| title(state, &result.asked, index));
+    let (ones, others) = (difference.after.errors, difference.before.errors);
+    let certainty = match difference.is_significant() {
+        _ if ones == others => "",
+        true => ": a difference that is more than chance",
+        false => ": a difference that could be chance",
     };
-    format!(
-        "The stock model makes {}. {outcome} No sentence is tested by a system that learnt from it.",
-        count(stock.errors, "mistake")
-    )
+    let mut text = format!(
+        "“{first}” makes {}, and “{second}” makes {others}{certainty}.",
+        count(ones, "mistake")
+    );
+    if result.asked.arms.iter().all(|(method, _)| !method.name.is_empty()) {
+        let standing = match [ones, others].map(|errors| errors > stock.errors) {
+            [true, true] => ", fewer than either",
+            _ => "",
+        };
+        text += &format!(" Without learning, the model makes {}{standing}.", stock.errors);
+    }
+    text + " No sentence is tested by a system that learnt from it."
 }
 
-/// The name that `attune reproduce` gives a method at these settings.
-fn run_label((id, [rank, dim_rank, weight]): &(MethodId, Settings)) -> Option<String> {
-    let ranks = match (rank, dim_rank) {
-        (Some(rank), Some(dim_rank)) => format!("@{rank}x{dim_rank}"),
-        (Some(rank), None) => format!("@{rank}"),
-        (None, _) => String::new(),
+/// The two systems against the number of sentences: on this speaker, and on many if that was measured.
+fn curves(
+    state: &State,
+    asked: &Experiment,
+    result: Option<&ExperimentResult>,
+    sentences: usize,
+) -> Html {
+    let lines = |points: &dyn Fn(usize) -> Option<Vec<(usize, f32)>>| {
+        let learners = asked.arms.iter().enumerate().filter(|(_, arm)| !arm.0.name.is_empty());
+        let line = |(series, _)| {
+            let points = points(series).filter(|points| points.len() >= FEWEST_POINTS)?;
+            Some(Line { name: title(state, asked, series), series, dashed: false, points })
+        };
+        learners.map(line).collect::<Option<Vec<_>>>()
     };
-    (id.family == "gmm" && weight.is_none()).then(|| format!("{}{ranks}", id.name))
-}
-
-/// The same systems on many speakers, where those were measured.
-fn recorded_curves(state: &State, asked: &Experiment, sentences: usize) -> Html {
-    let Some(findings) = &state.findings else { return html!() };
-    let line = |(series, arm): (usize, &(MethodId, Settings))| {
-        let label = run_label(arm)?;
-        let curve = findings.curves.iter().find(|curve| curve.method == label)?;
-        Some(Line {
-            name: state.title_of(&arm.0),
-            series,
-            dashed: false,
-            points: curve.points.clone(),
-        })
-    };
-    let lines = Vec::from_iter(asked.arms.iter().enumerate().filter_map(line));
-    let mut sizes = Vec::from_iter(lines.iter().flat_map(|line| &line.points).map(|point| point.0));
-    sizes.sort_unstable();
-    sizes.dedup();
-    let Some(&largest) = sizes.last() else { return html!() };
-    let chart = Chart {
+    let own = lines(&|index| Some(result?.arms[index].curve.clone())).map(|lines| Chart {
+        id: "own-curves",
+        title: "On this speaker",
+        caption: "Gain in fit on new sentences. Higher is better.",
+        sizes: &[],
+        baseline: Some(0.0),
+        lines,
+        format: |gain| signed(gain, 1),
+        least_span: 0.5,
+        marked: None,
+    });
+    let recorded = lines(&|index| {
+        let (label, all) = (runs::label(&asked.arms[index])?, &state.findings.as_ref()?.curves);
+        Some(all.iter().find(|curve| curve.method == label)?.points.clone())
+    });
+    let recorded = recorded.map(|lines| Chart {
         id: "recorded-curves",
-        title: "The same on many speakers",
-        caption: "Words wrong, by attune reproduce. Grey is the stock model.",
-        sizes: &sizes,
-        baseline: Some(findings.unadapted_word_error_percent),
+        title: "On many speakers",
+        caption: "Words wrong, by attune reproduce. Lower is better.",
+        sizes: &[],
+        baseline: state.findings.as_ref().map(|findings| findings.unadapted_word_error_percent),
         lines,
         format: percent,
-        marked: Some(sentences.min(largest)),
+        least_span: 5.0,
+        marked: None,
+    });
+    let draw = |chart: Chart| {
+        let points = chart.lines.iter().flat_map(|line| &line.points);
+        let sizes = Vec::from_iter(BTreeSet::from_iter(points.map(|point| point.0)));
+        let marked = sizes.last().map(|&largest| sentences.min(largest));
+        Chart { sizes: &sizes, marked, ..chart }.view()
     };
-    html! { <div class="pair">{ chart.view() }</div> }
+    let Some(drawn) = own.as_ref().or(recorded.as_ref()) else { return html!() };
+    let legend = html! {
+        <p class="legend">
+            for line in &drawn.lines { <span class={format!("swatch series-{}", line.series)}>{ &line.name }</span> }
+            <span class="swatch unadapted">{ "Without learning" }</span>
+        </p>
+    };
+    html! { <>{ legend }<div class="pair">{ for own.into_iter().chain(recorded).map(draw) }</div></> }
 }

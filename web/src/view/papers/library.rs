@@ -1,7 +1,6 @@
 //! What each paper says. Its figures here are the paper's own; ours come from `papers.json`.
 
 use super::diagrams;
-use attune_messages::{Experiment, MethodId, Settings};
 use yew::Html;
 
 pub struct Paper {
@@ -19,8 +18,6 @@ pub struct Paper {
     pub equation: &'static str,
     pub reading: &'static str,
     pub claim: Claim,
-    /// The first is the claim.
-    pub presets: &'static [Preset],
 }
 
 /// A comparison from the paper. Each pair holds the method and then its baseline.
@@ -30,33 +27,6 @@ pub struct Claim {
     pub published_percent: [f32; 2],
     pub task: &'static str,
     pub runs: [&'static str; 2],
-}
-
-pub struct Preset {
-    pub label: &'static str,
-    pub look_for: &'static str,
-    /// `family.method`, or a family alone for its unadapted model.
-    arms: [(&'static str, Settings); 2],
-    sentences: usize,
-}
-
-impl Preset {
-    pub fn experiment(&self) -> Experiment {
-        let arms = self.arms.map(|(key, settings)| {
-            let (family, name) = key.split_once('.').unwrap_or((key, ""));
-            (MethodId { family: family.into(), name: name.into() }, settings)
-        });
-        Experiment { arms, sentences: self.sentences }
-    }
-}
-
-const USUAL: Settings = [None; 3];
-const JEONG_RANKS: Settings = [Some(20.0), Some(35.0), None];
-/// As many sentences as there are.
-const ALL: usize = 20;
-
-const fn rank(rank: f32) -> Settings {
-    [Some(rank), None, None]
 }
 
 pub static PAPERS: [Paper; 5] = [
@@ -86,22 +56,6 @@ pub static PAPERS: [Paper; 5] = [
             task: "read newspaper text",
             runs: ["two-mode@20x35-1", "tucker@20x35-1"],
         },
-        presets: &[
-            Preset {
-                label: "Run the claim",
-                look_for: "Add sentences, and see whether Tucker catches up. Lower the prior weight, \
-                           and two-mode loses its protection.",
-                arms: [("gmm.two-mode", JEONG_RANKS), ("gmm.tucker", JEONG_RANKS)],
-                sentences: 1,
-            },
-            Preset {
-                label: "Watch MLLR overfit on one sentence",
-                look_for: "MLLR, the classic method, moves every sound by one free linear transform. \
-                           Compare its gain on the sentence that it learnt with its gain on new ones.",
-                arms: [("gmm.two-mode", USUAL), ("gmm.mllr", USUAL)],
-                sentences: 1,
-            },
-        ],
     },
     Paper {
         id: "paper-song",
@@ -127,20 +81,6 @@ pub static PAPERS: [Paper; 5] = [
             task: "isolated words, learning from one",
             runs: ["bilinear@5-1", "bilinear@40-1"],
         },
-        presets: &[
-            Preset {
-                label: "Run the claim",
-                look_for: "Move the number of sentences up, and see when the high rank starts to pay.",
-                arms: [("gmm.bilinear", rank(5.0)), ("gmm.bilinear", rank(40.0))],
-                sentences: 1,
-            },
-            Preset {
-                label: "Give the high rank all the speech",
-                look_for: "The paper expects the order to turn round, given enough.",
-                arms: [("gmm.bilinear", rank(40.0)), ("gmm.bilinear", rank(5.0))],
-                sentences: ALL,
-            },
-        ],
     },
     Paper {
         id: "paper-huang",
@@ -164,20 +104,6 @@ pub static PAPERS: [Paper; 5] = [
             task: "Korean digit strings, at rank 16",
             runs: ["ppca-2", "mllr-2"],
         },
-        presets: &[
-            Preset {
-                label: "Run the claim",
-                look_for: "MLLR has no expectation to fall back on, so it needs more speech.",
-                arms: [("gmm.ppca", USUAL), ("gmm.mllr", USUAL)],
-                sentences: 2,
-            },
-            Preset {
-                label: "Watch eigenvoices stop learning",
-                look_for: "Move the number of sentences down and up, and see which of the two moves.",
-                arms: [("gmm.ppca", rank(16.0)), ("gmm.eigenvoice", rank(16.0))],
-                sentences: ALL,
-            },
-        ],
     },
     Paper {
         id: "paper-au-yeung",
@@ -202,21 +128,6 @@ pub static PAPERS: [Paper; 5] = [
             task: "read newspaper text",
             runs: ["rsw-self", "si-0"],
         },
-        presets: &[
-            Preset {
-                label: "Run the claim",
-                look_for: "The paper learns from the utterance being recognised. Here it learns from \
-                           another, with its text, so that the test is on new speech.",
-                arms: [("gmm.rsw", USUAL), ("gmm", USUAL)],
-                sentences: 1,
-            },
-            Preset {
-                label: "Race it against MLLR, on curves",
-                look_for: "The paper finds RSW ahead at first, and MLLR overtaking it.",
-                arms: [("psm.rsw", USUAL), ("psm.mllr", USUAL)],
-                sentences: 1,
-            },
-        ],
     },
     Paper {
         id: "paper-lu",
@@ -242,20 +153,5 @@ pub static PAPERS: [Paper; 5] = [
             task: "one hour of German",
             runs: ["sgmm/si-0", "si-0"],
         },
-        presets: &[
-            Preset {
-                label: "Run the claim",
-                look_for: "Neither learns the voice here. Both were trained on far more than an hour.",
-                arms: [("sgmm", USUAL), ("gmm", USUAL)],
-                sentences: 1,
-            },
-            Preset {
-                label: "Adjust the shared space to a voice",
-                look_for: "The paper's update, with a speaker in place of a language. Lower its prior \
-                           weight to see why it needs one.",
-                arms: [("sgmm.subspace-map", USUAL), ("sgmm.speaker-vector", USUAL)],
-                sentences: 3,
-            },
-        ],
     },
 ];

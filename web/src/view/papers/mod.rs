@@ -3,13 +3,13 @@
 mod diagrams;
 mod experiment;
 mod library;
+mod runs;
 
 use super::controls::{click, section, toggle};
-use super::notices;
 use super::wording::{fixed, percent};
 use crate::app::App;
-use crate::state::{Claim, Place, State};
-use library::{PAPERS, Paper, Preset};
+use crate::state::{Claim, PRESETS, Preset, State};
+use library::{PAPERS, Paper};
 use yew::prelude::*;
 
 pub fn view(app: &App, state: &State) -> Html {
@@ -22,21 +22,20 @@ pub fn view(app: &App, state: &State) -> Html {
                 for paper in &PAPERS { <a class="button" href={format!("#{}", paper.id)}>{ paper.author }</a> }
                 <a class="button" href="#compare">{ "All methods" }</a>
             </nav>
-            { notices::at(app, state, Place::Papers) }
-            for (index, paper) in PAPERS.iter().enumerate() { { card(app, state, index, paper) } }
+            for paper in &PAPERS { { card(app, state, paper) } }
         </>
     };
     section("papers", "The papers", "Five ways to learn from a few sentences", body)
 }
 
-fn card(app: &App, state: &State, index: usize, paper: &'static Paper) -> Html {
+fn card(app: &App, state: &State, paper: &'static Paper) -> Html {
     let claims = state.findings.iter().flat_map(|findings| &findings.claims);
     let claims = Vec::from_iter(claims.filter(|claim| claim.paper == paper.author));
     let ours = claims.iter().find(|claim| claim.runs == paper.claim.runs);
-    let chosen = state.preset.filter(|(of, _)| *of == index).map(|(_, preset)| preset);
-    let preset = |(number, preset): (usize, &'static Preset)| {
-        let run = click(app, move |app| app.run_experiment((index, number), preset.experiment()));
-        toggle(preset.label, chosen == Some(number), run)
+    let chosen = state.preset.filter(|preset| preset.paper == paper.id);
+    let preset = |preset: &'static Preset| {
+        let is_chosen = chosen.is_some_and(|chosen| chosen.name == preset.name);
+        toggle(preset.label, is_chosen, click(app, move |app| app.run_experiment(preset)))
     };
     let speaker = match (&state.sample, state.takes.len()) {
         (Some(sample), _) => format!("On a sample speaker ({}):", sample.label),
@@ -70,7 +69,7 @@ fn card(app: &App, state: &State, index: usize, paper: &'static Paper) -> Html {
                     <h4>{ "In Attune" }<small>{ "Words wrong, on real speakers, by " }<code>{ "attune reproduce" }</code></small></h4>
                     if let Some(claim) = ours {
                         { bars(paper.claim.systems, claim.word_error_percent, |figure| fixed(figure, 1)) }
-                        <p class="aside">{ verdict(claim) }</p>
+                        <p class="aside">{ verdict(claim, paper.claim.systems.map(String::from)) }</p>
                     } else {
                         <p class="aside">{ "This site was built without that measurement." }</p>
                     }
@@ -79,14 +78,14 @@ fn card(app: &App, state: &State, index: usize, paper: &'static Paper) -> Html {
             if !claims.is_empty() {
                 <details class="jargon">
                     <summary>{ format!("All {} claims that were tested", claims.len()) }</summary>
-                    <ul>for claim in &claims { <li>{ &claim.claim }{ ". " }<span class="aside">{ verdict(claim) }</span></li> }</ul>
+                    <ul>for claim in &claims { <li>{ &claim.claim }{ ". " }<span class="aside">{ verdict(claim, claim.runs.each_ref().map(|run| runs::in_words(state, run))) }</span></li> }</ul>
                 </details>
             }
             <div class="row presets">
                 <span class="hint">{ speaker }</span>
-                { for paper.presets.iter().enumerate().map(preset) }
+                { for PRESETS.iter().filter(|it| it.paper == paper.id).map(preset) }
             </div>
-            if let Some(number) = chosen { { experiment::view(app, state, paper.presets[number].look_for) } }
+            if let Some(preset) = chosen { { experiment::view(app, state, preset.look_for) } }
         </article>
     }
 }
@@ -106,12 +105,13 @@ fn bars(names: [&'static str; 2], errors: [f32; 2], written: fn(f32) -> String) 
     (0..2).map(bar).collect()
 }
 
-fn verdict(claim: &Claim) -> String {
+fn verdict(claim: &Claim, [first, second]: [String; 2]) -> String {
     let change = |saved: f32| {
         format!("{} {}", percent(saved.abs()), if saved < 0.0 { "more" } else { "fewer" })
     };
     let range = claim.interval.map_or(String::new(), |[low, high]| {
         format!(" (95\u{202f}% interval: {} to {})", change(low), change(high))
     });
-    format!("Verdict: {}. {} errors{range}.", claim.verdict, change(claim.fewer_errors_percent))
+    let (verdict, change) = (&claim.verdict, change(claim.fewer_errors_percent));
+    format!("Verdict: {verdict}. “{first}” makes {change} errors than “{second}”{range}.")
 }

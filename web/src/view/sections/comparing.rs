@@ -1,8 +1,8 @@
 //! The table of every method of every family.
 
-use super::{method_row, whose};
+use super::{method_row, speakers, whose};
 use crate::app::App;
-use crate::state::State;
+use crate::state::{Place, State};
 use crate::view::controls::{button, click, on, section};
 use crate::view::notices;
 use crate::view::wording::errors_saved;
@@ -26,16 +26,19 @@ pub fn view(app: &App, state: &State) -> Html {
                 <p>{ "Each method is a different guess about how voices differ. Open one to measure it, change \
                     its settings or make it yours." }</p>
                 <div class="row">
+                    { speakers::view(app, state) }
                     if is_running {
                         { button("", "Cancel", true, switch(false)) }
                     } else {
                         { button("primary", "Compare all methods", has_enough && done < total, switch(true)) }
                     }
                     <span class="hint" id="table-progress" role="status">
-                        if !has_enough { { "Needs two sentences, or a sample speaker." } }
+                        if let Some(doing) = &state.busy { { doing } }
+                        else if !has_enough { { "Needs two sentences, or a sample speaker." } }
                         else if is_running || done > 1 { { format!("{done} of {total} measured") } }
                     </span>
                 </div>
+                { notices::at(app, state, Place::Comparison) }
                 { option("Test on every take, with the full search (takes minutes)", state.plan.thorough, |plan| plan.thorough ^= true) }
                 { option("Learn without the text (unsupervised)", state.plan.unsupervised, |plan| plan.unsupervised ^= true) }
                 if !state.plan.thorough {
@@ -49,7 +52,7 @@ pub fn view(app: &App, state: &State) -> Html {
                         <tr>
                             <th scope="col">{ "Method" }</th>
                             <th scope="col" class="numeric">{ "Mistakes" }</th>
-                            <th scope="col" class="numeric">{ "Gain in fit" }</th>
+                            <th scope="col" class="numeric">{ "Gain in fit" }<small>{ "over its family" }</small></th>
                             <th scope="col" class="numeric roomy">{ "Parameters" }</th>
                         </tr>
                     </thead>
@@ -87,7 +90,7 @@ fn finding(state: &State) -> String {
             .iter()
             .any(|(_, result)| result.is_significant() && errors_saved(result) > 0.0) =>
         {
-            format!("{so_far}“{}” fits {} voice best", best_fit(state), whose(state))
+            format!("{so_far}“{}” gains the most in fit", best_fit(state))
         }
         [(id, result)] => {
             format!(
@@ -104,9 +107,9 @@ fn finding(state: &State) -> String {
     }
 }
 
-/// The method that fits best. It is named when no method makes significantly fewer mistakes.
+/// The method that gains most over its own family. It is named when no method makes significantly fewer mistakes.
 fn best_fit(state: &State) -> String {
-    let best = results(state).max_by(|a, b| a.1.after.fit.total_cmp(&b.1.after.fit));
+    let best = results(state).max_by(|a, b| a.1.gain().total_cmp(&b.1.gain()));
     best.map(|(id, _)| state.title_of(id)).unwrap_or_default()
 }
 
@@ -118,8 +121,10 @@ fn certainty(state: &State) -> Html {
             "* differs from its unadapted model by more than chance (p < 0.05) over these {words} words. Smaller gaps between methods may well be luck."
         )
     } else {
+        // The quick comparison tests a few seconds of speech, however much there is.
+        let remedy = if state.plan.thorough { "Read more" } else { "Test on every take" };
         format!(
-            "{words} words are too few to tell the methods apart by their mistakes. Read more, or go by the fit."
+            "{words} words are too few to tell the methods apart by their mistakes. {remedy}, or go by the fit."
         )
     };
     html! { <p class="aside" id="table-certainty">{ text }</p> }

@@ -5,7 +5,7 @@ use crate::state::{Place, State};
 use crate::view::controls::{button, click, file_picker, on, section, select, submit};
 use crate::view::notices;
 use crate::view::wording::{count, megabytes};
-use attune_messages::{Export, NeuralParts};
+use attune_messages::Export;
 use web_sys::File;
 use yew::prelude::*;
 
@@ -14,33 +14,41 @@ pub fn view(app: &App, state: &State) -> Html {
     let export =
         |label, act: fn(&App)| button("", label, free && !state.takes.is_empty(), click(app, act));
     let import = on(app, |app, mut files: Vec<File>| app.import_profile(files.remove(0)));
+    let shelf = |place, title: &str, about: &str, controls: Html| {
+        html! {
+            <div class="shelf">
+                <div><h3>{ title }</h3><p class="aside">{ about }</p></div>
+                <div>{ controls }{ notices::at(app, state, place) }</div>
+            </div>
+        }
+    };
     let body = html! {
         <>
-            <p>{ "Takes are saved in this browser and nowhere else." }</p>
+            <p>{ "Takes and transcripts are saved in this browser and nowhere else." }</p>
             if !state.is_persistent && !state.texts_read().is_empty() {
                 <p class="warning" id="fragile">{ "This browser has not promised to keep them: Safari, for one, clears \
                     a site after seven days without a visit. Export your profile to be safe." }</p>
             }
-            { notices::at(app, state, Place::Keeping) }
             <div class="shelves">
-                { shelf("Profiles", "One for each person or microphone.", profiles(app, state)) }
+                { shelf(Place::Profiles, "Profiles", "One for each person or microphone.", profiles(app, state)) }
                 { shelf(
+                    Place::Carrying,
                     "Take it with you",
-                    "A profile also works in the attune command and the npm package. It holds no audio, \
-                     but rough speech could be rebuilt from it, so guard it like a recording.",
+                    "A profile also works in the attune command and the npm package. It holds no recordings, \
+                     but intelligible speech in your voice could be rebuilt from it, so guard it like a recording.",
                     html! {
                         <div class="row">
-                            { export("Export profile", |app| app.export(".profile", |_| Export::Profile)) }
+                            { export("Export profile", |app| app.export(Place::Carrying, ".profile", |_| Export::Profile)) }
                             { file_picker("Import profile…", false, free, import) }
                         </div>
                     },
                 ) }
-                { shelf("Without a connection", "The page and whatever it has used are kept by themselves.", offline(app, state)) }
-                { shelf("For research", "Takes, alignments and results, and a model from attune train.", html! {
+                { shelf(Place::Offline, "Without a connection", "The page and whatever it has used are kept by themselves.", offline(app, state)) }
+                { shelf(Place::Research, "For research", "Takes, alignments and results, and a model from attune train.", html! {
                     <div class="row">
                         { export("Kaldi data directory", App::export_kaldi) }
-                        { export("Praat TextGrids", |app| app.export(" (TextGrids).zip", |speaker| Export::TextGrids { speaker })) }
-                        { export("Results as CSV", |app| app.export(".csv", |_| Export::Csv)) }
+                        { export("Praat TextGrids", |app| app.export(Place::Research, " (TextGrids).zip", |speaker| Export::TextGrids { speaker })) }
+                        { export("Results as CSV", |app| app.export(Place::Research, ".csv", |_| Export::Csv)) }
                         { file_picker("Load your own model…", true, free, on(app, App::load_own_model)) }
                         if let Some(parts) = state.own_model {
                             <span id="own-model" class="hint">{ format!("Using your model ({}) until you reload.", count(parts, "file")) }</span>
@@ -48,7 +56,7 @@ pub fn view(app: &App, state: &State) -> Html {
                         }
                     </div>
                 }) }
-                { shelf("Leave no trace", "Removes every take, profile, word and phrase from this browser.", html! {
+                { shelf(Place::Erasing, "Leave no trace", "Removes every take, transcript, profile, word and phrase from this browser.", html! {
                     <div class="row">{ button("danger", "Erase everything", free, click(app, App::erase_everything)) }</div>
                 }) }
             </div>
@@ -57,25 +65,18 @@ pub fn view(app: &App, state: &State) -> Html {
     section("keep", "Keep it", "Your voice stays yours", body)
 }
 
-fn shelf(title: &'static str, about: &'static str, controls: Html) -> Html {
-    html! {
-        <div class="shelf">
-            <div><h3>{ title }</h3><p class="aside">{ about }</p></div>
-            <div>{ controls }</div>
-        </div>
-    }
-}
-
 fn offline(app: &App, state: &State) -> Html {
     let Some(not_kept) = &state.not_kept else {
         return html! { <p class="hint" id="offline">{ "This browser is not keeping the page for use offline." }</p> };
     };
     let missing = || state.site.files.iter().filter(|(path, _)| not_kept.contains(path));
-    let NeuralParts { encoder, .. } = &state.neural_parts;
+    let large = state.large.offered.iter();
+    let large = large.flat_map(|it| it.pretrained.iter().chain(&it.trained).chain(&it.language));
+    let large = Vec::from_iter(large.map(|part| format!("model/{part}.attune")));
     let mut kinds = Vec::from_iter(missing().filter_map(|(path, _)| match &path[..] {
         path if path.starts_with("decoder") => Some("opening files"),
         path if path.starts_with("samples/") => Some("sample speakers"),
-        path if path.contains(encoder) || path.contains("neural") => Some("the neural model"),
+        path if large.iter().any(|part| part == path) => Some("the larger models"),
         path if path.ends_with(".attune") => Some("some methods"),
         _ => None,
     }));

@@ -34,6 +34,7 @@ pub fn view(app: &App, state: &State) -> Html {
         baseline: curves.unadapted.map(|tally| tally.percent),
         lines: lines(|point| point.percent, false).collect(),
         format: percent,
+        least_span: 5.0,
         marked: None,
     };
     let fits = Chart {
@@ -46,6 +47,7 @@ pub fn view(app: &App, state: &State) -> Html {
             .chain(lines(|point| point.training_gain, true))
             .collect(),
         format: |gain| signed(gain, 1),
+        least_span: 0.5,
         marked: None,
     };
     let body = html! {

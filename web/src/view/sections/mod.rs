@@ -1,15 +1,18 @@
 //! The sections that the views are made of.
 
+pub mod accurate;
 pub mod comparing;
 pub mod inside;
 pub mod keeping;
 pub mod learning;
 mod method_row;
-mod neural;
+mod models;
 pub mod reading;
 pub mod results;
+pub mod speakers;
 mod take_row;
 mod transcript;
+pub mod transcripts;
 pub mod using;
 pub mod voices;
 pub mod words;

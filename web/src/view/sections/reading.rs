@@ -1,7 +1,7 @@
 //! The prompt and the record button, and the ways in without a microphone.
 
 use crate::app::App;
-use crate::state::{Place, State, Status, Untexted, WORTH_READING};
+use crate::state::{Place, Sample, State, Status, Untexted, WORTH_READING};
 use crate::view::controls::{button, click, file_picker, on, section, select, submit};
 use crate::view::{notices, record_button};
 use yew::prelude::*;
@@ -13,7 +13,7 @@ pub fn view(app: &App, state: &State) -> Html {
         (None, 0) => "Read this aloud".into(),
         (None, 1) => "One more, and you will see a first result".into(),
         (None, ..WORTH_READING) => format!("{} more worth reading", WORTH_READING - read),
-        (None, _) => "That is enough, though more still helps a little".into(),
+        (None, _) => "That is enough for the small model".into(),
     };
     let is_idle = state.recording.is_none();
     let body = html! {
@@ -31,6 +31,9 @@ pub fn view(app: &App, state: &State) -> Html {
                 </div>
                 <p id="prompt" aria-live="polite">{ state.prompt_text() }</p>
                 { record_button::view(app, state, Place::Reading) }
+                <p id="open-profile" class="aside">
+                    { "Teaching the profile " }<b>{ &state.profile.name }</b>{ ". " }<a href="#keep">{ "Change" }</a>
+                </p>
                 <div class="count" role="img" aria-label={format!("{read} of {WORTH_READING} sentences read")}>
                     for number in 0..WORTH_READING { <i class={(number < read).then_some("done")} /> }
                 </div>
@@ -48,8 +51,9 @@ pub fn view(app: &App, state: &State) -> Html {
                     ) }
                 }
             </div>
-            <div>{ for state.untexted.iter().map(|file| untexted(app, state, file)) }</div>
+            <div>{ for state.waiting().map(|file| untexted(app, state, file)) }</div>
             { other_ways(app, state) }
+            { own_text(app, state) }
             <p class="aside">
                 { "Each recording is a " }<dfn>{ "take" }</dfn>{ ". Together they make your " }
                 <dfn>{ "profile" }</dfn>{ ": what the recogniser knows of your voice." }
@@ -61,17 +65,37 @@ pub fn view(app: &App, state: &State) -> Html {
 }
 
 fn other_ways(app: &App, state: &State) -> Html {
-    let sample = |sample: &crate::state::Sample| {
-        let chosen = sample.clone();
-        let run = click(app, move |app| app.run_sample(chosen.clone()));
+    let sample = |(number, sample): (usize, &Sample)| {
+        let run = click(app, move |app| app.choose_sample(Some(number)));
         button("", &sample.label, state.is_free(), run)
     };
     html! {
         <div class="other-ways">
             <span>{ if state.site.samples.is_empty() { "No microphone?" } else { "No microphone? Try:" } }</span>
-            <span id="samples" class="contents">{ for state.site.samples.iter().map(sample) }</span>
+            <span id="samples" class="contents">{ for state.site.samples.iter().enumerate().map(sample) }</span>
             { file_picker("Your audio files…", true, state.is_free(), on(app, App::open_files)) }
         </div>
+    }
+}
+
+fn own_text(app: &App, state: &State) -> Html {
+    let is_idle = state.recording.is_none();
+    html! {
+        <details id="own-prompts" class="jargon">
+            <summary>{ "Read a text of your own" }</summary>
+            <form class="stack" onsubmit={submit(app, App::read_own_text)}>
+                <label class="field">
+                    <span>{ "A letter or your notes, say. It is offered a sentence at a time." }</span>
+                    <textarea rows="4" required=true />
+                </label>
+                <div class="row">
+                    <button type="submit" disabled={!is_idle}>{ "Read this text" }</button>
+                    if !state.own_prompts.is_empty() {
+                        { button("quiet", "Use the page's sentences", is_idle, click(app, |app| app.read_own_text(String::new()))) }
+                    }
+                </div>
+            </form>
+        </details>
     }
 }
 
@@ -93,7 +117,8 @@ fn untexted(app: &App, state: &State, file: &Untexted) -> Html {
                 <span>{ question }</span>
                 <textarea rows="2" required=true ~defaultValue={suggestion} />
             </label>
-            <p class="aside heard">{ heard }{ " The text must be what was really said." }</p>
+            <p class="aside heard">{ heard }{ " Write what was really said: its own guess, unedited, teaches it but counts no mistakes." }</p>
+            { notices::at(app, state, Place::Untexted(id)) }
             <div class="row">
                 <button type="submit" disabled={!state.is_free()}>{ "Add take" }</button>
                 if state.playing == Some(id) {

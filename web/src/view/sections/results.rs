@@ -6,7 +6,7 @@ use crate::state::State;
 use crate::view::controls::{button, click, jargon, named_button, placeholder, section};
 use crate::view::notices;
 use crate::view::wording::{self, count, fixed, percent, signed, tone};
-use attune_messages::Comparison;
+use attune_messages::{Comparison, JOINT};
 use yew::prelude::*;
 
 const SHOWN_AT_FIRST: usize = 4;
@@ -15,6 +15,9 @@ pub fn view(app: &App, state: &State) -> Html {
     let report = &state.report;
     let finding = match (&report.overall, state.takes.len().min(report.sentences.max(1))) {
         (Some(overall), _) => wording::headline(overall, whose(state)),
+        (None, 1) if state.takes.iter().all(|take| take.recorded.is_guess) => {
+            "Mistakes can be counted once a take has its true text".into()
+        }
         (None, 0) => "Two sentences are enough to see a difference".into(),
         (None, 1) => format!("This is what it hears before it knows {} voice", whose(state)),
         (None, _) => format!("Learning {} voice…", whose(state)),
@@ -46,6 +49,9 @@ pub fn view(app: &App, state: &State) -> Html {
             if let Some(typical) = wording::typical(state.typical.as_ref(), "gmm").filter(|_| state.own_model.is_none()) {
                 <p class="aside" id="typical"><b>{ "What is typical? " }</b>{ typical }</p>
             }
+            if report.overall.is_some() && app.parts_to_download(JOINT).is_ok() {
+                <p class="aside">{ "This is the small model. " }<a href="#accurate">{ "Try the accurate one" }</a>{ "." }</p>
+            }
             if !report.habits.is_empty() {
                 <div id="habits" class="tile">
                     <h3>{ if state.sample.is_some() { "What it would tell this speaker" } else { "How you say things" } }</h3>
@@ -56,7 +62,7 @@ pub fn view(app: &App, state: &State) -> Html {
             if let Some(deleted) = &state.deleted {
                 { notices::notice(
                     false,
-                    &[format!("Deleted “{}”", deleted.text)],
+                    &[format!("Deleted the take “{}”", deleted.text)],
                     named_button("undo".into(), "Undo", state.is_free(), click(app, App::undo_deletion)),
                 ) }
             }
@@ -83,7 +89,8 @@ pub fn view(app: &App, state: &State) -> Html {
     section("results", "Step 2 · See the difference", &finding, body)
 }
 
-fn summary(result: &Comparison, is_settled: bool) -> Html {
+/// The contents of the tile that counts the mistakes.
+pub fn mistakes(result: &Comparison) -> Html {
     let Comparison { before, after, .. } = result;
     let longest = before.percent.max(after.percent).max(1.0);
     let bar = |label: &'static str, class: &'static str, share: f32| {
@@ -97,22 +104,29 @@ fn summary(result: &Comparison, is_settled: bool) -> Html {
     };
     html! {
         <>
+            <h3>{ format!("Mistakes in {}", count(before.words, "word")) }</h3>
+            <p class="figure">
+                <span class="before">{ before.errors }</span>{ " → " }
+                <span class={classes!("after", tone(wording::errors_saved(result)))}>{ after.errors }</span>
+            </p>
+            { bar("Before", "stock", before.percent) }
+            { bar("After", tone(wording::errors_saved(result)), after.percent) }
+        </>
+    }
+}
+
+fn summary(result: &Comparison, is_settled: bool) -> Html {
+    let Comparison { before, after, .. } = result;
+    html! {
+        <>
             <div id="summary" class={classes!("tiles", (!is_settled).then_some("updating"))}>
-                <div class="tile" id="mistakes">
-                    <h3>{ format!("Mistakes in {}", count(before.words, "word")) }</h3>
-                    <p class="figure">
-                        <span class="before">{ before.errors }</span>{ " → " }
-                        <span class={classes!("after", tone(wording::errors_saved(result)))}>{ after.errors }</span>
-                    </p>
-                    { bar("Before", "stock", before.percent) }
-                    { bar("After", tone(wording::errors_saved(result)), after.percent) }
-                </div>
+                <div class="tile" id="mistakes">{ mistakes(result) }</div>
                 <div class="tile" id="fit">
                     <h3>{ "Fit to the voice" }</h3>
                     <p class={classes!("figure", tone(result.gain()))}>{ signed(result.gain(), 2) }</p>
                     <p class="aside">
                         <dfn>{ "Fit" }</dfn>{ " is how little the sound surprises the model: its log-likelihood \
-                            per 10 ms went from " }
+                            per 10 ms of speech went from " }
                         <b class="before">{ fixed(before.fit, 2) }</b>{ " to " }
                         <b class="after">{ fixed(after.fit, 2) }</b>
                         { "." }
@@ -153,7 +167,7 @@ fn method(state: &State) -> Html {
              told the prompt, your own words or your habits of pronunciation.",
             &format!(
                 "Mistakes are substituted, missed and inserted words. Fit is the mean log-likelihood \
-                 of a 10 ms frame, in nats, along the best alignment to the true text.{test}"
+                 of a 10 ms frame, in nats, along the best alignment to the true text. Pauses are left out.{test}"
             ),
         ],
     )

@@ -1,8 +1,9 @@
 //! One take: its text, the words heard before and after, and what can be done with it.
 
 use crate::app::App;
-use crate::state::{State, Take};
-use crate::view::controls::{button, click};
+use crate::state::{Place, State, Take};
+use crate::view::controls::{button, click, named_button, submit};
+use crate::view::notices;
 use crate::view::wording::{count, fixed};
 use attune_messages::{Hearing, Mark, Word};
 use yew::prelude::*;
@@ -27,17 +28,25 @@ pub fn view(app: &App, state: &State, number: usize, take: &Take) -> Html {
                     } else if take.recorded.wav().is_some() {
                         { button("quiet", "Play", state.recording.is_none(), click(app, move |app| app.play(id, None))) }
                     }
+                    if state.sample.is_none() && take.recorded.wav().is_some() {
+                        { named_button(format!("edit-{id}"), "Edit text", state.is_free() && state.edited_take.is_none(), click(app, move |app| app.edit_take(Some(id)))) }
+                    }
                     if state.sample.is_none() {
                         { button("quiet", "Redo", state.is_free(), click(app, move |app| app.redo_take(Some(id)))) }
                     }
                     { button("quiet", "Delete", state.is_free(), click(app, move |app| app.delete_take(id))) }
                 </div>
             </div>
+            if state.edited_take == Some(id) { { editor(app, state, take) } }
+            { notices::at(app, state, Place::Take(id)) }
             if let Err(problem) = &take.verdict {
                 <p class="warning">{ format!("Kept, but not used with this model. {problem}") }</p>
+            } else if take.recorded.is_guess {
+                <p class="aside guess">{ "This text is the recogniser's own guess. It teaches, but counts no \
+                    mistakes unless you correct it." }</p>
             } else {
-                { hearing("before", "Before", before, "…") }
-                { hearing("after", "After", result.and_then(|result| result.after.as_ref()), waiting) }
+                { hearing(("before", "Before"), before.ok_or("…"), true) }
+                { hearing(("after", "After"), result.and_then(|result| result.after.as_ref()).ok_or(waiting), true) }
                 if let (None, Some(words)) = (before, &take.heard_live) {
                     <div class="hearing"><span class="when">{ "Live" }</span><p class="live">{ words }</p></div>
                 }
@@ -49,25 +58,43 @@ pub fn view(app: &App, state: &State, number: usize, take: &Take) -> Html {
     }
 }
 
-fn hearing(
-    when: &'static str,
-    label: &'static str,
-    hearing: Option<&Hearing>,
-    waiting: &'static str,
+fn editor(app: &App, state: &State, take: &Take) -> Html {
+    let id = take.recorded.id;
+    html! {
+        <form class="stack" onsubmit={submit(app, move |app, text| app.save_take_text(id, text))}>
+            <label class="field">
+                <span>{ "What was said in this take?" }</span>
+                <textarea id="take-text" rows="2" required=true ~defaultValue={take.recorded.text.clone()} />
+            </label>
+            <div class="row">
+                <button type="submit" disabled={!state.is_free()}>{ "Save" }</button>
+                { button("quiet", "Cancel", true, click(app, |app| app.edit_take(None))) }
+            </div>
+        </form>
+    }
+}
+
+/// An `Err` is shown while there are no words yet.
+pub fn hearing(
+    (when, label): (&'static str, &str),
+    hearing: Result<&Hearing, &str>,
+    has_fit: bool,
 ) -> Html {
     html! {
         <div class={classes!("hearing", when)}>
             <span class="when">{ label }</span>
-            if let Some(hearing) = hearing {
+            if let Ok(hearing) = hearing {
                 <div>
                     <p class="words">{ for hearing.words.iter().map(word) }</p>
                     { missed(hearing) }
                 </div>
                 <span class="scores">
                     <span class="errors">{ count(hearing.errors, "mistake") }</span>
-                    <span title="Log-likelihood per frame">{ "fit " }<span class="fit">{ fixed(hearing.fit, 2) }</span></span>
+                    if has_fit {
+                        <span title="Log-likelihood per frame of speech">{ "fit " }<span class="fit">{ fixed(hearing.fit, 2) }</span></span>
+                    }
                 </span>
-            } else {
+            } else if let Err(waiting) = hearing {
                 <p class="hint">{ waiting }</p>
             }
         </div>

@@ -1,10 +1,10 @@
 //! The third step: dictation and files, as free speech, digits or phrases.
 
-use super::{neural, transcript};
+use super::{models, transcript};
 use crate::app::App;
 use crate::state::{Place, State};
 use crate::view::controls::{button, click, file_picker, on, section, toggle, value_of};
-use crate::view::wording::{count, percent};
+use crate::view::wording::count;
 use crate::view::{notices, record_button};
 use attune_messages::Vocabulary;
 use web_sys::File;
@@ -23,12 +23,12 @@ pub fn view(app: &App, state: &State) -> Html {
     let first =
         |act: fn(&App, File)| on(app, move |app, mut files: Vec<File>| act(app, files.remove(0)));
     let advice = match state.vocabulary {
-        Vocabulary::Free if state.wants_neural => "Say anything in everyday English.",
-        Vocabulary::Free => {
-            "Say anything in everyday English. This is a small model, so expect mistakes."
-        }
+        Vocabulary::Free => "Say anything in everyday English.",
         Vocabulary::Digits => "Say a string of digits, such as “four one five nine”.",
-        Vocabulary::Phrases(_) => "Say one of your phrases. Anything else is turned away.",
+        Vocabulary::Phrases(_) => {
+            "Say one of your phrases. Other speech is usually turned away, but a phrase that differs \
+             by one word can slip through, more often with the small model. List opposites too."
+        }
     };
     let whose = match (&state.sample, state.takes.len()) {
         (Some(sample), _) => html! {
@@ -50,6 +50,7 @@ pub fn view(app: &App, state: &State) -> Html {
         <>
         <p class="lede">{ whose }</p>
         <div class="card">
+            { models::view(app, state) }
             <div class="row" role="group" aria-label="What you will say">{ for choices.into_iter().map(choice) }</div>
             <p>{ advice }</p>
             if matches!(state.vocabulary, Vocabulary::Phrases(_)) {
@@ -60,14 +61,9 @@ pub fn view(app: &App, state: &State) -> Html {
                         oninput={on(app, |app, event: InputEvent| app.set_phrases(value_of(&event)))} />
                 </label>
             }
-            { neural::view(app, state) }
             { record_button::view(app, state, Place::Using) }
-            if let Some(share) = state.transcript.progress {
-                <div class="download">
-                    <progress aria-label="Share of the file transcribed" value={share.to_string()} />
-                    { percent(100.0 * share) }
-                    { button("", "Cancel", true, click(app, App::cancel_transcription)) }
-                </div>
+            if let Some(share) = state.source.as_ref().filter(|it| it.file.is_some()).map(|it| it.progress) {
+                { notices::task("Transcribing", share, click(app, App::stop_transcribing)) }
             }
             <div class="row">
                 { file_picker("Transcribe a file…", false, state.is_free(), first(App::transcribe_file)) }

@@ -1,0 +1,140 @@
+//! Transcripts in the browser's store: kept as they grow, listed, reopened and deleted.
+
+use super::App;
+use crate::browser::store::{self, Filed};
+use crate::browser::{self, preferences::TRANSCRIPT};
+use crate::state::{Edits, Heading, Heard, Line, Place, Transcript};
+use attune_messages::Problem;
+use std::collections::BTreeMap;
+use std::rc::Rc;
+
+const OPENING_WORDS: usize = 10;
+
+impl App {
+    fn filed(&self, heading: Heading) -> Filed {
+        Filed { profile: self.state().profile.clone(), heading }
+    }
+
+    /// Changes the open transcript's records. Other tabs are not told, since they would read all
+    /// their takes again at every word.
+    fn store(&self, change: impl AsyncFnOnce(&Filed) -> Result<(), Problem> + 'static) {
+        let filed = self.filed(self.state().transcript.heading.clone());
+        self.spawn(async move |app| {
+            if let Err(problem) = change(&filed).await {
+                app.update(|state| {
+                    state.transcript.is_unsaved |= state.transcript.heading.id == filed.heading.id;
+                    state.store_problem = Some(problem);
+                });
+            }
+        });
+    }
+
+    pub(super) fn store_passage(&self, heard: Rc<Heard>) {
+        self.store(async move |filed| filed.save_passage(&heard).await);
+    }
+
+    pub(super) fn unstore_passage(&self, id: u64) {
+        self.store(async move |filed| filed.delete_passage(id).await);
+    }
+
+    pub(super) fn change_edits(&self, id: u64, change: impl FnOnce(&mut Edits)) {
+        self.update(|state| state.transcript.change(id, |line| change(&mut line.edits)));
+        let Some(line) = self.state().transcript.line(id) else { return };
+        self.store(async move |filed| filed.save_edits(id, line.edits.clone()).await);
+    }
+
+    /// Asks only if the store has refused some of the open transcript.
+    pub(super) fn may_leave_transcript(&self) -> bool {
+        let question = "This transcript could not be saved, and has not been copied or downloaded. \
+                        Discard it?";
+        let is_unsaved = self.state().transcript.is_unsaved;
+        !is_unsaved || browser::confirm(question)
+    }
+
+    pub(super) fn show_transcript(&self, transcript: Transcript) {
+        self.stop_playing();
+        match transcript.heading.id {
+            0 => TRANSCRIPT.remove(),
+            id => TRANSCRIPT.set(&id.to_string()),
+        }
+        self.dismiss(Place::Transcript);
+        self.update(|state| state.transcript = transcript);
+        self.hear_unadapted();
+    }
+
+    pub(super) fn begin_transcript(&self, file: Option<String>) {
+        self.save_draft();
+        let heading = Heading { id: browser::fresh_id(), file, opening: String::new() };
+        self.show_transcript(Transcript { heading, ..Transcript::default() });
+    }
+
+    /// Lists the open transcript under these words, if they are its first.
+    pub(super) fn name_transcript(&self, words: &str) {
+        self.update(|state| {
+            let Transcript { heading, lines, .. } = &mut state.transcript;
+            if lines.is_empty() {
+                heading.opening = Vec::from_iter(words.split(' ').take(OPENING_WORDS)).join(" ");
+                state.transcripts.retain(|listed| listed.id != heading.id);
+                state.transcripts.push(heading.clone());
+            }
+        });
+    }
+
+    pub fn close_transcript(&self) {
+        if self.may_leave_transcript() {
+            self.save_draft();
+            self.show_transcript(Transcript::default());
+            self.focus("speak");
+        }
+    }
+
+    /// Lists the profile's transcripts, and reopens the one that this tab had open before a reload.
+    pub(super) async fn list_transcripts(&self) {
+        let profile = self.state().profile.id;
+        let all = self.readable(store::transcripts(profile).await);
+        let id = TRANSCRIPT.get().filter(|_| self.state().transcript.lines.is_empty());
+        let last_open = all.iter().find(|heading| Some(heading.id.to_string()) == id).cloned();
+        self.update(|state| state.transcripts = all);
+        if let Some(heading) = last_open {
+            self.read_transcript(heading).await;
+        }
+    }
+
+    async fn read_transcript(&self, heading: Heading) {
+        let filed = self.filed(heading);
+        let mut edits = BTreeMap::from_iter(self.readable(filed.edits().await));
+        let line = |heard: Heard| {
+            let edits = edits.remove(&heard.id).unwrap_or_default();
+            Line::new(Rc::new(heard), edits)
+        };
+        let lines = self.readable(filed.passages().await).into_iter().map(line).collect();
+        self.show_transcript(Transcript { heading: filed.heading, lines, is_unsaved: false });
+    }
+
+    pub fn open_transcript(&self, heading: Heading) {
+        if self.may_leave_transcript() {
+            self.exclusively(Place::Transcripts, "Opening the transcript…", async |app| {
+                app.save_draft();
+                app.read_transcript(heading).await;
+                app.focus("transcript-title");
+                Ok(())
+            });
+        }
+    }
+
+    pub fn delete_transcript(&self, heading: Heading) {
+        let name = heading.file.as_ref().unwrap_or(&heading.opening);
+        if browser::confirm(&format!("Delete the transcript “{name}” and its sound?")) {
+            self.discard_transcript(heading);
+        }
+    }
+
+    pub(super) fn discard_transcript(&self, heading: Heading) {
+        if self.state().transcript.heading.id == heading.id {
+            self.show_transcript(Transcript::default());
+        }
+        self.update(|state| state.transcripts.retain(|listed| listed.id != heading.id));
+        let filed = self.filed(heading);
+        self.spawn(async move |app| app.after_write(filed.delete().await));
+    }
+}

@@ -1,0 +1,122 @@
+//! The accurate model's before and after, which is measured only on request.
+
+use super::{models, results, take_row, whose};
+use crate::app::App;
+use crate::state::{State, Status, View};
+use crate::view::controls::{button, click, jargon, section};
+use crate::view::notices;
+use crate::view::wording::{self, count, fixed, megabytes};
+use attune_messages::{Examination, JOINT, TakeResult};
+use yew::prelude::*;
+
+/// Its gain has been measured on up to this many sentences.
+const WORTH_READING: usize = 20;
+
+pub fn view(app: &App, state: &State) -> Html {
+    let downloads = app.parts_to_download(JOINT).ok().filter(|_| state.status == Status::Ready);
+    let Some(downloads) = downloads else { return html!() };
+    let result = state.examination.as_deref();
+    let finding = result.map_or(
+        format!("Does the accurate model gain from {} voice too?", whose(state)),
+        |result| wording::headline(&result.overall, whose(state)),
+    );
+    let body = html! {
+        <div class="stack">
+            <p>{ "The figures above are the small model's. The accurate one makes far fewer mistakes, \
+                and learns a voice by training small changes inside its networks." }</p>
+            if let Some(result) = result { { outcome(state, result) } }
+            { controls(app, state, downloads.iter().map(|(_, size)| size).sum()) }
+            if state.sample.is_none() { <p class="aside" id="more-reading">{ advice(state) }</p> }
+        </div>
+    };
+    section("accurate", "The accurate model", &finding, body)
+}
+
+fn controls(app: &App, state: &State, to_download: usize) -> Html {
+    let used = state.takes.iter().filter(|take| take.verdict.is_ok());
+    let used = Vec::from_iter(used.map(|take| (take.recorded.id, take.recorded.text.clone())));
+    let (label, hint) = match state.examination.as_deref() {
+        Some(result) if result.taught == used => return html!(),
+        _ if state.report.sentences < 2 => {
+            ("Measure it", "It needs two sentences, or a sample speaker.")
+        }
+        Some(_) => ("Measure it again", "The takes have changed since this was measured."),
+        None => ("Measure it", "It runs in the background, for a few minutes a minute of speech."),
+    };
+    let size = (to_download > 0).then(|| format!(" ({})", megabytes(to_download)));
+    let can_start = state.report.sentences > 1 && state.is_free();
+    let want = |is_wanted| click(app, move |app| app.want_examination(is_wanted));
+    html! {
+        <>
+            { models::loading(app, state, View::Teaching) }
+            if !state.plan.wants_examination {
+                <div class="row">
+                    { button("primary", &format!("{label}{}", size.unwrap_or_default()), can_start, want(true)) }
+                    <span class="hint">{ hint }</span>
+                </div>
+            } else if let Some(problem) = &state.report.joint.problem {
+                { notices::notice(true, std::slice::from_ref(problem), button("quiet", "Dismiss", true, want(false))) }
+            } else {
+                { notices::task("Measuring", state.report.joint.examining.unwrap_or(0.0), want(false)) }
+            }
+        </>
+    }
+}
+
+fn outcome(state: &State, Examination { taught, takes, overall }: &Examination) -> Html {
+    let words = count(overall.before.words, "word");
+    let certainty = match overall.is_significant() {
+        _ if overall.before.errors + overall.after.errors == 0 => {
+            format!("All {words} were right already.")
+        }
+        true => format!("Over {words}, that change is more than chance."),
+        false => format!("These {words} cannot tell a real change from luck."),
+    };
+    let row = |result: &TakeResult| {
+        let (number, (_, text)) = (1..).zip(taught).find(|(_, (id, _))| *id == result.id)?;
+        let (before, after) = (result.before.as_ref()?, result.after.as_ref()?);
+        (before.errors + after.errors > 0).then(|| {
+            html! {
+                <li class="examined">
+                    <p class="said"><span class="number">{ number }</span>{ text }</p>
+                    { take_row::hearing(("before", "Before"), Ok(before), false) }
+                    { take_row::hearing(("after", "After"), Ok(after), false) }
+                </li>
+            }
+        })
+    };
+    let rows = Vec::from_iter(takes.iter().filter_map(row));
+    html! {
+        <>
+            <div class="tiles"><div class="tile" id="accurate-mistakes">{ results::mistakes(overall) }</div></div>
+            <p class="aside">{ "Each sentence is scored by a voice that never heard it. " }{ certainty }</p>
+            if let Some(typical) = wording::typical(state.typical.as_ref(), JOINT) {
+                <p class="aside"><b>{ "What is typical? " }</b>{ typical }</p>
+            }
+            <div>
+                if !rows.is_empty() {
+                    <details class="jargon">
+                        <summary>{ format!("The {} with mistakes", count(rows.len(), "sentence")) }</summary>
+                        <ol>{ for rows }</ol>
+                    </details>
+                }
+                { jargon("How this is measured", &[&format!(
+                    "The sentences are dealt into two halves, and each half is heard by a voice learnt from \
+                     the other. The voice that you use learns from both, so from twice as much. Neither \
+                     search is told your words or habits. A matched-pairs test gives p = {}.",
+                    fixed(overall.p_value, 3)
+                )]) }
+            </div>
+        </>
+    }
+}
+
+fn advice(state: &State) -> String {
+    match WORTH_READING.saturating_sub(state.texts_read().len()) {
+        0 => "You have read enough for it. From here on, correct its transcripts and let it learn from them.".into(),
+        more => format!(
+            "It needs more speech than the small model: {} worth reading, best from a text of your own.",
+            if more == 1 { "one more sentence is".into() } else { format!("{more} more sentences are") }
+        ),
+    }
+}

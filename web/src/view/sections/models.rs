@@ -1,0 +1,118 @@
+//! The choice of the model that writes transcripts, and its download.
+
+use crate::app::App;
+use crate::state::{Loading, Place, State, Status, View};
+use crate::view::controls::{button, click};
+use crate::view::{notices, wording};
+use attune_messages::{JOINT, NEURAL, Tuition};
+use yew::prelude::*;
+
+/// Each model's family, name and merits. The small one has no family of its own.
+const MODELS: [(Option<&str>, &str, &str); 3] = [
+    (Some(JOINT), "Accurate", "Fewest mistakes, with punctuation and capitals"),
+    (Some(NEURAL), "Light", "Faster, with more mistakes"),
+    (None, "Small", "Loaded already, with many mistakes"),
+];
+
+pub fn view(app: &App, state: &State) -> Html {
+    if state.status != Status::Ready {
+        return html!();
+    }
+    html! {
+        <div id="model" class="stack">
+            <div class="models" role="group" aria-label="Model">
+                for model in MODELS { { option(app, state, model) } }
+            </div>
+            { loading(app, state, View::Using) }
+            { status(app, state) }
+        </div>
+    }
+}
+
+fn option(
+    app: &App,
+    state: &State,
+    (family, name, merits): (Option<&'static str>, &str, &str),
+) -> Html {
+    let parts = family.map_or(Ok(Vec::new()), |family| app.parts_to_download(family));
+    let size = parts.iter().flatten().map(|(_, size)| size).sum();
+    let available = parts.is_ok() && state.source.is_none() && state.recording.is_none();
+    let about = parts.map_or_else(|why| format!("Missing: {why}"), |_| merits.into());
+    html! {
+        <button type="button" class="model" aria-disabled={(!available).to_string()}
+            aria-pressed={(state.large.chosen.as_deref() == family).to_string()}
+            onclick={available.then(|| click(app, move |app| app.choose_model(family)))}>
+            <b>{ name }{ " model" }if size > 0 { { format!(" ({})", wording::megabytes(size)) } }</b>
+            <small>{ about }</small>
+        </button>
+    }
+}
+
+/// The chosen model's download and start, or why that failed, while `view` is showing.
+pub fn loading(app: &App, state: &State, view: View) -> Html {
+    match state.large.loading.filter(|_| state.large.is_awaited()) {
+        _ if state.view() != view => html!(),
+        Some(Loading::Downloading { received, total }) => {
+            notices::progress("Downloading", received, total)
+        }
+        Some(Loading::Starting) => {
+            html! { <p class="hint" role="status">{ "Starting the model…" }</p> }
+        }
+        None => notices::at(app, state, Place::Model),
+    }
+}
+
+fn status(app: &App, state: &State) -> Html {
+    let text = match state.large.in_use() {
+        _ if state.large.is_awaited() => return html!(),
+        Some(JOINT) => return tuition(app, state),
+        Some(_) if state.report.neural.is_none() && state.report.working => {
+            "The light model is learning from the takes…".into()
+        }
+        Some(family) => {
+            let typical = wording::typical(state.typical.as_ref(), family).unwrap_or_default();
+            let fallback = state.report.neural.as_ref().and_then(|done| done.fallback.as_deref());
+            format!(
+                "The light model is ready. It gains only a little from the sound of your voice: your \
+                 own words help it more. {typical} {}",
+                fallback.unwrap_or("")
+            )
+        }
+        None => {
+            "The larger models are built on OpenAI's Whisper. They run on this device too.".into()
+        }
+    };
+    html! { <p class="hint" role="status">{ text }</p> }
+}
+
+/// What the accurate model knows of the voice, and the lesson that is under way.
+fn tuition(app: &App, state: &State) -> Html {
+    let Tuition { learnt, is_outdated, learning, problem, .. } = &state.report.joint;
+    let knowledge = match learnt.as_ref().filter(|learnt| learnt.seconds > 0.0) {
+        Some(learnt) => format!(
+            "It has learnt {} voice from {} s of speech{}.",
+            super::whose(state),
+            wording::fixed(learnt.seconds, 0),
+            if *is_outdated { ", and the takes have changed since" } else { "" }
+        ),
+        None if state.takes.is_empty() => "It will learn your voice from your takes, and from \
+                                           passages that you correct and let it learn from."
+            .into(),
+        None => format!("It has not learnt {} voice yet.", super::whose(state)),
+    };
+    let remarks = learnt.iter().filter_map(|learnt| learnt.fallback.as_ref()).chain(problem);
+    html! {
+        <>
+            <p class="hint" role="status">
+                { format!("The accurate model is ready. {knowledge} ") }
+                if state.report.sentences > 1 { <a href="#accurate">{ "Does that help?" }</a> }
+            </p>
+            for remark in remarks { <p class="warning">{ remark }</p> }
+            if let Some(share) = learning {
+                { notices::task("Learning in the background", *share, click(app, |app| app.want_lesson(false))) }
+            } else if *is_outdated && state.plan.declines_lesson {
+                <div class="row">{ button("", "Learn the voice", true, click(app, |app| app.want_lesson(true))) }</div>
+            }
+        </>
+    }
+}

@@ -29,7 +29,8 @@ async function check(page) {
     await page.emulateMedia({ colorScheme });
     await page.setViewportSize({ width, height: 800 });
     // The dark scheme changes only colours, so only the rules about colour run again.
-    const rules = colorScheme === "dark" ? { runOnly: ["cat.color"] } : {};
+    const ofColour = { runOnly: ["color-contrast", "link-in-text-block"] };
+    const rules = colorScheme === "dark" ? ofColour : {};
     const findings = await page.evaluate(async (rules) => {
       const { violations } = await window.axe.run({ resultTypes: ["violations"], ...rules });
       const serious = violations.filter(({ impact }) => ["serious", "critical"].includes(impact));

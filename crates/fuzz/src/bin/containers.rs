@@ -1,4 +1,4 @@
-//! SPHERE with Shorten, MPEG streams, and the track flags of MP4 and Matroska, through the mix.
+//! SPHERE with Shorten, MPEG streams, and the flags, stamps and edit lists of MP4 and Matroska.
 #![no_main]
 
 use attune_core::audio::Reader;

@@ -8,6 +8,7 @@ use attune_core::features::{CEPSTRA, Cepstra, Frames};
 use attune_core::model::{Analysis, Parts, Unadapted, Voice};
 use attune_core::neural::EncoderFile;
 use attune_core::search::Transcript;
+use attune_fuzz::edited;
 use attune_train::corpus::{Corpus, Speaker, Take};
 use attune_train::{Checkpoints, GmmOptions, PartFiles, Quiet, Training, train_family, train_gmm};
 use nalgebra::DMatrix;
@@ -71,20 +72,6 @@ fn take(speaker: usize, rng: &mut ChaCha8Rng) -> Take {
             pronunciations: words.iter().map(|&phone| vec![vec![phone]]).collect(),
         },
     }
-}
-
-/// Each edit is a position in the inflated body, in three bytes, and the byte to put there.
-fn edited(file: &[u8], edits: &[[u8; 4]]) -> Vec<u8> {
-    let (header, rest) = file.split_at("ATTUNE".len() + 1 + usize::from(file[6]) + 2);
-    let mut plain = miniz_oxide::inflate::decompress_to_vec(&rest[8..]).unwrap();
-    for &[a, b, c, byte] in edits {
-        let at = u32::from_le_bytes([a, b, c, 0]) as usize % plain.len();
-        plain[at] = byte;
-    }
-    let body = miniz_oxide::deflate::compress_to_vec(&plain, 0);
-    let header = [header, &(body.len() as u32).to_le_bytes()].concat();
-    let checksum = crc32fast::hash(&[&header[..], &body].concat());
-    [&header[..], &checksum.to_le_bytes(), &body].concat()
 }
 
 fn use_edited(which: u8, edits: &[u8]) -> attune_core::Result<()> {

@@ -90,10 +90,6 @@ pub fn print_lines(lines: &str) -> Result<()> {
     lines.strip_suffix('\n').map_or(Ok(()), print)
 }
 
-pub fn print_json(value: &impl serde::Serialize) -> Result<()> {
-    print(serde_json::to_string(value).expect("results have only strings as keys"))
-}
-
 /// A name that cannot add a line or a column to the output, or drive the terminal.
 pub fn escaped(name: &str) -> String {
     let escape = |c: char| if c.is_control() { c.escape_default().to_string() } else { c.into() };

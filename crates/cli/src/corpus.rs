@@ -59,7 +59,8 @@ fn with_texts(given: &[PathBuf], needs_text: bool) -> Result<Vec<Utterance>> {
         let only = texts.first().filter(|_| recordings.len() == 1 && texts.len() == 1);
         let is_namesake = |text: &&PathBuf| text.file_stem() == path.file_stem();
         let given = || texts.iter().find(is_namesake).cloned();
-        let text = match only.cloned().or_else(|| text_beside(path)).or_else(given) {
+        let text = match only.cloned().or_else(|| text_beside(path, TEXT_EXTENSIONS)).or_else(given)
+        {
             Some(text) => read_text(&text).map_err(console::error).ok(),
             None if needs_text => {
                 let [path, text] =
@@ -88,8 +89,8 @@ fn with_texts(given: &[PathBuf], needs_text: bool) -> Result<Vec<Utterance>> {
 }
 
 /// `talk.txt` or `talk.m4a.txt` for `talk.m4a`.
-fn text_beside(recording: &Path) -> Option<PathBuf> {
-    let extensions = TEXT_EXTENSIONS.split(' ').flat_map(|it| [it.into(), it.to_uppercase()]);
+pub fn text_beside(recording: &Path, extensions: &str) -> Option<PathBuf> {
+    let extensions = extensions.split(' ').flat_map(|it| [it.into(), it.to_uppercase()]);
     let names = |extension: String| {
         let appended = folders::with_suffix(recording, &format!(".{extension}"));
         [appended, recording.with_extension(extension)]

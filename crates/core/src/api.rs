@@ -60,7 +60,7 @@ pub mod transcribe {
     pub use crate::pipeline::{AlignedWord, Aligner, Stream};
     pub use crate::transcript::{DOUBTFUL, Format, Segment, Span, SpokenWord, Word, Writer};
     #[doc(hidden)]
-    pub use crate::transcript::{ctm_name, text_grid};
+    pub use crate::transcript::{Foreignness, ctm_name, text_grid};
     pub use attune_audio::segmenter::{Segmenter, Utterance};
 }
 

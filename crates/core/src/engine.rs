@@ -8,7 +8,7 @@ use attune_base::store::Stored;
 use attune_hmm::search::{DecodeOptions, Decoder, Pronouncer, Transcript, align};
 use attune_text::{self as text, GraphemeToPhoneme, Language, LanguageModel, Lexicon, Readings};
 use std::borrow::Cow;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, PoisonError};
 
 /// The longest text of one recording: half an hour of fast speech.
 const MAX_WORDS: usize = 10_000;
@@ -21,6 +21,8 @@ pub struct Recogniser {
     letter_to_sound: Option<GraphemeToPhoneme>,
     /// Whether the lexicon and the language model were given in place of the model's own.
     is_given: (bool, bool),
+    /// Idle searches for anybody's free speech, by family. Every list of phrases shares them.
+    free_searches: Mutex<Vec<(&'static str, Decoder)>>,
 }
 
 impl Recogniser {
@@ -49,6 +51,7 @@ impl Recogniser {
                 .transpose()?,
             parts,
             is_given,
+            free_searches: Mutex::default(),
         })
     }
 
@@ -135,6 +138,25 @@ impl Recogniser {
         Ok(Example { clip, transcript, alignment })
     }
 
+    /// Lends a search for anybody's free speech. Returns `None` if there is no language model for it.
+    pub(crate) fn with_free_search<T>(
+        &self,
+        family: &Family,
+        task: impl FnOnce(&mut Decoder) -> T,
+    ) -> Option<T> {
+        // With another lexicon, the search would have to sound out the whole language.
+        let language = self.language.clone().filter(|_| self.is_given != (true, false))?;
+        let idle = || self.free_searches.lock().unwrap_or_else(PoisonError::into_inner);
+        let known = idle().extract_if(.., |(name, _)| *name == family.name).next();
+        let mut decoder = known.map(|(_, decoder)| decoder).or_else(|| {
+            let (hmm, options) = (&self.parts.acoustic().hmm, family.decode_options(&self.parts));
+            Decoder::new(hmm, &self.pronouncer(), language, options).ok()
+        })?;
+        let result = task(&mut decoder);
+        idle().push((family.name, decoder));
+        Some(result)
+    }
+
     pub(crate) fn pronouncer(&self) -> Pronouncer<'_> {
         self.pronouncer_with(&self.lexicon)
     }
@@ -153,7 +175,9 @@ impl Recogniser {
         else {
             return Ok((self.lexicon.clone(), self.language_model()?.clone()));
         };
-        let shareable = |Language { lexicon, model }| (Arc::new(lexicon), Arc::new(model));
+        let shareable = |Language { lexicon, model }| {
+            (Arc::new(lexicon), Arc::new(crate::swearing::admitted_to(model)))
+        };
         let (lexicon, model) =
             &*self.parts.consume(part, |file| Language::from_bytes(file).map(shareable))?;
         Ok((if has_lexicon { &self.lexicon } else { lexicon }.clone(), model.clone()))

@@ -12,6 +12,7 @@ mod estimation;
 mod family;
 
 mod families;
+mod swearing;
 
 mod engine;
 mod goodness;

@@ -103,8 +103,10 @@ export class Attune {
   /** Written text in segments, with each word's time and confidence, for audio of any length. */
   async transcribe(audio: AudioInput, options: TranscribeOptions = {}): Promise<Transcript> {
     const input = await inMemory(audio);
-    const stream = this.#stream({ ...options, sampleRate: 16000, partials: false }, false);
-    return transcribe(stream, input, options);
+    const doubts: string[] = [];
+    const stream = this.#stream({ ...options, sampleRate: 16000, partials: false }, false, doubts);
+    const transcript = await transcribe(stream, input, options);
+    return { ...transcript, warnings: [...transcript.warnings, ...doubts] };
   }
 
   /** The same for samples that arrive bit by bit, with the text so far of what is being said. */
@@ -148,8 +150,8 @@ export class Attune {
     return this.#open.model.engine;
   }
 
-  #stream(options: StreamOptions, isLive: boolean): Stream {
-    return openStream(() => [this.#engine, this.#voice(options.profile)], options, isLive);
+  #stream(options: StreamOptions, isLive: boolean, warnings: string[] = []): Stream {
+    return openStream(() => [this.#engine, this.#voice(options.profile)], options, isLive, warnings);
   }
 
   async #learn(

@@ -13,11 +13,12 @@ import type {
   Transcript,
 } from "./types.js";
 
-/** `inUse` throws once the recogniser or the profile has been freed. */
+/** `inUse` throws once the recogniser or the profile has been freed. The end may add to `warnings`. */
 export function openStream(
   inUse: () => [Engine, Voice],
   options: StreamOptions,
   isLive: boolean,
+  warnings: string[],
 ): Stream {
   if (!Number.isFinite(options?.sampleRate)) {
     throw failure("invalid-option", "A stream needs its rate. Pass { sampleRate } in hertz.");
@@ -47,7 +48,10 @@ export function openStream(
       try {
         const [engine, voice] = inUse();
         last.end();
-        return engine.segments(voice, last);
+        const segments: Segment[] = engine.segments(voice, last);
+        const warning = last.warning();
+        if (warning) warnings.push(warning);
+        return segments;
       } finally {
         last.free();
       }

@@ -239,8 +239,12 @@ export interface Span {
 }
 
 export interface Alignment {
+  /** Every word of the text. One that was not said takes no time, and a warning names it. */
   words: Span[];
   phones: Span[];
+  /** The text as subtitles. A text that was SRT or WebVTT keeps its cues. */
+  srt: string;
+  vtt: string;
   /** Per 10 ms frame. Higher is a better fit. */
   logLikelihood: number;
   warnings: string[];

@@ -137,7 +137,7 @@ mod browser {
     }
 
     fn fit(engine: &Engine, voice: &Voice, audio: &Audio) -> Option<f64> {
-        get(&engine.align(voice, audio, SPEECH[2].1).unwrap(), "logLikelihood").as_f64()
+        engine.fit(voice, audio, SPEECH[2].1).ok()
     }
 
     fn words(engine: &mut Engine, voice: &Voice, audio: &Audio) -> Vec<String> {

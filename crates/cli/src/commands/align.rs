@@ -1,26 +1,32 @@
-use crate::console;
+use crate::folders::{self, Named};
 use crate::options::ModelArgs;
 use crate::person::PersonArgs;
 use crate::recording::{self, ProgressDisplay, RawArgs};
+use crate::{console, corpus};
+use attune_core::recogniser::{Recogniser, Speaker};
 use attune_core::transcribe::{self, AlignedWord, Aligner, Segmenter, Span, ctm_name, text_grid};
 use attune_core::{Error, ErrorKind, Result};
-use attune_train::data::read_text;
+use attune_train::create_folder;
+use attune_train::data::{read_text, write_atomically};
 use serde::Serialize;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-/// A warning quotes this many of the unsaid passages, and this many characters of each.
-const MOST_QUOTED: usize = 5;
-const LONGEST_QUOTE: usize = 60;
+/// Of a recording's several texts, the first in this order is taken.
+const TEXT_EXTENSIONS: &str = "txt lab srt vtt";
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// A recording of any length, or - for standard input
+    /// A recording of any length, a folder of them, or - for standard input
     audio: PathBuf,
-    /// A file with its text, as people write it
+    /// A file with its text, as people write it or as SRT or WebVTT, or a folder of texts named as
+    /// the recordings are [default: the .txt, .lab, .srt or .vtt file beside each recording]
     #[arg(value_name = "TEXT")]
-    script: PathBuf,
+    script: Option<PathBuf>,
     #[arg(long, default_value = "textgrid")]
     format: Format,
+    /// Write NAME.TextGrid, NAME.srt and so on in this folder, in place of printing them
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
     /// With --format ctm, list the phones in place of the words
     #[arg(long)]
     phones: bool,
@@ -40,83 +46,147 @@ enum Format {
     Json,
     /// NIST's time-marked words, with comments where text was not said
     Ctm,
-    /// SubRip subtitles of the text that was said
+    /// SubRip subtitles. A text that is subtitles already keeps its cues
     Srt,
     /// The same as WebVTT
     Vtt,
 }
 
+impl Format {
+    fn suffix(self) -> &'static str {
+        match self {
+            Self::Textgrid => ".TextGrid",
+            Self::Json => ".json",
+            Self::Ctm => ".ctm",
+            Self::Srt => ".srt",
+            Self::Vtt => ".vtt",
+        }
+    }
+}
+
+struct Pair {
+    recording: Named,
+    script: PathBuf,
+    text: String,
+}
+
+/// In a folder, a recording that fails is reported and the others are still aligned.
 pub fn run(args: &Args) -> Result<()> {
-    let text = read_text(&args.script).map_err(|error| match error.kind {
-        ErrorKind::Io => {
-            Error { remedy: "Put the text in a file, and give its path".into(), ..error }
-        }
-        _ => error,
-    })?;
+    if args.audio.is_dir() && args.script.as_deref().is_some_and(|script| !script.is_dir()) {
+        let cause = "a folder of recordings needs a folder of texts";
+        let remedy = "Give one, or leave it out if each text is beside its recording";
+        return Err(Error::new(ErrorKind::InvalidOption, cause, remedy));
+    }
+    let mut recordings = folders::recordings(std::slice::from_ref(&args.audio), console::error);
+    let pair = |recording: Named| args.pair(recording).map_err(console::error).ok();
+    if args.format == Format::Ctm && args.out.is_none() {
+        recordings = folders::for_ctm(recordings);
+    }
+    let pairs = Vec::from_iter(recordings.into_iter().filter_map(pair));
+    if pairs.is_empty() {
+        return Ok(());
+    }
+    args.out.as_deref().map(create_folder).transpose()?;
     let (recogniser, speaker) = args.person.load(&args.model)?;
-    let in_text = |error: Error| error.at(args.script.display());
-    let mut aligner = Aligner::new(&recogniser, &text, speaker.idiolect()).map_err(in_text)?;
-    let (name, mut display) = (args.audio.display().to_string(), ProgressDisplay::default());
-    let recording =
-        recording::utterances(&args.audio, &args.raw, Segmenter::new(), |utterance, progress| {
-            aligner.push(speaker.voice(), &utterance);
-            display.show(&name, progress);
-        })?;
-    drop(display);
-    recording.warnings.iter().for_each(|warning| console::warn(format_args!("{name}: {warning}")));
-    let words = aligner.finish();
-    if words.iter().all(|word| word.time().is_none()) {
-        let (cause, remedy) =
-            ("the recording says none of it", "Check that the two belong together");
-        return Err(in_text(Error::new(ErrorKind::WrongText, cause, remedy)));
+    for pair in &pairs {
+        let result = args.align(&recogniser, &speaker, pair);
+        result
+            .and_then(|result| args.deliver(&pair.recording, &result))
+            .unwrap_or_else(console::error);
     }
-    let unsaid = unsaid(&words);
-    warn_of(&unsaid, &words);
-
-    let spoken = Vec::from_iter(words.iter().flat_map(|word| word.spoken.clone()));
-    let phones = Vec::from_iter(words.iter().flat_map(|word| word.phones.clone()));
-    let subtitles = |format: transcribe::Format| format.write("", &AlignedWord::segments(&words));
-    console::print_lines(&match args.format {
-        Format::Json => return console::print_json(&Json::of(&name, &words)),
-        Format::Textgrid => {
-            let tiers = [("words", spoken), ("phones", phones)];
-            text_grid(recording.seconds, &tiers, ("not said", &unsaid))
-        }
-        Format::Ctm => {
-            let stem = args.audio.file_stem().unwrap_or_default().to_string_lossy();
-            ctm(&ctm_name(&stem), if args.phones { &phones } else { &spoken }, &unsaid)
-        }
-        Format::Srt => subtitles(transcribe::Format::Srt),
-        Format::Vtt => subtitles(transcribe::Format::Vtt),
-    })
+    Ok(())
 }
 
-/// Each run of words that were not said, at the moment when it was due.
-fn unsaid(words: &[AlignedWord]) -> Vec<Span> {
-    let (mut runs, mut reached) = (Vec::new(), 0.0);
-    for run in words.chunk_by(|a, b| a.time().is_some() == b.time().is_some()) {
-        match run[run.len() - 1].time() {
-            Some(time) => reached = time.end,
-            None => {
-                let text = Vec::from_iter(run.iter().map(|word| &*word.text)).join(" ");
-                runs.push(Span::new(text, reached, reached));
+impl Args {
+    fn pair(&self, recording: Named) -> Result<Pair> {
+        let script = self.script_of(&recording.path)?;
+        let text = read_text(&script).map_err(|error| match error.kind {
+            ErrorKind::Io => {
+                Error { remedy: "Put the text in a file, and give its path".into(), ..error }
             }
+            _ => error,
+        })?;
+        let real = |path: &Path| path.canonicalize().ok();
+        if self
+            .destination(&recording)
+            .and_then(|path| real(&path))
+            .is_some_and(|path| Some(path) == real(&script))
+        {
+            let (cause, remedy) = ("the result would replace it", "Give another folder to --out");
+            return Err(Error::new(ErrorKind::InvalidOption, cause, remedy).at(script.display()));
         }
+        Ok(Pair { recording, script, text })
     }
-    runs
-}
 
-fn warn_of(unsaid: &[Span], words: &[AlignedWord]) {
-    let quote = |Span { label, start, .. }: &Span| {
-        let opening = String::from_iter(label.chars().take(LONGEST_QUOTE));
-        let more = if opening.len() < label.len() { "…" } else { "" };
-        format!("\"{opening}{more}\" at {start:.1} s")
-    };
-    let count = words.iter().filter(|word| word.time().is_none()).count();
-    if count > 0 {
-        let quotes = Vec::from_iter(unsaid.iter().take(MOST_QUOTED).map(quote)).join(", ");
-        let more = if unsaid.len() > MOST_QUOTED { ", and more" } else { "" };
-        console::warn(format_args!("not said, {count} of {} words: {quotes}{more}", words.len()));
+    fn script_of(&self, recording: &Path) -> Result<PathBuf> {
+        let namesake = match &self.script {
+            Some(file) if !file.is_dir() => return Ok(file.clone()),
+            Some(folder) if self.audio.is_dir() => {
+                folder.join(recording.strip_prefix(&self.audio).unwrap_or(recording))
+            }
+            Some(folder) => folder.join(recording.file_name().unwrap_or_default()),
+            None => recording.into(),
+        };
+        recording::require_present(recording)?;
+        corpus::text_beside(&namesake, TEXT_EXTENSIONS).ok_or_else(|| {
+            let remedy = format!("Put it in {}", namesake.with_extension("txt").display());
+            Error::new(ErrorKind::WrongText, "it has no text", remedy).at(recording.display())
+        })
+    }
+
+    fn destination(&self, recording: &Named) -> Option<PathBuf> {
+        Some(self.out.as_ref()?.join(folders::with_suffix(&recording.name, self.format.suffix())))
+    }
+
+    /// The result in the chosen format, as whole lines.
+    fn align(&self, recogniser: &Recogniser, speaker: &Speaker, pair: &Pair) -> Result<String> {
+        let Pair { recording: Named { path, name }, script, text } = pair;
+        let in_text = |error: Error| error.at(script.display());
+        let mut aligner = Aligner::new(recogniser, text, speaker.idiolect()).map_err(in_text)?;
+        let (file, mut display) = (path.display().to_string(), ProgressDisplay::default());
+        let heard = recording::utterances(path, &self.raw, Segmenter::new(), |one, progress| {
+            aligner.push(speaker.voice(), &one);
+            display.show(&file, progress);
+        })?;
+        drop(display);
+        heard.warnings.iter().for_each(|warning| console::warn(format_args!("{file}: {warning}")));
+        let words = aligner.finish_checked().map_err(in_text)?;
+        let place = if self.audio.is_dir() { format!("{file}: ") } else { String::new() };
+        AlignedWord::warning(&words)
+            .inspect(|unsaid| console::warn(format_args!("{place}{unsaid}")));
+
+        let unsaid = AlignedWord::unsaid(&words);
+        let spoken = Vec::from_iter(words.iter().flat_map(|word| word.spoken.clone()));
+        let phones = Vec::from_iter(words.iter().flat_map(|word| word.phones.clone()));
+        Ok(match self.format {
+            Format::Json => {
+                let json = serde_json::to_string(&Json::of(&file, &words));
+                json.expect("results have only strings as keys") + "\n"
+            }
+            Format::Textgrid => {
+                let tiers = [("words", spoken), ("phones", phones)];
+                text_grid(heard.seconds, &tiers, ("not said", &unsaid))
+            }
+            Format::Ctm => {
+                let spans = if self.phones { &phones } else { &spoken };
+                ctm(&ctm_name(&name.to_string_lossy()), spans, &unsaid)
+            }
+            Format::Srt => AlignedWord::subtitles(&words, text, transcribe::Format::Srt),
+            Format::Vtt => AlignedWord::subtitles(&words, text, transcribe::Format::Vtt),
+        })
+    }
+
+    fn deliver(&self, recording: &Named, result: &str) -> Result<()> {
+        if let Some(path) = self.destination(recording) {
+            write_atomically(&path, result.as_bytes())?;
+            console::print_aside(path.display());
+            return Ok(());
+        }
+        if self.audio.is_dir() && !matches!(self.format, Format::Json | Format::Ctm) {
+            let title = console::escaped(&recording.path.to_string_lossy());
+            console::print(format_args!("==> {title} <=="))?;
+        }
+        console::print_lines(result)
     }
 }
 

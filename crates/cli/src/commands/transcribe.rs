@@ -8,7 +8,7 @@ use crate::{console, parallel};
 use attune_core::Result;
 use attune_core::audio::Warning;
 use attune_core::recogniser::{Speaker, Vocabulary};
-use attune_core::transcribe::{self, Segment, Utterance};
+use attune_core::transcribe::{self, Foreignness, Segment, Utterance};
 use attune_train::create_folder;
 use attune_train::data::write_atomically;
 use std::path::PathBuf;
@@ -131,11 +131,8 @@ impl Args {
 
 /// Why the transcript as a whole may be of no use.
 fn doubt(segments: &[Segment]) -> Option<String> {
-    let seconds = |segment: &Segment| segment.end - segment.start;
-    let foreign: f64 = segments.iter().filter(|one| one.may_be_foreign()).map(seconds).sum();
-    if segments.is_empty() {
-        return Some("no words were recognised".into());
-    }
-    (4.0 * foreign > segments.iter().map(seconds).sum())
-        .then(|| "this may not be English, the only language that Attune writes".into())
+    let mut foreignness = Foreignness::default();
+    segments.iter().for_each(|segment| foreignness.add(segment));
+    let empty = segments.is_empty().then_some("no words were recognised");
+    empty.or(foreignness.warning()).map(String::from)
 }

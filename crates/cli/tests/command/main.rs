@@ -1,5 +1,6 @@
 //! The `attune` command, run as its users run it.
 
+mod alignment;
 mod downloads;
 mod encoder;
 mod inputs;
@@ -11,6 +12,7 @@ mod profiles;
 mod real_speech;
 mod releases;
 mod research;
+mod said;
 mod support;
 mod toy_language;
 mod transcribe;

@@ -4,8 +4,10 @@
 //! and unadapted voices.
 
 mod phones;
+mod rival;
 
 pub(crate) use phones::{PhoneGoodness, mean_goodness, of_phones};
+pub(crate) use rival::{Contest, Path};
 
 use crate::family::{Fit, Thresholds};
 use attune_hmm::search::{BLOCK, Emissions};
@@ -146,13 +148,14 @@ fn log_odds_in_phrase(words: &[Goodness], thresholds: &'static Thresholds) -> f3
 pub(crate) struct Evidence {
     phones: Vec<PhoneGoodness>,
     pub words: Vec<Goodness>,
+    best: Vec<f32>,
 }
 
 impl Evidence {
     /// `best` is each frame's score in its best state.
     pub fn new(fit: &Fit, best: &[f32]) -> Self {
         let phones = of_phones(fit, best);
-        Self { words: of_words(fit, &phones), phones }
+        Self { words: of_words(fit, &phones), phones, best: best.into() }
     }
 
     pub fn says_phrase(&self, thresholds: &'static Thresholds, allowance: f32) -> bool {

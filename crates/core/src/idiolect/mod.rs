@@ -2,12 +2,15 @@
 
 mod entries;
 mod habits;
+mod name_odds;
 mod occurrences;
 mod own_words;
 mod plain_words;
 mod specimens;
+mod spellings;
 
 pub use own_words::OwnWords;
+pub(crate) use spellings::{Respelling, Spellings};
 
 use crate::Result;
 use crate::acoustic::Parts;
@@ -16,6 +19,7 @@ use crate::family::{Example, Family};
 use crate::goodness::Allowance;
 use attune_hmm::search::{Personal, Variant};
 use attune_text::{LanguageModel, Usage};
+use entries::Entry;
 use habits::Habit;
 use specimens::Specimens;
 use std::collections::BTreeMap;
@@ -31,6 +35,7 @@ pub struct Idiolect {
     usage: Usage,
     /// Pronunciations of the person's own words, besides any that the lexicon has.
     pronunciations: BTreeMap<String, Vec<Variant>>,
+    entries: Vec<Arc<Entry>>,
     habits: Vec<Habit>,
     plain_habits: Vec<String>,
     specimens: Option<Arc<Specimens>>,
@@ -47,6 +52,7 @@ impl Idiolect {
         words: &OwnWords,
     ) -> Result<Self> {
         let (parts, mut idiolect) = (recogniser.parts(), Self::default());
+        idiolect.warnings = words.warnings().into();
         words.list_lines().for_each(|line| entries::add(recogniser, line, &mut idiolect));
         let said = sentences.iter().map(|sentence| sentence.transcript.words.clone());
         let written = words.sentences().map(|text| recogniser.words(text));
@@ -79,7 +85,7 @@ impl Idiolect {
         &self.written_forms
     }
 
-    /// Names each listed word that cannot be recognised, and the remedy.
+    /// Names each listed word or line that cannot be used, and the remedy.
     pub fn warnings(&self) -> &[String] {
         &self.warnings
     }
@@ -91,9 +97,14 @@ impl Idiolect {
         self.habits.retain(|_| habits);
         self.plain_habits.retain(|_| habits);
         if !words {
-            (self.usage, self.pronunciations) = Default::default();
+            (self.usage, self.pronunciations, self.entries) = Default::default();
         }
         self
+    }
+
+    /// As [`Idiolect::written_forms`], with the names' possessives.
+    pub(crate) fn all_forms(&self) -> impl Iterator<Item = (Vec<String>, String)> {
+        self.entries.iter().map(|entry| (entry.spoken(), entry.text.clone()))
     }
 
     pub(crate) fn allowance(&self, parts: &Parts) -> Option<Allowance> {

@@ -5,7 +5,7 @@ use crate::Result;
 use crate::engine::Recogniser;
 use crate::family::Family;
 use crate::goodness::Allowance;
-use crate::idiolect::Idiolect;
+use crate::idiolect::{Idiolect, Spellings};
 use attune_audio::segmenter::Segmenter;
 use attune_hmm::search::{DecodeOptions, Decoder};
 use attune_text::inverse_normalisation::OwnForm;
@@ -43,7 +43,9 @@ impl Recogniser {
 pub struct Listener {
     pub(super) decoder: Decoder,
     pub(super) expected: Expected,
+    /// The listed words that are written as listed wherever they stand.
     pub(super) written_forms: Vec<OwnForm>,
+    pub(super) spellings: Option<Spellings>,
     pub(super) allowance: Option<Allowance>,
     /// In frames, if a second pass reads whole sentences.
     pub(super) longest_utterance: Option<usize>,
@@ -67,10 +69,12 @@ impl Listener {
         mut options: DecodeOptions,
         idiolect: &Idiolect,
     ) -> Result<Self> {
+        let mut usual_language = None;
         let (lexicon, language, expected) = match vocabulary {
             Vocabulary::Free => {
                 let (lexicon, language) = recogniser.language_for(family)?;
-                (Some(lexicon), idiolect.personalise(&language), Expected::Anything)
+                let personal = idiolect.personalise(usual_language.insert(language));
+                (Some(lexicon), personal, Expected::Anything)
             }
             Vocabulary::Digits => {
                 let digits = LanguageModel::word_loop(&DIGITS.map(String::from))?;
@@ -88,11 +92,17 @@ impl Listener {
         let pronouncer = recogniser.pronouncer_with(lexicon.unwrap_or(recogniser.lexicon()));
         let pronouncer = pronouncer.of_person(idiolect);
         let is_verified = *vocabulary != Vocabulary::Free;
+        let decoder = Decoder::new(&parts.acoustic().hmm, &pronouncer, language, options)?;
+        let spellings =
+            usual_language.and_then(|usual| Spellings::new(idiolect, usual, &decoder, &pronouncer));
+        let is_meant =
+            |form: &OwnForm| spellings.as_ref().is_some_and(|all| all.is_always_meant(form));
         Ok(Self {
-            decoder: Decoder::new(&parts.acoustic().hmm, &pronouncer, language, options)?,
+            decoder,
             expected,
             longest_utterance: family.longest_utterance.filter(|_| !is_verified),
-            written_forms: idiolect.written_forms().to_vec(),
+            written_forms: idiolect.all_forms().filter(is_meant).collect(),
+            spellings,
             allowance: is_verified.then(|| idiolect.allowance(parts)).flatten(),
         })
     }

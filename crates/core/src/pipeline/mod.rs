@@ -6,6 +6,7 @@ mod confidence;
 mod listener;
 mod n_best;
 mod phrases;
+mod respelling;
 mod stages;
 mod stream;
 mod verification;

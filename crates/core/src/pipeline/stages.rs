@@ -32,6 +32,8 @@ pub(super) struct RecognisedWord {
     pub evidence: Option<(WordPosterior, Goodness)>,
     /// The written word that it is a part of, if the second pass wrote one.
     pub written: Option<Rc<WrittenWord>>,
+    /// The entry of the person's list that it begins.
+    pub listed_as: Option<String>,
 }
 
 impl RecognisedWord {
@@ -69,9 +71,12 @@ impl Pipeline<'_> {
             frames: Range::clone(&fit.alignment.words[at]),
             evidence: posteriors.as_ref().zip(evidence.as_ref()).map(|(p, e)| (p[at], e.words[at])),
             written: written.next(),
+            listed_as: None,
         };
-        let words = words.into_iter().enumerate().map(word).collect();
-        self.verify(clip, Recognised { words, phrase, english }, evidence.as_ref())
+        let mut words = words.into_iter().enumerate().map(word).collect();
+        self.respell(&mut words, &fit.alignment);
+        let recognised = Recognised { words, phrase, english };
+        self.verify(clip, recognised, evidence.as_ref(), &fit, &mut *emissions)
     }
 
     /// The beam search. It keeps a lattice only if a later stage needs one.

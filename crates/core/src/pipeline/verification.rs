@@ -3,9 +3,10 @@
 use super::stages::{Recognised, RecognisedWord};
 use super::{Expected, Pipeline};
 use crate::acoustic::Analysis;
-use crate::family::Family;
-use crate::goodness::Evidence;
+use crate::family::{Family, Fit};
+use crate::goodness::{Contest, Evidence, Path};
 use attune_hmm::features::detector::Detector;
+use attune_hmm::search::{Emissions, Scaled, align};
 
 /// Words with no pause of this many frames between them are judged together by the detector.
 const PARTING_PAUSE: usize = 30;
@@ -20,14 +21,23 @@ impl Pipeline<'_> {
         clip: &Analysis,
         mut recognised: Recognised,
         evidence: Option<&Evidence>,
+        fit: &Fit,
+        emissions: &mut dyn Emissions,
     ) -> Option<Recognised> {
-        let thresholds = Family::of(self.voice, clip).thresholds;
+        let family = Family::of(self.voice, clip);
+        let thresholds = family.thresholds;
         let allowance = self.listener.allowance.map_or(0.0, |allowance| allowance.on(thresholds));
         let (is_said, least_log_odds) = match self.listener.expected {
             Expected::Anything => (true, LEAST_FOR_WORDS),
             Expected::Digits => (evidence?.says_digits(thresholds, allowance), LEAST_FOR_COMMANDS),
             Expected::Phrases(_) => {
-                (evidence?.says_phrase(thresholds, allowance), LEAST_FOR_COMMANDS)
+                let evidence = evidence.filter(|it| it.says_phrase(thresholds, allowance))?;
+                let words = Vec::from_iter(recognised.words.iter().map(|word| word.word.clone()));
+                let is_held = self.rival(family, emissions).is_none_or(|(heard, its_fit)| {
+                    let (phrase, rival) = (Path::new(&words, fit), Path::new(&heard, &its_fit));
+                    Contest { phrase, rival, evidence, thresholds }.is_held(allowance)
+                });
+                (is_held, LEAST_FOR_COMMANDS)
             }
         };
         is_said.then_some(())?;
@@ -41,6 +51,17 @@ impl Pipeline<'_> {
         let mut verdicts = Vec::from_iter(verdicts).into_iter();
         recognised.words.retain(|_| verdicts.next() == Some(true));
         (!recognised.words.is_empty()).then_some(recognised)
+    }
+
+    /// The words that free recognition hears, if there is an English model for it.
+    fn rival(&self, family: &Family, emissions: &mut dyn Emissions) -> Option<(Vec<String>, Fit)> {
+        let hmm = Some(&self.recogniser.parts().acoustic().hmm).filter(|hmm| hmm.is_english())?;
+        let mut scaled = Scaled(emissions, family.acoustic_scale);
+        let words =
+            self.recogniser.with_free_search(family, |search| search.decode(&mut scaled))?.words;
+        let transcript = self.recogniser.pronouncer().transcript(words).ok()?;
+        let alignment = align(hmm, &transcript, emissions).ok()?;
+        Some((transcript.words, Fit::along(alignment, emissions)))
     }
 
     /// The detector was trained on English, so it does not overrule a model of any other sounds.

@@ -7,10 +7,12 @@ use crate::acoustic::Analysis;
 use crate::family::Family;
 use crate::transcript::{Segment, SpokenWord, Word, sentences};
 use attune_audio::segmenter::Utterance;
-use attune_text::inverse_normalisation::digit_string;
+use attune_text::inverse_normalisation::{Token, digit_string, tokens};
 
 /// A strong accent often halves the probability of English, so only a far lower one raises doubt.
 const LEAST_ENGLISH: f32 = 0.05;
+/// The confidence of fewer words says little about their language.
+const LEAST_TO_JUDGE: usize = 6;
 
 impl Pipeline<'_> {
     pub(super) fn segment(&mut self, utterance: &Utterance, effort: Effort) -> Option<Segment> {
@@ -24,7 +26,8 @@ impl Pipeline<'_> {
             return segments.reduce(Segment::joined_with);
         }
         let Recognised { words, phrase, english } = self.run(&clip, effort)?;
-        let mut confidences = confidences(&words, Family::of(self.voice, &clip)).into_iter();
+        let family = Family::of(self.voice, &clip);
+        let mut confidences = confidences(&words, family).into_iter();
         let spoken = Vec::from_iter(words.iter().map(|word| SpokenWord {
             word: word.word.clone(),
             start: time_of(utterance, &clip, word.frames.start),
@@ -38,10 +41,20 @@ impl Pipeline<'_> {
                 let numbers = Vec::from_iter(said.iter().map(|word| decoder.number(word)));
                 let segment = match written_words(&words, &spoken) {
                     Some(written) => sentences::finish(written, decoder.language(), &numbers),
-                    None => sentences::write(&spoken, decoder.language(), &numbers, own_forms),
+                    None => {
+                        let tokens = listed_tokens(&words, tokens(&said, own_forms));
+                        sentences::write(&spoken, tokens, decoder.language(), &numbers)
+                    }
+                }?;
+                let uncapitalised = match (&words[0].listed_as, &words[0].written) {
+                    (Some(_), Some(written)) => Some(written.text.clone()),
+                    _ => segment.uncapitalised.clone(),
                 };
-                let may_be_foreign = english.is_some_and(|english| english < LEAST_ENGLISH);
-                Some(Segment { may_be_foreign, ..segment? })
+                let may_be_foreign = english.map_or_else(
+                    || is_doubtful(&spoken, family),
+                    |english| english < LEAST_ENGLISH,
+                );
+                Some(Segment { may_be_foreign, uncapitalised, ..segment })
             }
             Expected::Digits => Segment::new(vec![Word::new(digit_string(&said), &spoken)]),
             Expected::Phrases(phrases) => {
@@ -64,6 +77,21 @@ impl Pipeline<'_> {
             vec![Word::new(written.join(" "), spoken)]
         }
     }
+}
+
+/// Whether the words are as unsure as those that are invented for another language.
+fn is_doubtful(words: &[SpokenWord], family: &Family) -> bool {
+    let total: f32 = words.iter().map(|word| word.confidence).sum();
+    words.len() >= LEAST_TO_JUDGE
+        && total < family.thresholds.least_for_english * words.len() as f32
+}
+
+/// The tokens, with the single words that were found to be listed ones written as listed.
+fn listed_tokens(words: &[RecognisedWord], mut tokens: Vec<Token>) -> Vec<Token> {
+    for token in tokens.iter_mut().filter(|token| token.spoken.len() == 1) {
+        words[token.spoken.start].listed_as.iter().for_each(|text| token.text.clone_from(text));
+    }
+    tokens
 }
 
 /// The second pass's written words with their times, if it wrote any.

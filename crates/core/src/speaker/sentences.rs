@@ -5,7 +5,7 @@ use crate::engine::Recogniser;
 use crate::families::{gmm, neural};
 use crate::idiolect::Idiolect;
 use crate::pipeline::{AlignedWord, Aligner};
-use crate::{Error, ErrorKind, Result, SAMPLE_RATE};
+use crate::{Result, SAMPLE_RATE};
 use attune_audio::segmenter::{Segmenter, Utterance};
 
 /// The joint family cannot learn from a longer clip.
@@ -34,7 +34,7 @@ impl Recogniser {
         let voice = best.or_else(|_| gmm::FAMILY.unadapted(self.parts()))?;
         let mut aligner = Aligner::new(self, text, &Idiolect::default())?;
         passages.iter().for_each(|passage| aligner.push(&*voice, passage));
-        let words = aligner.finish();
+        let words = aligner.finish_checked()?;
         let sentence = |passage: Utterance| {
             let span = passage.start()..passage.end();
             let is_within = |word: &AlignedWord| {
@@ -45,12 +45,6 @@ impl Recogniser {
             let text = Vec::from_iter(own.iter().map(|word| word.text.as_str())).join(" ");
             Some((Analysis::new(passage.samples), Some(text)))
         };
-        let sentences = Vec::from_iter(passages.into_iter().filter_map(sentence));
-        if sentences.is_empty() {
-            let (cause, remedy) =
-                ("the recording says none of its text", "Check that the two belong together");
-            return Err(Error::new(ErrorKind::WrongText, cause, remedy));
-        }
-        Ok(sentences)
+        Ok(passages.into_iter().filter_map(sentence).collect())
     }
 }

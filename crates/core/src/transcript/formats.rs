@@ -2,6 +2,7 @@
 
 use super::subtitles::{self, Cue};
 use super::{Segment, SpokenWord, Word, paragraphs};
+use attune_text::subtitles::{Dialect, escaped, timestamp};
 use unicode_normalization::{UnicodeNormalization, char::is_combining_mark};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -27,9 +28,14 @@ impl Format {
         let words = || Vec::from_iter(segments.iter().flat_map(|segment| segment.words.clone()));
         match self {
             Self::Paragraphs => paragraphs::write(&words()),
-            Self::Srt | Self::Vtt => writer.finish() + &writer.cues(subtitles::readable(&words())),
+            Self::Srt | Self::Vtt => self.subtitles(&[words()]),
             Self::Text | Self::Ctm => segments.iter().map(|segment| writer.push(segment)).collect(),
         }
+    }
+
+    pub(crate) fn subtitles(self, passages: &[Vec<Word>]) -> String {
+        let mut writer = Writer::new(self, "");
+        writer.finish() + &writer.cues(subtitles::readable(passages))
     }
 }
 
@@ -74,16 +80,11 @@ impl Writer {
     }
 
     fn cue(&mut self, Cue { start, end, text: lines }: Cue) -> String {
-        let times = format!("{} --> {}", timestamp(start), timestamp(end));
+        let dialect = if self.format == Format::Vtt { Dialect::WebVtt } else { Dialect::SubRip };
+        let [start, end] = [start, end].map(|time| timestamp(time, dialect));
         self.cues += 1;
-        if self.format == Format::Vtt {
-            let lines = lines.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;");
-            return format!("{times}\n{lines}\n\n");
-        }
-        // SubRip has no escapes, so a word joiner keeps text from reading as markup or as times.
-        let lines = lines.replace('<', "<\u{2060}").replace("{\\", "{\u{2060}\\");
-        let lines = lines.replace("-->", "--\u{2060}>");
-        format!("{}\n{}\n{lines}\n\n", self.cues, times.replace('.', ","))
+        let cue = format!("{start} --> {end}\n{}\n\n", escaped(&lines, dialect));
+        if dialect == Dialect::SubRip { format!("{}\n{cue}", self.cues) } else { cue }
     }
 }
 
@@ -96,12 +97,6 @@ pub fn ctm_name(recording: &str) -> String {
 
 fn spoken(word: &Word) -> Vec<SpokenWord> {
     if word.spoken.is_empty() { word.as_spoken() } else { word.spoken.clone() }
-}
-
-fn timestamp(seconds: f64) -> String {
-    let all = (seconds * 1e3).round() as u64;
-    let (hours, minutes, seconds) = (all / 3_600_000, all / 60_000 % 60, all / 1000 % 60);
-    format!("{hours:02}:{minutes:02}:{seconds:02}.{:03}", all % 1000)
 }
 
 #[cfg(test)]

@@ -85,7 +85,7 @@ impl Segment {
         Self::spanning(start, end, text.split_whitespace().map(word).collect())
     }
 
-    /// Whether it sounded like another language than English. Only the joint family can tell.
+    /// Whether it sounded like another language than English. Very unclear English may too.
     pub fn may_be_foreign(&self) -> bool {
         self.may_be_foreign
     }

@@ -2,7 +2,7 @@
 
 use super::{Segment, SpokenWord, Word};
 use attune_text::LanguageModel;
-use attune_text::inverse_normalisation::{self as written, OwnForm};
+use attune_text::inverse_normalisation::{self as written, Token};
 
 /// Within a segment, a sentence ends only at a pause of this many seconds, after this many words.
 const LEAST_PAUSE: f64 = 0.25;
@@ -16,16 +16,16 @@ const LEAST_END_LOG_PROB: f32 = -4.0;
 /// Running text, with capitals and full stops. `numbers` are the words' in `language`.
 pub(crate) fn write(
     spoken: &[SpokenWord],
+    tokens: Vec<Token>,
     language: &LanguageModel,
     numbers: &[Option<u32>],
-    own: &[OwnForm],
 ) -> Option<Segment> {
     let said = Vec::from_iter(spoken.iter().map(|word| word.word.as_str()));
     let step = |history, at: usize| language.advance(history, (*numbers.get(at)?)?);
     let log_prob = |history, at| step(history, at).map_or(f32::MIN, |step| step.log_prob);
     let (mut words, mut uncapitalised) = (Vec::new(), None);
     let (mut history, mut opening) = (language.start(), 0);
-    for written::Token { mut text, spoken: span } in written::tokens(&said, own) {
+    for Token { mut text, spoken: span } in tokens {
         for at in span.clone() {
             history = step(history, at).map_or(language.start(), |step| step.next);
         }
@@ -96,7 +96,8 @@ mod tests {
         let spoken = Vec::from_iter(timed.map(word));
         let number = |word: &SpokenWord| language.words().iter().position(|w| *w == word.word);
         let numbers = Vec::from_iter(spoken.iter().map(|word| number(word).map(|at| at as u32)));
-        write(&spoken, &language, &numbers, &[]).unwrap()
+        let said = Vec::from_iter(spoken.iter().map(|word| word.word.as_str()));
+        write(&spoken, written::tokens(&said, &[]), &language, &numbers).unwrap()
     }
 
     #[test]

@@ -30,8 +30,9 @@ pub(super) struct Cue {
 }
 
 /// The subtitles of a whole recording, broken at clauses and stretched into the pauses.
-pub(super) fn readable(words: &[Word]) -> Vec<Cue> {
-    let parts = cheapest_parts(words);
+/// No subtitle spans two passages.
+pub(super) fn readable(passages: &[Vec<Word>]) -> Vec<Cue> {
+    let parts = Vec::from_iter(passages.iter().flat_map(|words| cheapest_parts(words)));
     let mut cues: Vec<Cue> = Vec::new();
     for (at, part) in parts.iter().enumerate() {
         let Cue { start, end, .. } = Cue::over(part, None);
@@ -169,7 +170,7 @@ mod tests {
     fn a_long_segment_becomes_short_subtitles_with_every_word() {
         let text = "It was a considerable while before anybody spoke, and then all did. ".repeat(6);
         let words = words(&[(0.0, 27.0, &text)]);
-        for cues in [as_spoken(&words), readable(&words)] {
+        for cues in [as_spoken(&words), readable(std::slice::from_ref(&words))] {
             assert!(
                 cues.iter().flat_map(|cue| cue.text.split_whitespace()).eq(text.split_whitespace())
             );
@@ -185,18 +186,18 @@ mod tests {
             "we walked down to the old harbour and looked at all the fishing boats.",
             "Nobody was there but a boy with a dog.",
         ];
-        let cues = readable(&words(&[(0.0, 9.0, &clauses.join(" "))]));
+        let cues = readable(&[words(&[(0.0, 9.0, &clauses.join(" "))])]);
         assert_eq!(Vec::from_iter(cues.iter().map(|cue| cue.text.replace('\n', " "))), clauses);
     }
 
     #[test]
     fn brief_and_fast_speech_borrows_from_the_pauses_or_joins_its_neighbour() {
-        let cues = readable(&words(&[
+        let cues = readable(&[words(&[
             (0.0, 0.2, "Yes."),
             (0.5, 0.7, "No."),
             (4.0, 6.0, "That is the very last thing that I would have said."),
             (7.1, 7.3, "Oh."),
-        ]));
+        ])]);
         assert_eq!(cues[0].text, "Yes. No.");
         assert!(cues.len() == 3 && cues.windows(2).all(|pair| pair[0].end <= pair[1].start));
         for Cue { start, end, text } in cues {
@@ -206,7 +207,7 @@ mod tests {
 
     #[test]
     fn segments_out_of_order_keep_their_own_times() {
-        let cues = readable(&words(&[(5.0, 7.0, "Later."), (1.0, 3.0, "Sooner.")]));
+        let cues = readable(&[words(&[(5.0, 7.0, "Later."), (1.0, 3.0, "Sooner.")])]);
         assert!(cues.iter().map(|cue| (cue.start, cue.end.round())).eq([(5.0, 7.0), (1.0, 3.0)]));
     }
 }

@@ -1,15 +1,14 @@
 //! A loaded model.
 
-use super::values::{self, Alignment, Recognition, Result, Span, from_js, to_js};
+use super::values::{self, Recognition, Result, from_js, to_js};
 use super::{Audio, Dictation, Voice};
 use attune_core::adapt::{FAMILIES, Family, Method};
-use attune_core::model::{Parts, SILENCE};
+use attune_core::model::Parts;
 use attune_core::recogniser::{OwnWords, Pipeline, Profile, Recogniser, Speaker, Vocabulary};
 use attune_core::store::Stored;
 use attune_core::text::{self, LanguageModel, Lexicon};
 use attune_core::transcribe::Stream;
 use std::cell::RefCell;
-use std::ops::Range;
 use std::rc::{Rc, Weak};
 use wasm_bindgen::prelude::*;
 
@@ -165,28 +164,6 @@ impl Engine {
     /// The text of the utterance under way.
     pub fn partial(&mut self, voice: &Voice, dictation: &mut Dictation) -> Result<String> {
         self.listen(voice, &dictation.vocabulary.clone(), |pipeline| dictation.partial(pipeline))
-    }
-
-    pub fn align(&self, voice: &Voice, audio: &Audio, text: &str) -> Result<JsValue> {
-        let (parts, cepstra) = (self.recogniser.parts(), audio.clip.cepstra());
-        let transcript = self.recogniser.transcript_said(text, &audio.clip)?;
-        let fit = voice.speaker.borrow().voice().fit_clip(parts, &transcript, &audio.clip)?;
-        let span = |label, frames: Range<usize>| Span {
-            label,
-            start: cepstra.time_of(frames.start),
-            end: cepstra.time_of(frames.end),
-        };
-        let names = parts.acoustic().hmm.phones();
-        let words = transcript.words.iter().zip(&fit.alignment.words);
-        let phones = fit.alignment.phones().filter(|(phone, _)| *phone != SILENCE);
-        Ok(to_js(&Alignment {
-            words: words.map(|(word, frames)| span(word.as_str(), frames.clone())).collect(),
-            phones: phones
-                .map(|(phone, frames)| span(&names[usize::from(phone)], frames))
-                .collect(),
-            log_likelihood: fit.per_frame(),
-            warnings: &audio.warnings,
-        }))
     }
 }
 

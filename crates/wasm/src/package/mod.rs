@@ -1,5 +1,6 @@
 //! The synchronous core of the npm package. `npm/index.ts` adds loading and is the public API.
 
+mod alignment;
 mod audio;
 mod engine;
 mod lesson;

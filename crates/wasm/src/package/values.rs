@@ -95,19 +95,3 @@ pub struct Recognition<'a> {
     pub phrase: Option<usize>,
     pub warnings: &'a [String],
 }
-
-#[derive(Serialize)]
-pub struct Span<'a> {
-    pub label: &'a str,
-    pub start: f32,
-    pub end: f32,
-}
-
-#[derive(Serialize)]
-#[serde(rename_all = "camelCase")]
-pub struct Alignment<'a> {
-    pub words: Vec<Span<'a>>,
-    pub phones: Vec<Span<'a>>,
-    pub log_likelihood: f64,
-    pub warnings: &'a [String],
-}

@@ -6,7 +6,6 @@ use crate::options::ModelArgs;
 use crate::person::PersonArgs;
 use crate::recording::{self, RawArgs};
 use crate::{console, parallel};
-use attune_core::model::Analysis;
 use attune_core::recogniser::{Speaker, Vocabulary};
 use attune_core::transcribe::Utterance;
 use attune_core::{Error, ErrorKind, Result};
@@ -60,10 +59,7 @@ pub fn run(args: &Args) -> Result<()> {
     let segmenter = prepared.listener().segmenter();
     let hear = |speaker: &mut Speaker, utterance: Utterance| {
         let mut pipeline = speaker.pipeline(&recogniser, &vocabulary).expect("it has been built");
-        match args.format {
-            Some(_) => Event::Segment(pipeline.transcribe(&utterance)),
-            None => Event::Words(pipeline.recognise(&Analysis::new(utterance.samples)).words),
-        }
+        Event::Segment(pipeline.transcribe(&utterance))
     };
     let is_live = args.raw.is_raw();
     let is_one_phrase_a_file = args.phrases.is_some() && args.format.is_none() && !is_live;

@@ -6,12 +6,10 @@ use crate::formats::{self, Format};
 use crate::recording::{Progress, ProgressDisplay};
 use attune_core::Result;
 use attune_core::audio::Warning;
-use attune_core::transcribe::{Segment, Writer};
+use attune_core::transcribe::{Foreignness, Segment, Writer};
 
 pub enum Event {
     Begin(Named),
-    /// One utterance gives `Words` if no format was asked for, and a `Segment` otherwise.
-    Words(Vec<String>),
     Segment(Option<Segment>),
     Progress(Progress),
     End(Result<Vec<Warning>>),
@@ -31,10 +29,10 @@ struct File {
     name: String,
     writer: Option<Writer>,
     /// What has not been printed yet.
-    words: Vec<String>,
     segments: Vec<Segment>,
     previous: Option<Segment>,
     has_words: bool,
+    foreignness: Foreignness,
     progress: ProgressDisplay,
 }
 
@@ -51,11 +49,6 @@ impl Report {
     pub fn take(&mut self, event: Event) -> Result<()> {
         match event {
             Event::Begin(recording) => self.begin(&recording),
-            Event::Words(words) if words.is_empty() => Ok(()),
-            Event::Words(words) => {
-                self.file.words.extend(words);
-                self.heard()
-            }
             Event::Segment(segment) => segment.map_or(Ok(()), |segment| self.segment(segment)),
             Event::Progress(progress) => {
                 self.file.progress.show(&self.file.name, progress);
@@ -85,11 +78,8 @@ impl Report {
             Some(writer) => console::print_lines(&writer.push(&segment))?,
             None => self.file.segments.push(segment.clone()),
         }
+        self.file.foreignness.add(&segment);
         self.file.previous = Some(segment);
-        self.heard()
-    }
-
-    fn heard(&mut self) -> Result<()> {
         self.file.has_words = true;
         if self.is_live { self.flush(&[]) } else { Ok(()) }
     }
@@ -97,9 +87,12 @@ impl Report {
     fn end(&mut self, warnings: &[Warning]) -> Result<()> {
         let name = &self.file.name;
         warnings.iter().for_each(|warning| console::warn(format_args!("{name}: {warning}")));
-        if !self.file.has_words {
-            console::warn(format_args!("{name}: {}", self.why_empty));
-        }
+        let doubt = if self.file.has_words {
+            self.file.foreignness.warning()
+        } else {
+            Some(self.why_empty)
+        };
+        doubt.inspect(|doubt| console::warn(format_args!("{name}: {doubt}")));
         if self.is_live && self.file.has_words { Ok(()) } else { self.flush(warnings) }
     }
 
@@ -107,11 +100,12 @@ impl Report {
         if let Some(writer) = &mut self.file.writer {
             return console::print_lines(&writer.finish());
         }
+        let segments = std::mem::take(&mut self.file.segments);
         if self.format.is_none() {
-            let words = std::mem::take(&mut self.file.words).join(" ");
+            let spoken = segments.iter().flat_map(Segment::spoken);
+            let words = Vec::from_iter(spoken.map(|spoken| &*spoken.word)).join(" ");
             return console::print(format_args!("{}\t{words}", console::escaped(&self.file.name)));
         }
-        let segments = std::mem::take(&mut self.file.segments);
         console::print_lines(&formats::json(&self.file.name, &segments, warnings))
     }
 }

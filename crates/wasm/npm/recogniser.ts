@@ -151,7 +151,12 @@ export class Attune {
   }
 
   #stream(options: StreamOptions, isLive: boolean, warnings: string[] = []): Stream {
-    return openStream(() => [this.#engine, this.#voice(options.profile)], options, isLive, warnings);
+    return openStream(
+      () => [this.#engine, this.#voice(options.profile)],
+      options,
+      isLive,
+      warnings,
+    );
   }
 
   async #learn(

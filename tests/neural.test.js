@@ -21,7 +21,7 @@ import {
   visitor,
 } from "./support/page.js";
 import { trickle } from "./support/server.js";
-import { asMicrophone, needsEncoder, shortSentences } from "./support/speech.js";
+import { asMicrophone, needsEncoder, shortSentences, spokenInDutch } from "./support/speech.js";
 import { stored } from "./support/store.js";
 
 const open = await visitor();
@@ -108,6 +108,13 @@ test("the accurate one comes first, and a file waits for it", needsEncoder, asyn
   const heard = await transcribe(page, file);
   const native = attune("recognize", "--family", "joint", "--format", "text", file);
   assert.equal(heard.join(" "), native.trim());
+
+  await t.test("speech in another language is marked", async () => {
+    const warning = page.locator(".passage .warning", { hasText: "may not be English" });
+    assert.equal(await warning.count(), 0);
+    await transcribe(page, spokenInDutch());
+    assert.equal(await warning.count(), 1);
+  });
 
   await t.test("dictation is previewed, and then written", async () => {
     await willSay(page, asMicrophone(other.file));

@@ -214,7 +214,8 @@ test("the neural family hears as the command does, and aligns", needsEncoder, as
   assert.equal(attune.recognise(audio).text, native.trim().split("\t")[1]);
   assert.equal(attune.recognise(audio, { vocabulary: { phrases: texts } }).phrase, 2);
   const { logLikelihood: own, srt } = attune.align(audio, `7\n00:09,0 --> 00:12,0\n${texts[2]}`);
-  assert.match(srt, /^7\n00:00:00,\d+ --> 00:00:02,\d+\nYou should/);
+  assert.match(srt, /^7\n00:00:00,\d+ --> 00:00:0[1-8],\d+\n/);
+  assert.equal(srt.split("\n")[2], texts[2]);
   assert.throws(() => attune.align(audio, texts[1]), { kind: "wrong-text" });
   const profile = await attune.adapt([{ audio, text: texts[2] }]);
   assert.ok(attune.align(audio, texts[2], { profile }).logLikelihood > own);

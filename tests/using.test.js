@@ -150,9 +150,10 @@ test("digits and the profile's own words are recognised, and the words are expor
   const { page } = await open(t, USE);
   await addTakes(page, ["The weather is cold today.", "She opened the window slowly."].map(spoken));
   const { file } = spoken("I would like to speak to Zorblatnik.");
-  await page.locator("#own-words").fill("Zorblatnik");
+  await page.locator("#own-words").fill("Zorblatnik\n= no word");
   await page.getByText("Saved in “My voice”.").waitFor();
   await page.reload();
+  assert.match(await problem(page, "#words"), /line 2/i, "a bad line is named");
   assert.match((await transcribe(page, file)).join(" "), /Zorblatnik/);
   await button(page, "Digits").click();
   assert.match((await transcribe(page, spoken("seven one nine four").file)).join(), /^\d+$/);
@@ -165,7 +166,7 @@ test("digits and the profile's own words are recognised, and the words are expor
   assert.equal(await page.locator("#own-words").inputValue(), "");
   await choose(page, "Import profile", path);
   await settled(page, 2);
-  assert.equal((await page.locator("#own-words").inputValue()).trim(), "Zorblatnik");
+  assert.equal((await page.locator("#own-words").inputValue()).split("\n")[0], "Zorblatnik");
 });
 
 test("a phrase comes back as it was written, and other speech is turned away", async (t) => {

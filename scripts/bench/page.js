@@ -109,7 +109,10 @@ async function chooseModel(page, family) {
   await page.locator('#steps [href="#use"]').click();
   await page.getByRole("button", { name: `${LARGE_MODELS[family]} model` }).click();
   await page.getByText(/model is (ready|learning)/).waitFor();
-  return timed(page, () => page.locator("[data-phase=idle]").waitFor());
+  return timed(page, async () => {
+    await page.getByText("has not learnt your voice yet").waitFor({ state: "detached" });
+    await page.locator("[data-phase=idle]").waitFor();
+  });
 }
 
 /**
@@ -179,9 +182,11 @@ async function visit(takes, device, query, speak) {
       { name: `${takes.length - index}.audio`, mimeType: "audio/wav", buffer: readFileSync(file) },
       { name: `${takes.length - index}.txt`, mimeType: "text/plain", buffer: Buffer.from(text) },
     ]);
-    await page.getByLabel("Your audio files").setInputFiles(files);
-    await page.locator("#summary").waitFor();
-    await idle();
+    if (takes.length > 0) {
+      await page.getByLabel("Your audio files").setInputFiles(files);
+      await page.locator("#summary").waitFor();
+      await idle();
+    }
     const wait = await speak(page);
     await idle();
     const paths = [...new Set(host.requests.map(({ path }) => path))];
@@ -217,11 +222,12 @@ async function measureLesson(speech, device, print) {
     length += seconds(take);
     takes.push(take);
   }
-  const { wait, memory } = await visit(takes, device, "?curves=", (page) =>
+  const { wait, heap, memory } = await visit(takes, device, "?curves=", (page) =>
     chooseModel(page, "joint"),
   );
   print(`joint: learning the voice from ${length.toFixed(1)} s in the page`, wait[0], 1, "s");
   print("joint: the tab's processor time for that", wait[1], 1, "CPU s");
+  print("joint: WebAssembly memory of the engine after that", heap / 1e6, 0, "MB");
   print("joint: memory of the tab after that", memory, 0, "MB");
 }
 
@@ -261,7 +267,12 @@ export async function measurePage(speech, methods, print) {
       print(`${family}: memory of the tab with ${takes.length} takes`, memory, 0, "MB");
       print(`${family}: download to load, recognise and adapt`, download, 2, "MB gzipped");
     }
-    if (methods.some(([family]) => family === "joint")) await measureLesson(speech, device, print);
+    if (methods.some(([family]) => family === "joint")) {
+      // WebAssembly's memory never shrinks, so the figure above includes a lesson.
+      const { memory } = await visit([], device, "", (page) => dictate(page, "joint"));
+      print("joint: memory of the tab with no takes", memory, 0, "MB");
+      await measureLesson(speech, device, print);
+    }
     if (methods.some(([family]) => !(family in LARGE_MODELS))) {
       const compared = nearest.slice(0, COMPARED_TAKES);
       const { wait } = await visit(compared, device, "", compareAll);

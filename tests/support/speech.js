@@ -28,6 +28,12 @@ export function spoken(text) {
   return { file, text };
 }
 
+export function spokenInDutch() {
+  const file = scratch("dutch.wav");
+  synthesise("Ik wil graag een kopje koffie met melk en suiker.", file, "nl");
+  return file;
+}
+
 /** Sentences of one speaker: a real one if there is any, else a synthetic one. */
 export function sentences(count) {
   if (!hasSpeech) return PROMPTS.slice(0, count).map(spoken);

@@ -41,7 +41,7 @@ fn controls(app: &App, state: &State, to_download: usize) -> Html {
             ("Measure it", "It needs two sentences, or a sample speaker.")
         }
         Some(_) => ("Measure it again", "The takes have changed since this was measured."),
-        None => ("Measure it", "It runs in the background, for a few minutes a minute of speech."),
+        None => ("Measure it", "It runs in the background, and can take some minutes."),
     };
     let size = (to_download > 0).then(|| format!(" ({})", megabytes(to_download)));
     let can_start = state.report.sentences > 1 && state.is_free();

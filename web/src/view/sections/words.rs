@@ -39,7 +39,7 @@ pub fn view(app: &App, state: &State) -> Html {
                 ) }
                 { field(
                     "own-text",
-                    "Text like what you will say. Your corrections are added here.",
+                    "Text like what you will say, and your corrections.",
                     "Paste a few of your own sentences.",
                     &state.words.text,
                     |words| &mut words.text,

@@ -63,6 +63,7 @@ mod native {
     use attune_core::audio::Clip;
     use attune_core::model::{Analysis, Parts};
     use attune_core::recogniser::{Profile, Recogniser, Speaker, Vocabulary};
+    use attune_core::transcribe::Aligner;
 
     fn recogniser(files: &[(&str, &'static [u8])]) -> attune_core::Result<Recogniser> {
         let mut parts = Parts::new(files[0].1)?;
@@ -95,9 +96,11 @@ mod native {
             speaker.pipeline(&recogniser, &Vocabulary::Free).unwrap().recognise(clip).words
         };
         let fit = before.voice().fit_clip(parts, &transcript, clip)?;
+        let aligned = Aligner::new(&recogniser, SPEECH[2].1, before.idiolect())?
+            .align_clip(before.voice(), clip)?;
         let lines = [
             some_of(test.frames.values()),
-            line("word ends", fit.alignment.words.iter().map(|word| test.time_of(word.end))),
+            line("word ends", aligned.iter().flat_map(|word| &word.spoken).map(|word| word.end)),
             line("fit before", [fit.per_frame()]),
             line("fit after", [after.voice().fit_clip(parts, &transcript, clip)?.per_frame()]),
             line("words before", words(&mut before)),

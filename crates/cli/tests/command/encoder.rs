@@ -93,8 +93,9 @@ fn the_decoder_and_tokeniser_agree_with_the_reference_implementations() {
         assert!(tokens.iter().map(|&token| decoder.tokeniser().bytes(token).len()).eq(lengths));
         let score = clip.score(&[text]).remove(0);
         let ours = Vec::from_iter(score.tokens.iter().map(|token| token.log_probability));
-        // The reference has 32-bit weights, all its tokens, and all 30 s of padding.
-        let is_close = |(ours, theirs): (&f32, &f32)| (ours - theirs).abs() < 0.3 - 0.2 * theirs;
+        // The reference has 32-bit weights, all its tokens, and all 30 s of padding. Our rounding
+        // moves an unlikely token's log probability by up to a third.
+        let is_close = |(ours, theirs): (&f32, &f32)| (ours - theirs).abs() < 0.3 - 0.35 * theirs;
         assert!(ours.iter().chain([&score.end]).zip(&scores).all(is_close), "{ours:?} {scores:?}");
     }
 }

@@ -75,6 +75,13 @@ impl Recogniser {
         })
     }
 
+    /// For experiments that try several language models. Listeners made earlier keep theirs.
+    #[doc(hidden)]
+    pub fn set_language_model(&mut self, language: LanguageModel) {
+        (self.language, self.is_given.1) = (Some(Arc::new(language)), true);
+        self.free_searches = Mutex::default();
+    }
+
     /// Text as people write it, as the upper-case words that they would say.
     pub fn words(&self, text: &str) -> Vec<String> {
         text::normalise_for(text, &self.lexicon)

@@ -2,6 +2,7 @@
 //! interpolated into the automaton, so that the search needs nothing new.
 
 use super::language_model::Revised;
+use super::ngrams::NGrams;
 use super::{LanguageModel, Successor};
 use std::collections::BTreeMap;
 
@@ -81,6 +82,32 @@ impl LanguageModel {
         self
     }
 
+    /// The same model, with `share` of the probability after each word of the `sentences` given to
+    /// what follows that word there.
+    #[doc(hidden)]
+    pub fn with_pairs(mut self, sentences: &[Vec<String>], share: f32) -> Self {
+        let numbers = self.admit(sentences.iter().flatten());
+        let mut pairs = BTreeMap::<u32, BTreeMap<u32, f32>>::new();
+        for sentence in sentences {
+            let words = sentence.iter().map(|word| numbers[word]);
+            let before = [NGrams::SENTENCE_START].into_iter().chain(words.clone());
+            for (first, second) in before.zip(words.chain([NGrams::SENTENCE_END])) {
+                *pairs.entry(first).or_default().entry(second).or_default() += 1.0;
+            }
+        }
+        let (root, start) = (self.shortest_history(), self.start);
+        // A start that is also the shortest history lies under all the others, so it is left alone.
+        let openings = pairs.remove(&NGrams::SENTENCE_START).filter(|_| start != root);
+        let histories = self.histories_after(pairs.keys().copied(), root);
+        let all = histories.into_iter().zip(pairs.into_values());
+        for (history, mut followers) in all.chain(openings.map(|words| (start, words))) {
+            let total: f32 = followers.values().sum();
+            followers.values_mut().for_each(|count| *count *= share / total);
+            self.interpolate(history, &followers, root);
+        }
+        self
+    }
+
     /// The numbers of the words, which are added if they are new.
     fn admit<'a>(&mut self, words: impl Iterator<Item = &'a String>) -> BTreeMap<&'a String, u32> {
         let mut numbers = BTreeMap::from_iter(words.map(|word| (word, u32::MAX)));
@@ -140,21 +167,23 @@ impl LanguageModel {
         self.revised.entry(history).or_insert(copy)
     }
 
-    /// Gives `added` to some words after `history`, and takes it from all in proportion.
+    /// Gives `added` to some words or the sentence's end after `history`, and takes it from all in proportion.
     fn interpolate(&mut self, history: u32, added: &BTreeMap<u32, f32>, root: u32) {
         let kept = (1.0 - added.values().sum::<f32>()).ln();
         let scaled = |step: &Successor| Successor { log_prob: step.log_prob + kept, ..*step };
         let mut steps =
             BTreeMap::from_iter(self.successors(history).iter().map(|s| (s.word, scaled(s))));
-        for (&word, added) in added {
+        for (&word, added) in added.range(..NGrams::SENTENCE_END) {
             let unknown = Successor { word, log_prob: f32::NEG_INFINITY, next: root };
             let step = scaled(&self.advance(history, word).unwrap_or(unknown));
             steps.insert(word, Successor { log_prob: (step.log_prob.exp() + added).ln(), ..step });
         }
+        let ending = added.get(&NGrams::SENTENCE_END);
+        let ending = ending.map(|added| ((self.end_log_prob(history) + kept).exp() + added).ln());
         let Revised { successors, backoff, end } = self.revise(history);
         *successors = steps.into_values().collect();
         backoff.iter_mut().for_each(|(_, weight)| *weight += kept);
-        end.iter_mut().for_each(|log_prob| *log_prob += kept);
+        *end = ending.or(end.map(|log_prob| log_prob + kept));
     }
 }
 
@@ -188,5 +217,20 @@ mod tests {
         {
             assert!((probability(history, word) / expected - 1.0).abs() < 1e-4);
         }
+    }
+
+    #[test]
+    fn pairs_get_their_share_after_each_word_and_at_the_end() {
+        let words = |text: &str| Vec::from_iter(text.split(' ').map(String::from));
+        let usual = LanguageModel::word_loop(&words("A B C")).unwrap();
+        let model = usual.with_pairs(&[words("A B"), words("A")], 0.6);
+        let after = |word| model.advance(model.start(), word).unwrap().next;
+        let following = |history| {
+            let [a, b, c] = [0, 1, 2].map(|word| model.advance(history, word).unwrap().log_prob);
+            [a, b, c, model.end_log_prob(history)].map(|log_prob| (100.0 * log_prob.exp()).round())
+        };
+        assert_eq!(following(after(0)), [10.0, 40.0, 10.0, 40.0]);
+        assert_eq!(following(after(1)), [10.0, 10.0, 10.0, 70.0]);
+        assert_eq!(following(after(2)), [25.0; 4]);
     }
 }

@@ -3,7 +3,7 @@ use crate::corpus;
 use crate::options::{AdaptationArgs, ModelArgs};
 use attune_core::adapt::{FAMILIES, Family, Method, Settings};
 use attune_core::{Error, ErrorKind, Result};
-use attune_lab::experiment::{Amount, Experiment, Learning, Plan, Run};
+use attune_lab::experiment::{Amount, Experiment, Learning, Plan, Run, read_settings};
 use std::path::PathBuf;
 
 #[derive(clap::Args)]
@@ -61,7 +61,7 @@ impl Args {
         let mut runs = Vec::new();
         for written in if self.methods.is_empty() { &usual[..] } else { &self.methods } {
             for &point in &sweep {
-                let (name, settings) = with_written_settings(family, written.trim(), point)?;
+                let (name, settings) = read_settings(family, written.trim(), point)?;
                 let plan = Plan {
                     methods: &[name.into()],
                     amounts: &self.sentences,
@@ -81,43 +81,6 @@ impl Args {
         runs.sort_by_key(|run| run.is_control);
         Ok(runs)
     }
-}
-
-/// Reads `METHOD@RANKxDIM_RANK+wPRIOR_WEIGHT`. What it leaves out is taken from `others`.
-fn with_written_settings<'a>(
-    family: &Family,
-    written: &'a str,
-    others: Settings,
-) -> Result<(&'a str, Settings)> {
-    let split =
-        |text: &'a str, mark| text.split_once(mark).map_or((text, None), |(a, b)| (a, Some(b)));
-    let (rest, prior_weight) = split(written, "+w");
-    let (name, ranks) = split(rest, "@");
-    if name == written {
-        return Ok((name, others));
-    }
-    let (method, (rank, dim_rank)) = (family.method(name)?, ranks.map(|it| split(it, "x")).unzip());
-    let refuse = |cause| {
-        let remedy =
-            "Write it as in two-mode@20x35+w0.5, with the settings that `attune methods` lists";
-        Error::new(ErrorKind::InvalidOption, cause, remedy).at(written)
-    };
-    let dim_rank = dim_rank.flatten();
-    let knobs =
-        [(rank, method.rank), (dim_rank, method.dim_rank), (prior_weight, method.prior_weight)];
-    if knobs.iter().any(|(given, knob)| given.is_some() && knob.is_none()) {
-        return Err(refuse("the method has no such setting"));
-    }
-    let whole = |text: Option<&str>| text.map(str::parse).transpose().ok();
-    let read = || {
-        Some(Settings {
-            rank: whole(rank)?.or(others.rank),
-            dim_rank: whole(dim_rank)?.or(others.dim_rank),
-            prior_weight: prior_weight.map(str::parse).transpose().ok()?.or(others.prior_weight),
-        })
-    };
-    let settings = read().ok_or_else(|| refuse("a setting is not a number"))?;
-    settings.check().map(|()| (name, settings))
 }
 
 fn label(method: &Method, settings: Settings, [shows_ranks, shows_weight]: [bool; 2]) -> String {

@@ -195,3 +195,33 @@ fn the_other_families_train_and_one_lends_its_shared_parameters() {
         assert!(count("substitutions") + count("deletions") < 0.35 * count("words"), "{errors}");
     }
 }
+
+#[test]
+fn headlines_are_tested_on_an_easier_task_and_in_folds_of_speakers() {
+    let scratch = corpus();
+    scratch.succeeds(&format!("{TRAIN} model"));
+    // So heavy a language model drops words, which makes the task hard until the test text is mixed in.
+    let reproduce = "reproduce --model model --adapt others --test others --out out --tasks";
+    let page = scratch.succeeds(&format!(
+        "{reproduce} given,matched,digits --digits train --digits-dict lexicon --language-weight 400"
+    ));
+    assert!(page.out.contains("matched (control)"), "{}", page.out);
+    let findings: serde_json::Value =
+        serde_json::from_slice(&scratch.read("out/headlines.json")).unwrap();
+    let outcomes = findings["outcomes"].as_array().unwrap();
+    let of = |paper: &str, task: &str| {
+        outcomes.iter().find(|it| it["paper"] == paper && it["task"] == task).unwrap()
+    };
+    let error = |task| of("Jeong", task)["unadapted_word_error_percent"].as_f64().unwrap();
+    assert!(error("matched") < error("given"), "{}", page.out);
+    assert_eq!(of("Jeong", "matched")["curves"][0]["points"][4][0], 20);
+    assert_eq!(of("Huang", "digits")["claims"][1]["runs"][0], "ppca-5");
+    assert_eq!(of("Lu", "given")["claims"], serde_json::json!([]));
+    // Each fold is tested on one speaker, and only on the 15 strings that it did not learn from.
+    let heard = String::from_utf8(scratch.read("out/digits/fold-1/ppca-5.txt")).unwrap();
+    let ids = Vec::from_iter(heard.lines().map(|line| line.split(' ').next().unwrap()));
+    assert_eq!(ids, Vec::from_iter((5..20).map(|n| format!("train-0.98-{n}"))));
+
+    scratch.fails(&format!("{reproduce} digits"), "--digits DIR");
+    scratch.fails(&format!("{reproduce} words"), "no word of 5 phones");
+}

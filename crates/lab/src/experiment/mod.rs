@@ -10,7 +10,7 @@ mod voices;
 
 pub use learning::Learning;
 pub use report::{Report, RunReport};
-pub use run::{Amount, Plan, Run, UNADAPTED};
+pub use run::{Amount, Plan, Run, UNADAPTED, read_settings};
 pub use speaker::Speaker;
 pub use verdict::{Expected, Gain, MARGIN};
 

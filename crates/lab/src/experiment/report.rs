@@ -147,9 +147,12 @@ impl RunReport {
         )
     }
 
+    pub fn errors_by_speaker(&self) -> impl Iterator<Item = WordErrors> {
+        self.speakers.iter().map(|speaker| speaker.figures.counts)
+    }
+
     pub fn gain_over(&self, other: &Self) -> Gain {
-        let errors =
-            |run: &Self| Vec::from_iter(run.speakers.iter().map(|s| s.figures.counts.errors()));
+        let errors = |run: &Self| Vec::from_iter(run.errors_by_speaker().map(|it| it.errors()));
         Gain::of(&errors(self), &errors(other))
     }
 

@@ -1,8 +1,8 @@
 //! One method with one amount of adaptation speech.
 
 use super::Learning;
-use attune_core::Result;
 use attune_core::adapt::{Family, Method, Settings};
+use attune_core::{Error, ErrorKind, Result};
 use serde::{Serialize, Serializer};
 use std::fmt;
 use std::str::FromStr;
@@ -126,6 +126,43 @@ impl Run {
     pub fn name(&self) -> String {
         format!("{}-{}", self.label, self.amount)
     }
+}
+
+/// Reads `METHOD@RANKxDIM_RANK+wPRIOR_WEIGHT`. What it leaves out is taken from `others`.
+pub fn read_settings<'a>(
+    family: &Family,
+    written: &'a str,
+    others: Settings,
+) -> Result<(&'a str, Settings)> {
+    let split =
+        |text: &'a str, mark| text.split_once(mark).map_or((text, None), |(a, b)| (a, Some(b)));
+    let (rest, prior_weight) = split(written, "+w");
+    let (name, ranks) = split(rest, "@");
+    if name == written {
+        return Ok((name, others));
+    }
+    let (method, (rank, dim_rank)) = (family.method(name)?, ranks.map(|it| split(it, "x")).unzip());
+    let refuse = |cause| {
+        let remedy =
+            "Write it as in two-mode@20x35+w0.5, with the settings that `attune methods` lists";
+        Error::new(ErrorKind::InvalidOption, cause, remedy).at(written)
+    };
+    let dim_rank = dim_rank.flatten();
+    let knobs =
+        [(rank, method.rank), (dim_rank, method.dim_rank), (prior_weight, method.prior_weight)];
+    if knobs.iter().any(|(given, knob)| given.is_some() && knob.is_none()) {
+        return Err(refuse("the method has no such setting"));
+    }
+    let whole = |text: Option<&str>| text.map(str::parse).transpose().ok();
+    let read = || {
+        Some(Settings {
+            rank: whole(rank)?.or(others.rank),
+            dim_rank: whole(dim_rank)?.or(others.dim_rank),
+            prior_weight: prior_weight.map(str::parse).transpose().ok()?.or(others.prior_weight),
+        })
+    };
+    let settings = read().ok_or_else(|| refuse("a setting is not a number"))?;
+    settings.check().map(|()| (name, settings))
 }
 
 /// Every method at every amount of speech, as `attune evaluate` asks for them.

@@ -16,10 +16,10 @@ pub struct Findings<'a> {
 }
 
 #[derive(Serialize)]
-struct Curve {
-    method: String,
-    /// The number of sentences, and the word error in per cent.
-    points: Vec<(usize, f64)>,
+pub struct Curve {
+    pub method: String,
+    /// The amount of speech, and the word error in per cent.
+    pub points: Vec<(usize, f64)>,
 }
 
 impl<'a> Findings<'a> {

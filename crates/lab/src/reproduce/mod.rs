@@ -3,6 +3,7 @@
 mod claims;
 mod findings;
 mod grids;
+pub mod headlines;
 
 use crate::Setup;
 use crate::experiment::{Experiment, MARGIN, Report, Run, RunReport};
@@ -39,15 +40,10 @@ pub fn run<'a>(
     let mut reports = Reports(vec![(gmm.name, experiment.run(&setup, runs, out)?)]);
     for (name, methods) in grids::OTHER_FAMILIES {
         let family = Family::named(name)?;
-        if !family.parts.iter().all(|part| setup.recogniser.parts().has(part)) {
-            setup
-                .console
-                .note(&format!("The model has no {name} family, whose claims are left out."));
-            continue;
-        }
+        let Some(setup) = set_up_if_held(&setup, family, &set_up)? else { continue };
         let run = |&(method, amount)| Ok(Run::new(family.method(method)?, amount));
         let runs = methods.iter().map(run).collect::<Result<_>>()?;
-        reports.0.push((name, experiment.run(&set_up(family)?, runs, &out.join(name))?));
+        reports.0.push((name, experiment.run(&setup, runs, &out.join(name))?));
     }
 
     let (report, claims) = (&reports.0[0].1, claims::test(&reports));
@@ -67,4 +63,18 @@ pub fn run<'a>(
     }
     write_atomically(&out.join("papers.md"), page.as_bytes())?;
     Ok(page)
+}
+
+/// The family's setup, or `None` after a note if the model of `gmm` does not hold that family.
+fn set_up_if_held<'a>(
+    gmm: &Setup,
+    family: &'static Family,
+    set_up: impl Fn(&'static Family) -> Result<Setup<'a>>,
+) -> Result<Option<Setup<'a>>> {
+    if family.parts.iter().all(|part| gmm.recogniser.parts().has(part)) {
+        return set_up(family).map(Some);
+    }
+    let name = family.name;
+    gmm.console.note(&format!("The model has no {name} family, whose claims are left out."));
+    Ok(None)
 }

@@ -32,8 +32,17 @@ test("each card has its parts, and our figure is the data file's", async (t) => 
     verdict: "reversed",
   };
   const json = { version: 1, unadapted_word_error_percent: 50, claims: [claim], curves: [] };
+  const points = [1, 5, 20].map((sentences) => [sentences, 8 - sentences / 10]);
+  const matched = {
+    paper: "Jeong",
+    task: "matched",
+    unadapted_word_error_percent: 9,
+    claims: [{ ...claim, word_error_percent: [7.7, 9.9] }],
+    curves: [{ method: "two-mode", points }],
+  };
   const before = async (page) => {
     await page.route("**/papers.json", (route) => route.fulfill({ json }));
+    await page.route("**/headlines.json", (route) => route.fulfill({ json: { outcomes: [matched] } }));
     await page.route("**/site.json", async (route) => {
       const site = await (await route.fetch()).json();
       await route.fulfill({ json: { ...site, files: [...site.files, ["papers.json", 1]] } });
@@ -47,6 +56,11 @@ test("each card has its parts, and our figure is the data file's", async (t) => 
   assert.match(ours, /12\.3.*45\.6.*reversed\. “Two-mode” makes 7.% more errors than “Tucker”/s);
   assert.match(await page.locator("#paper-jeong li").textContent(), /^<b>A claim<\/b>/);
   assert.match(await page.locator("#paper-lu .ours").innerText(), /without that measurement/);
+  assert.match(await page.locator("#paper-jeong .matched").innerText(), /control.*7\.7.*9\.9/s);
+  assert.match(await page.locator(".paper .control").innerText(), /not Attune's accuracy/);
+  const readings = await page.locator("#paper-jeong-curves circle").allTextContents();
+  assert.equal(readings.length, 3);
+  assert.match(readings[2], /from 20: 6\.0.%/);
 });
 
 test("experiments on the default sample", needsRealSpeech, async (t) => {

@@ -11,7 +11,7 @@ const ON_DEMAND = /^(model\/|samples\/|decoder)/;
 /** `scripts/fetch-encoder` leaves them in `target/encoder`. */
 const WHISPER_PARTS = ["encoder.attune", "decoder.attune"];
 /** What `attune reproduce` and `attune evaluate` measured, for the page to show beside its own. */
-const FIGURES = ["papers.json", "typical.json"];
+const FIGURES = ["papers.json", "headlines.json", "typical.json"];
 const PLACEHOLDER = "{ hashes: {}, essential: [] }";
 
 /**

@@ -69,6 +69,8 @@ impl App {
                 let (findings, typical) =
                     (app.figures("papers.json").await, app.figures("typical.json").await);
                 app.update(|state| (state.findings, state.typical) = (findings, typical));
+                let headlines = app.figures("headlines.json").await;
+                app.update(|state| state.headlines = headlines);
             });
             let own = self.own_model.borrow().clone();
             let parts = match own {

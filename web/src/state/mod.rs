@@ -8,7 +8,7 @@ mod transcript;
 
 pub use presets::{PRESETS, Preset};
 pub use retiming::has_same_words;
-pub use site::{Claim, Findings, Sample, Site, Typical};
+pub use site::{Claim, ErrorCurve, Findings, Headlines, Outcome, Sample, Site, Task, Typical};
 pub use transcript::{Edits, Heading, Heard, Line, Source, Transcript};
 
 use attune_messages::{
@@ -31,6 +31,7 @@ pub struct State {
     pub section: String,
     pub site: Site,
     pub findings: Option<Findings>,
+    pub headlines: Option<Headlines>,
     pub typical: Option<Typical>,
     /// The site's files that are not kept for use offline. `None` if this browser keeps none.
     pub not_kept: Option<Vec<String>>,

@@ -35,6 +35,8 @@ pub struct Findings {
 
 #[derive(Deserialize)]
 pub struct Claim {
+    /// Empty within an [`Outcome`], which names the paper itself.
+    #[serde(default)]
     pub paper: String,
     pub claim: String,
     pub runs: [String; 2],
@@ -49,6 +51,32 @@ pub struct ErrorCurve {
     pub method: String,
     /// The number of sentences, and the word error in per cent.
     pub points: Vec<(usize, f32)>,
+}
+
+/// `headlines.json`, from `attune reproduce --tasks`.
+#[derive(Deserialize)]
+pub struct Headlines {
+    pub outcomes: Vec<Outcome>,
+}
+
+/// One paper on one task.
+#[derive(Deserialize)]
+pub struct Outcome {
+    pub paper: String,
+    pub task: Task,
+    pub unadapted_word_error_percent: f32,
+    pub claims: Vec<Claim>,
+    pub curves: Vec<ErrorCurve>,
+}
+
+#[derive(Clone, Copy, PartialEq, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Task {
+    Given,
+    /// A control, whose language model has seen the test text.
+    Matched,
+    Words,
+    Digits,
 }
 
 /// `typical.json`: what each family gains on people at home.

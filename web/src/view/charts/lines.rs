@@ -1,6 +1,7 @@
 //! A line chart over numbers of sentences.
 
 use super::{WIDTH, at, figure, label, points, segment};
+use std::collections::BTreeSet;
 use yew::prelude::*;
 
 /// The number of colours in the style sheet.
@@ -20,7 +21,7 @@ pub struct Line {
 }
 
 pub struct Chart<'a> {
-    pub id: &'static str,
+    pub id: &'a str,
     pub title: &'static str,
     pub caption: &'static str,
     pub sizes: &'a [usize],
@@ -74,6 +75,21 @@ impl Chart<'_> {
         let description = format!("{}. {}", self.title, readings.collect::<String>());
         figure(self.id, [self.title, self.caption, &description], HEIGHT, drawing)
     }
+
+    pub fn legend(&self) -> Html {
+        html! {
+            <p class="legend">
+                for line in &self.lines { <span class={format!("swatch series-{}", line.series)}>{ &line.name }</span> }
+                <span class="swatch unadapted">{ "Without learning" }</span>
+            </p>
+        }
+    }
+}
+
+/// The numbers of sentences at which any of the lines has a point.
+pub fn sizes(lines: &[Line]) -> Vec<usize> {
+    let points = lines.iter().flat_map(|line| &line.points);
+    Vec::from_iter(BTreeSet::from_iter(points.map(|point| point.0)))
 }
 
 /// Round tick values that span the data.

@@ -34,14 +34,9 @@ pub fn segment(class: &'static str, (x1, y1): (f32, f32), (x2, y2): (f32, f32)) 
 }
 
 /// `description` stands in for the drawing in a screen reader.
-fn figure(
-    id: &'static str,
-    [title, caption, description]: [&str; 3],
-    height: f32,
-    drawing: Html,
-) -> Html {
+fn figure(id: &str, [title, caption, description]: [&str; 3], height: f32, drawing: Html) -> Html {
     html! {
-        <figure {id}>
+        <figure id={id.to_owned()}>
             <figcaption><h3>{ title }</h3>{ caption }</figcaption>
             <svg viewBox={format!("0 0 {WIDTH} {height}")} role="img" aria-label={description.to_owned()}>
                 { drawing }

@@ -3,13 +3,12 @@
 use super::runs;
 use crate::app::App;
 use crate::state::{Place, State, Status};
-use crate::view::charts::lines::{Chart, Line};
+use crate::view::charts::lines::{self, Chart, Line};
 use crate::view::controls::on;
 use crate::view::sections::speakers;
 use crate::view::wording::{count, fixed, percent, signed, tone};
 use crate::view::{notices, sliders};
 use attune_messages::{ArmResult, Experiment, ExperimentResult};
-use std::collections::BTreeSet;
 use yew::prelude::*;
 
 /// Two points make a line, and say nothing of a curve's shape.
@@ -194,17 +193,11 @@ fn curves(
         marked: None,
     });
     let draw = |chart: Chart| {
-        let points = chart.lines.iter().flat_map(|line| &line.points);
-        let sizes = Vec::from_iter(BTreeSet::from_iter(points.map(|point| point.0)));
+        let sizes = lines::sizes(&chart.lines);
         let marked = sizes.last().map(|&largest| sentences.min(largest));
         Chart { sizes: &sizes, marked, ..chart }.view()
     };
     let Some(drawn) = own.as_ref().or(recorded.as_ref()) else { return html!() };
-    let legend = html! {
-        <p class="legend">
-            for line in &drawn.lines { <span class={format!("swatch series-{}", line.series)}>{ &line.name }</span> }
-            <span class="swatch unadapted">{ "Without learning" }</span>
-        </p>
-    };
+    let legend = drawn.legend();
     html! { <>{ legend }<div class="pair">{ for own.into_iter().chain(recorded).map(draw) }</div></> }
 }

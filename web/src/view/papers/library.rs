@@ -1,11 +1,11 @@
-//! What each paper says. Its figures here are the paper's own; ours come from `papers.json`.
+//! What each paper says. Its figures here are the paper's own; ours come from `attune reproduce`.
 
 use super::diagrams;
 use yew::Html;
 
 pub struct Paper {
     pub id: &'static str,
-    /// As `papers.json` names it.
+    /// As `attune reproduce` names it.
     pub author: &'static str,
     pub idea: &'static str,
     pub authors: &'static str,

@@ -63,7 +63,7 @@ pub static PAPERS: [Paper; 5] = [
         idea: "Separate who speaks from what is said",
         authors: "Hwa Jeon Song, Yongwon Jeong and Hyung Soon Kim (2009)",
         title: "A new method for speaker adaptation using bilinear model",
-        source: "Pusan National University",
+        source: "ICASSP 2009",
         problem: "Methods with few numbers learn at once and then stop improving. Methods with many \
                   need a lot of speech before they help.",
         answer: "Factor the training speakers into style (the person) and content (the sound). Keep \
@@ -109,9 +109,9 @@ pub static PAPERS: [Paper; 5] = [
         id: "paper-au-yeung",
         author: "Au Yeung",
         idea: "Mix a new voice from real ones",
-        authors: "Siu-Kei Au Yeung and Man-Hung Siu",
+        authors: "Siu-Kei Au Yeung and Man-Hung Siu (2006)",
         title: "Reference speaker weighting adaptation for sub-phonetic polynomial segment models",
-        source: "Hong Kong University of Science and Technology",
+        source: "ICASSP 2006, pages I-233–I-236",
         problem: "A usual model holds each sound still, though real sounds glide. A polynomial \
                   segment model (PSM) draws them as curves, which gives it even more to adapt.",
         answer: "Reference speaker weighting (RSW) learns one weight for each of some known \

@@ -24,7 +24,8 @@ pub struct Digits {
 }
 
 impl Digits {
-    /// Each speaker's first `most_taught` utterances are to adapt on, and the rest to test on.
+    /// Each speaker's first `most_taught` utterances are to adapt on, and the rest to test on,
+    /// less any that repeat their words.
     pub(super) fn test(
         &self,
         runs: &[Run],
@@ -46,8 +47,10 @@ impl Digits {
             let (mut train, mut adapt, mut test) = (Vec::new(), Vec::new(), Vec::new());
             for (at, said) in speakers.values().enumerate() {
                 if at % FOLDS == fold {
-                    adapt.extend_from_slice(&said[..most_taught]);
-                    test.extend_from_slice(&said[most_taught..]);
+                    let (taught, rest) = said.split_at(most_taught);
+                    let is_new = |it: &&Utterance| taught.iter().all(|known| known.text != it.text);
+                    adapt.extend_from_slice(taught);
+                    test.extend(rest.iter().filter(is_new).cloned());
                 } else {
                     train.extend_from_slice(said);
                 }

@@ -200,10 +200,15 @@ fn the_other_families_train_and_one_lends_its_shared_parameters() {
 fn headlines_are_tested_on_an_easier_task_and_in_folds_of_speakers() {
     let scratch = corpus();
     scratch.succeeds(&format!("{TRAIN} model"));
-    // So heavy a language model drops words, which makes the task hard until the test text is mixed in.
+    // Two words are all but ruled out, which makes the task hard until the test text is mixed in.
+    let unigram = |(word, log): (&str, i32)| format!("{log} {word}\n");
+    let unigrams =
+        String::from_iter(WORDS.into_iter().zip([-1, -1, -1, -30, -30, -1, -1]).map(unigram));
+    let arpa = format!("\\data\\\nngram 1=9\n\\1-grams:\n-1 </s>\n-99 <s>\n{unigrams}\\end\\\n");
+    scratch.write("hard.arpa", arpa);
     let reproduce = "reproduce --model model --adapt others --test others --out out --tasks";
     let page = scratch.succeeds(&format!(
-        "{reproduce} given,matched,digits --digits train --digits-dict lexicon --language-weight 400"
+        "{reproduce} given,matched,digits --digits train --digits-dict lexicon --lm hard.arpa"
     ));
     assert!(page.out.contains("matched (control)"), "{}", page.out);
     let findings: serde_json::Value =

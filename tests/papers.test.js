@@ -42,7 +42,9 @@ test("each card has its parts, and our figure is the data file's", async (t) => 
   };
   const before = async (page) => {
     await page.route("**/papers.json", (route) => route.fulfill({ json }));
-    await page.route("**/headlines.json", (route) => route.fulfill({ json: { outcomes: [matched] } }));
+    await page.route("**/headlines.json", (route) =>
+      route.fulfill({ json: { outcomes: [matched] } }),
+    );
     await page.route("**/site.json", async (route) => {
       const site = await (await route.fetch()).json();
       await route.fulfill({ json: { ...site, files: [...site.files, ["papers.json", 1]] } });

@@ -44,7 +44,16 @@ async function check(page) {
   for (const width of [360, 1024, 1440]) {
     await page.setViewportSize({ width, height: 800 });
     assert.deepEqual(await page.evaluate(coveredSections), [], `at ${width} px`);
+    assert.deepEqual(await page.evaluate(spillingCharts), [], `at ${width} px`);
   }
+}
+
+/** Runs in the page. Names the figures whose drawing runs out of them, and so over what follows. */
+function spillingCharts() {
+  const bottom = (element) => element.getBoundingClientRect().bottom;
+  const drawings = [...document.querySelectorAll("figure > svg")];
+  const spilling = drawings.filter((svg) => bottom(svg) > bottom(svg.parentElement) + 1);
+  return spilling.map((svg) => svg.parentElement.id);
 }
 
 /** Runs in the page. Scrolls through the view, and names the sections that ever overlap. */

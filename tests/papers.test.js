@@ -40,10 +40,15 @@ test("each card has its parts, and our figure is the data file's", async (t) => 
     claims: [{ ...claim, word_error_percent: [7.7, 9.9] }],
     curves: [{ method: "two-mode", points }],
   };
+  const given = {
+    ...matched,
+    task: "given",
+    claims: [{ ...claim, word_error_percent: [12.4, 45.7] }],
+  };
   const before = async (page) => {
     await page.route("**/papers.json", (route) => route.fulfill({ json }));
     await page.route("**/headlines.json", (route) =>
-      route.fulfill({ json: { outcomes: [matched] } }),
+      route.fulfill({ json: { outcomes: [given, matched] } }),
     );
     await page.route("**/site.json", async (route) => {
       const site = await (await route.fetch()).json();
@@ -55,7 +60,7 @@ test("each card has its parts, and our figure is the data file's", async (t) => 
     assert.equal(await page.locator(`.paper ${part}`).count(), 5, part);
   await page.locator("#paper-jeong .ours .bar").first().waitFor();
   const ours = await page.locator("#paper-jeong .ours").innerText();
-  assert.match(ours, /12\.3.*45\.6.*reversed\. “Two-mode” makes 7.% more errors than “Tucker”/s);
+  assert.match(ours, /12\.4.*45\.7.*reversed\. “Two-mode” makes 7.% more errors than “Tucker”/s);
   assert.match(await page.locator("#paper-jeong li").textContent(), /^<b>A claim<\/b>/);
   assert.match(await page.locator("#paper-lu .ours").innerText(), /without that measurement/);
   assert.match(await page.locator("#paper-jeong .matched").innerText(), /control.*7\.7.*9\.9/s);

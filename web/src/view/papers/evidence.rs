@@ -7,13 +7,19 @@ use crate::view::charts::lines::{self, Chart, Line};
 use crate::view::wording::{fixed, percent};
 use yew::prelude::*;
 
-pub fn view(state: &State, paper: &'static Paper) -> Html {
+pub fn view<'a>(state: &'a State, paper: &'static Paper) -> Html {
     let claims = state.findings.iter().flat_map(|findings| &findings.claims);
     let claims = Vec::from_iter(claims.filter(|claim| claim.paper == paper.author));
     let outcomes = state.headlines.iter().flat_map(|headlines| &headlines.outcomes);
     let outcomes = Vec::from_iter(outcomes.filter(|outcome| outcome.paper == paper.author));
     let is_shown = |claim: &&Claim| claim.runs == paper.claim.runs;
-    let on_other_tasks = outcomes.iter().filter(|outcome| outcome.task != Task::Given);
+    let (given, on_other_tasks): (Vec<&Outcome>, Vec<_>) =
+        outcomes.iter().partition(|outcome| outcome.task == Task::Given);
+    // Where both files have a claim, the headlines' figure is from the model of the other tiles.
+    let measured = |claim: &'a Claim| {
+        let mut headlines = given.iter().flat_map(|outcome| &outcome.claims);
+        headlines.find(|headline| headline.runs == claim.runs).unwrap_or(claim)
+    };
     html! {
         <>
             <h3>{ "The claim: " }{ paper.claim.statement }</h3>
@@ -23,7 +29,7 @@ pub fn view(state: &State, paper: &'static Paper) -> Html {
                     { bars(paper.claim.systems, paper.claim.published_percent, |figure| format!("{figure:?}")) }
                 </div>
                 for outcome in on_other_tasks { { tile(paper, outcome.task, outcome.claims.iter().find(is_shown)) } }
-                { tile(paper, Task::Given, claims.iter().copied().find(is_shown)) }
+                { tile(paper, Task::Given, claims.iter().copied().find(is_shown).map(measured)) }
             </div>
             if let Some(matched) = outcomes.iter().find(|outcome| outcome.task == Task::Matched) {
                 { control(state, paper, matched) }
@@ -31,7 +37,7 @@ pub fn view(state: &State, paper: &'static Paper) -> Html {
             if !claims.is_empty() {
                 <details class="jargon">
                     <summary>{ format!("All {} claims that were tested on audiobooks", claims.len()) }</summary>
-                    <ul>for claim in &claims { <li>{ &claim.claim }{ ". " }<span class="aside">{ verdict(claim, claim.runs.each_ref().map(|run| runs::in_words(state, run))) }</span></li> }</ul>
+                    <ul>for claim in &claims { <li>{ &claim.claim }{ ". " }<span class="aside">{ verdict(measured(claim), claim.runs.each_ref().map(|run| runs::in_words(state, run))) }</span></li> }</ul>
                 </details>
             }
         </>

@@ -18,7 +18,8 @@ pub(crate) struct HeadEmissions<'a, F> {
     head: &'a HeadWeights,
     frames: usize,
     window_containing: F,
-    window: Window,
+    /// Every window so far, in order, so that a later pass need not run the encoder again.
+    windows: Vec<Window>,
     /// Of every frame so far.
     normalisers: Vec<f32>,
     /// Every state's score in the last few frames that have normalisers.
@@ -28,22 +29,24 @@ pub(crate) struct HeadEmissions<'a, F> {
 impl<'a, F: Fn(usize) -> Window> HeadEmissions<'a, F> {
     pub fn new(head: &'a HeadWeights, frames: usize, window_containing: F) -> Self {
         let (latest, normalisers) = (Frames::zeros(0, 1), Vec::new());
-        let window = (Arc::new(latest.clone()), 0..0);
-        Self { head, frames, window_containing, window, normalisers, latest }
+        Self { head, frames, window_containing, windows: Vec::new(), normalisers, latest }
     }
 
-    /// The rows of the window's embeddings from `frame` on.
-    fn rows_from(&mut self, frame: usize) -> Range<usize> {
-        if !self.window.1.contains(&frame) {
-            self.window = (self.window_containing)(frame);
-        }
-        frame - self.window.1.start..self.window.1.len()
+    /// The embeddings of the window that has `frame`, and their rows from it on.
+    fn rows_from(&self, frame: usize) -> (&Frames, Range<usize>) {
+        let at = self.windows.partition_point(|(_, frames)| frames.end <= frame);
+        let (embeddings, frames) = &self.windows[at];
+        (embeddings, frame - frames.start..frames.len())
     }
 
     #[cold]
     fn advance(&mut self) {
-        let rows = self.rows_from(self.normalisers.len());
-        let embeddings = self.window.0.slice(rows.start..rows.end.min(rows.start + FRAMES_AT_ONCE));
+        let next = self.normalisers.len();
+        if self.windows.last().is_none_or(|(_, frames)| frames.end <= next) {
+            self.windows.push((self.window_containing)(next));
+        }
+        let (window, rows) = self.rows_from(next);
+        let embeddings = window.slice(rows.start..rows.end.min(rows.start + FRAMES_AT_ONCE));
         let (scores, normalisers) = self.head.log_likelihoods_and_normalisers(&embeddings);
         self.latest = scores;
         self.normalisers.extend(normalisers);
@@ -64,9 +67,46 @@ impl<F: Fn(usize) -> Window> Emissions for HeadEmissions<'_, F> {
             let pairs = out.iter_mut().zip(self.latest.rows().skip(row));
             return pairs.map(|(out, scores)| *out = scores[state]).count();
         }
-        let rows = self.rows_from(frame);
-        let written = self.head.logits(state, rows.map(|row| self.window.0.row(row)), out);
+        let (window, rows) = self.rows_from(frame);
+        let written = self.head.logits(state, rows.map(|row| window.row(row)), out);
         let pairs = out[..written].iter_mut().zip(&self.normalisers[frame..]);
         pairs.map(|(score, normaliser)| *score = bounded(*score - normaliser)).count()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use nalgebra::DMatrix;
+    use std::cell::Cell;
+
+    #[test]
+    fn a_later_pass_gives_the_same_scores_without_encoding_again() {
+        const WINDOWS: usize = 20;
+        let head = HeadWeights {
+            tapped: Vec::new(),
+            means: Vec::new(),
+            scales: Vec::new(),
+            layers: Vec::new(),
+            embedding: DMatrix::zeros(0, 0),
+            output: DMatrix::from_row_slice(2, 2, &[1.0, 0.0, -1.0, 0.0]),
+            log_priors: vec![0.5f32.ln(); 2],
+        };
+        let encoded = Cell::new(0);
+        let mut emissions = HeadEmissions::new(&head, WINDOWS * BLOCK, |frame| {
+            encoded.set(encoded.get() + 1);
+            let start = frame / BLOCK * BLOCK;
+            let embeddings = (start..start + BLOCK).map(|frame| (frame as f32).sin());
+            (Arc::new(Frames::new(1, embeddings.collect())), start..start + BLOCK)
+        });
+        for _pass in 0..2 {
+            for frame in 0..WINDOWS * BLOCK {
+                let mut scores = [0.0; BLOCK];
+                emissions.score(0, frame, &mut scores);
+                let logit = (frame as f32).sin();
+                assert!((scores[frame % BLOCK] - (logit - logit.cosh().ln())).abs() < 1e-3);
+            }
+        }
+        assert_eq!(encoded.get(), WINDOWS);
     }
 }

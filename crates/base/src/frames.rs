@@ -29,7 +29,8 @@ impl Frames {
     }
 
     pub fn len(&self) -> usize {
-        self.values.len() / self.dim
+        // A damaged file can hold a width of zero, and its check may count the frames first.
+        self.values.len().checked_div(self.dim).unwrap_or(0)
     }
 
     pub fn is_empty(&self) -> bool {
@@ -78,5 +79,16 @@ impl Frames {
         let weights = Matrix::new(&matrix.as_slice()[..self.dim * matrix.nrows()], matrix.nrows());
         add_product(&mut out.values, Matrix::new(&self.values, self.dim), weights);
         out
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn stored_frames_of_no_width_count_as_none() {
+        let frames: Frames = postcard::from_bytes(&[0, 0]).unwrap();
+        assert_eq!((frames.dim(), frames.len()), (0, 0));
     }
 }

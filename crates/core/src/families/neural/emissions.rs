@@ -83,15 +83,7 @@ mod tests {
     #[test]
     fn a_later_pass_gives_the_same_scores_without_encoding_again() {
         const WINDOWS: usize = 20;
-        let head = HeadWeights {
-            tapped: Vec::new(),
-            means: Vec::new(),
-            scales: Vec::new(),
-            layers: Vec::new(),
-            embedding: DMatrix::zeros(0, 0),
-            output: DMatrix::from_row_slice(2, 2, &[1.0, 0.0, -1.0, 0.0]),
-            log_priors: vec![0.5f32.ln(); 2],
-        };
+        let head = HeadWeights::of_output(DMatrix::from_row_slice(2, 2, &[1.0, 0.0, -1.0, 0.0]));
         let encoded = Cell::new(0);
         let mut emissions = HeadEmissions::new(&head, WINDOWS * BLOCK, |frame| {
             encoded.set(encoded.get() + 1);

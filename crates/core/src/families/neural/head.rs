@@ -32,6 +32,21 @@ pub struct HeadWeights {
 }
 
 impl HeadWeights {
+    /// A head that only scores embeddings, with equally likely states.
+    #[cfg(test)]
+    pub(super) fn of_output(output: DMatrix<f32>) -> Self {
+        let states = output.nrows();
+        Self {
+            tapped: Vec::new(),
+            means: Vec::new(),
+            scales: Vec::new(),
+            layers: Vec::new(),
+            embedding: DMatrix::zeros(0, 0),
+            output,
+            log_priors: vec![-(states as f32).ln(); states],
+        }
+    }
+
     /// An embedding of each 10 ms frame within `rows` of `encoded`.
     pub fn embed(&self, encoded: &Frames, rows: Range<usize>) -> Frames {
         let joined =

@@ -16,15 +16,7 @@ fn random(rows: usize, columns: usize, rng: &mut ChaCha8Rng) -> DMatrix<f32> {
 
 fn world(rng: &mut ChaCha8Rng) -> (Hmm, HeadWeights) {
     let names = ["SIL", "A", "B", "C"].map(String::from).into();
-    let head = HeadWeights {
-        tapped: Vec::new(),
-        means: Vec::new(),
-        scales: Vec::new(),
-        layers: Vec::new(),
-        embedding: DMatrix::zeros(0, 0),
-        output: random(STATES, SIZE + 1, rng),
-        log_priors: vec![-(STATES as f32).ln(); STATES],
-    };
+    let head = HeadWeights::of_output(random(STATES, SIZE + 1, rng));
     (Hmm::new(names, Tree::monophones(4), vec![0.5; STATES]), head)
 }
 

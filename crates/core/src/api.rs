@@ -58,10 +58,10 @@ pub mod recogniser {
 /// Transcripts that people can use: timed segments of written words, from audio of any length.
 pub mod transcribe {
     pub use crate::pipeline::{AlignedWord, Aligner, Stream};
-    pub use crate::transcript::{DOUBTFUL, Format, Segment, Span, SpokenWord, Word, Writer};
-    #[doc(hidden)]
-    pub use crate::transcript::{Foreignness, ctm_name, text_grid};
     pub use attune_audio::segmenter::{Segmenter, Utterance};
+    pub use attune_transcript::{DOUBTFUL, Format, Segment, Span, SpokenWord, Word, Writer};
+    #[doc(hidden)]
+    pub use attune_transcript::{Foreignness, ctm_name, text_grid};
 }
 
 /// Polynomial segment models.

@@ -10,10 +10,10 @@ use crate::family::{Adapted, Example, Family, Method, Settings, Voice};
 use crate::idiolect::{Idiolect, OwnWords};
 use crate::pipeline::{Listener, Pipeline, Recognition, Vocabulary};
 use crate::speaker::Profile;
-use crate::transcript::Segment;
 use attune_audio::segmenter::Utterance;
 use attune_hmm::features::Cepstra;
 use attune_hmm::search::{Alignment, DecodeOptions, Transcript};
+use attune_transcript::Segment;
 
 /// An [`Example`] as plain data, which is analysed anew each time that it is used.
 #[deprecated = "use `Example`"]

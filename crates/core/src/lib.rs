@@ -16,7 +16,6 @@ mod swearing;
 
 mod engine;
 mod goodness;
-mod transcript;
 
 mod idiolect;
 

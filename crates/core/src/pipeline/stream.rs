@@ -1,10 +1,10 @@
 //! Audio of any length, from a microphone or a file, on its way to becoming a transcript.
 
 use super::Pipeline;
-use crate::transcript::Segment;
 use crate::{Result, SAMPLE_RATE};
 use attune_audio::Resampler;
 use attune_audio::segmenter::{Segmenter, Utterance};
+use attune_transcript::Segment;
 
 /// Seconds between previews.
 const BETWEEN_PREVIEWS: f64 = 0.5;

@@ -2,12 +2,12 @@
 
 use super::confidence::confidences;
 use super::stages::{Effort, Recognised, RecognisedWord};
-use super::{Expected, Pipeline, time_of};
+use super::{Expected, Pipeline, sentences, time_of};
 use crate::acoustic::Analysis;
 use crate::family::Family;
-use crate::transcript::{Segment, SpokenWord, Word, sentences};
 use attune_audio::segmenter::Utterance;
 use attune_text::inverse_normalisation::{Token, digit_string, tokens};
+use attune_transcript::{Segment, SpokenWord, Word};
 
 /// A strong accent often halves the probability of English, so only a far lower one raises doubt.
 const LEAST_ENGLISH: f32 = 0.05;
@@ -28,38 +28,38 @@ impl Pipeline<'_> {
         let Recognised { words, phrase, english } = self.run(&clip, effort)?;
         let family = Family::of(self.voice, &clip);
         let mut confidences = confidences(&words, family).into_iter();
-        let spoken = Vec::from_iter(words.iter().map(|word| SpokenWord {
-            word: word.word.clone(),
-            start: time_of(utterance, &clip, word.frames.start),
-            end: time_of(utterance, &clip, word.frames.end),
-            confidence: confidences.next().unwrap_or(0.0),
+        let spoken = Vec::from_iter(words.iter().map(|word| {
+            let [start, end] =
+                [word.frames.start, word.frames.end].map(|t| time_of(utterance, &clip, t));
+            SpokenWord::new(word.word.clone(), start, end, confidences.next().unwrap_or(0.0))
         }));
         let said = Vec::from_iter(spoken.iter().map(|word| word.word.as_str()));
         match &self.listener.expected {
             Expected::Anything => {
                 let (decoder, own_forms) = (&self.listener.decoder, &self.listener.written_forms);
                 let numbers = Vec::from_iter(said.iter().map(|word| decoder.number(word)));
-                let segment = match written_words(&words, &spoken) {
+                let mut segment = match written_words(&words, &spoken) {
                     Some(written) => sentences::finish(written, decoder.language(), &numbers),
                     None => {
                         let tokens = listed_tokens(&words, tokens(&said, own_forms));
                         sentences::write(&spoken, tokens, decoder.language(), &numbers)
                     }
                 }?;
-                let uncapitalised = match (&words[0].listed_as, &words[0].written) {
-                    (Some(_), Some(written)) => Some(written.text.clone()),
-                    _ => segment.uncapitalised.clone(),
-                };
-                let may_be_foreign = english.map_or_else(
+                if let (Some(_), Some(written)) = (&words[0].listed_as, &words[0].written) {
+                    segment.uncapitalised = Some(written.text.clone());
+                }
+                segment.may_be_foreign = english.map_or_else(
                     || is_doubtful(&spoken, family),
                     |english| english < LEAST_ENGLISH,
                 );
-                Some(Segment { may_be_foreign, uncapitalised, ..segment })
+                Some(segment)
             }
             Expected::Digits => Segment::new(vec![Word::new(digit_string(&said), &spoken)]),
             Expected::Phrases(phrases) => {
                 let text = &phrases.iter().find(|listed| Some(listed.index) == phrase)?.text;
-                Some(Segment { phrase, ..Segment::new(self.phrase_words(text, &spoken))? })
+                let mut segment = Segment::new(self.phrase_words(text, &spoken))?;
+                segment.phrase = phrase;
+                Some(segment)
             }
         }
     }

@@ -1,8 +1,8 @@
 //! The words of an aligned text, and the subtitles that are made of them.
 
 use super::retiming::retimed;
-use crate::transcript::{Format, Segment, Span, Word, ends_sentence};
 use attune_text::subtitles::{Dialect, Subtitles};
+use attune_transcript::{Format, Segment, Span, Word, ends_sentence};
 use serde::{Deserialize, Serialize};
 use std::ops::Range;
 
@@ -109,7 +109,7 @@ fn shown(sentence: &[AlignedWord]) -> Vec<Word> {
     let timed = |word: &AlignedWord| {
         let Range { start, end } = word.time().unwrap_or(reached..reached);
         reached = end;
-        Word { text: word.text.clone(), start, end, confidence: 1.0, spoken: Vec::new() }
+        Word::typed(word.text.clone(), start, end)
     };
     kept.map(timed).collect()
 }

@@ -27,7 +27,7 @@ pub(super) fn write(words: &[Word]) -> String {
 
 #[cfg(test)]
 mod tests {
-    use crate::transcript::{Format, Segment};
+    use crate::{Format, Segment};
 
     #[test]
     fn a_long_pause_begins_a_paragraph_and_a_breath_does_not() {

@@ -1,8 +1,8 @@
 //! Where sentences end, from the pauses and the language model.
 
-use super::{Segment, SpokenWord, Word};
 use attune_text::LanguageModel;
 use attune_text::inverse_normalisation::{self as written, Token};
+use attune_transcript::{Segment, SpokenWord, Word};
 
 /// Within a segment, a sentence ends only at a pause of this many seconds, after this many words.
 const LEAST_PAUSE: f64 = 0.25;
@@ -14,7 +14,7 @@ const EVEN_PAUSE: f32 = 0.45;
 const LEAST_END_LOG_PROB: f32 = -4.0;
 
 /// Running text, with capitals and full stops. `numbers` are the words' in `language`.
-pub(crate) fn write(
+pub(super) fn write(
     spoken: &[SpokenWord],
     tokens: Vec<Token>,
     language: &LanguageModel,
@@ -49,12 +49,14 @@ pub(crate) fn write(
         }
         words.push(Word::new(text, &spoken[span]));
     }
-    Some(Segment { uncapitalised, ..Segment::new(words)? })
+    let mut segment = Segment::new(words)?;
+    segment.uncapitalised = uncapitalised;
+    Some(segment)
 }
 
 /// A segment of words that a second pass has punctuated. That pass takes every segment for whole
 /// sentences, so a final full stop is dropped where the language model sees that more must follow.
-pub(crate) fn finish(
+pub(super) fn finish(
     mut words: Vec<Word>,
     language: &LanguageModel,
     numbers: &[Option<u32>],
@@ -73,7 +75,9 @@ pub(crate) fn finish(
     // A word outside the vocabulary is most likely a name.
     let uncapitalised = numbers[0].map(|_| written::uncapitalised(&first.text, &spoken));
     first.text = written::capitalised(&first.text);
-    Some(Segment { uncapitalised, ..Segment::new(words)? })
+    let mut segment = Segment::new(words)?;
+    segment.uncapitalised = uncapitalised;
+    Some(segment)
 }
 
 #[cfg(test)]
@@ -87,12 +91,8 @@ mod tests {
     fn segment(text: &str) -> Segment {
         let language = LanguageModel::parse_arpa(ARPA).unwrap();
         let timed = (0..).map(f64::from).zip(text.split(' ')).filter(|(_, word)| *word != "|");
-        let word = |(start, word): (f64, &str)| SpokenWord {
-            word: word.into(),
-            start,
-            end: start + 1.0,
-            confidence: 1.0,
-        };
+        let word =
+            |(start, word): (f64, &str)| SpokenWord::new(word.into(), start, start + 1.0, 1.0);
         let spoken = Vec::from_iter(timed.map(word));
         let number = |word: &SpokenWord| language.words().iter().position(|w| *w == word.word);
         let numbers = Vec::from_iter(spoken.iter().map(|word| number(word).map(|at| at as u32)));

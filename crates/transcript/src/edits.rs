@@ -97,7 +97,7 @@ fn rewritten(old: &[Word], text: &str, span: &Range<f64>) -> Vec<Word> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::transcript::Format;
+    use crate::Format;
 
     /// "We saw it." from 1 s on, a second for each word.
     fn heard() -> Segment {

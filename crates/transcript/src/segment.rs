@@ -20,9 +20,11 @@ pub struct Segment {
     pub phrase: Option<usize>,
     /// The first word as it is written within a sentence, if that differs.
     #[serde(skip)]
-    pub(crate) uncapitalised: Option<String>,
+    #[doc(hidden)]
+    pub uncapitalised: Option<String>,
     #[serde(skip)]
-    pub(crate) may_be_foreign: bool,
+    #[doc(hidden)]
+    pub may_be_foreign: bool,
 }
 
 /// A word as it is written, such as `London.` or `$12.50`.
@@ -48,9 +50,23 @@ pub struct SpokenWord {
     pub confidence: f32,
 }
 
+impl SpokenWord {
+    #[doc(hidden)]
+    pub fn new(word: String, start: f64, end: f64, confidence: f32) -> Self {
+        Self { word, start, end, confidence }
+    }
+}
+
 impl Word {
+    /// A word that someone wrote, and that was not recognised.
+    #[doc(hidden)]
+    pub fn typed(text: String, start: f64, end: f64) -> Self {
+        Self { text, start, end, confidence: 1.0, spoken: Vec::new() }
+    }
+
     /// `spoken` is not empty.
-    pub(crate) fn new(text: String, spoken: &[SpokenWord]) -> Self {
+    #[doc(hidden)]
+    pub fn new(text: String, spoken: &[SpokenWord]) -> Self {
         Self {
             text,
             start: spoken[0].start,
@@ -62,7 +78,8 @@ impl Word {
 }
 
 impl Segment {
-    pub(crate) fn new(words: Vec<Word>) -> Option<Self> {
+    #[doc(hidden)]
+    pub fn new(words: Vec<Word>) -> Option<Self> {
         let (start, end) = (words.first()?.start, words.last()?.end);
         Some(Self::spanning(start, end, words))
     }
@@ -80,7 +97,7 @@ impl Segment {
         let word = |text: &str| {
             let start = reached;
             reached += pace * letters(text);
-            Word { text: text.into(), start, end: reached, confidence: 1.0, spoken: Vec::new() }
+            Word::typed(text.into(), start, reached)
         };
         Self::spanning(start, end, text.split_whitespace().map(word).collect())
     }
@@ -90,7 +107,8 @@ impl Segment {
         self.may_be_foreign
     }
 
-    pub(crate) fn joined_with(mut self, mut next: Self) -> Self {
+    #[doc(hidden)]
+    pub fn joined_with(mut self, mut next: Self) -> Self {
         next.follow(&self);
         self.words.extend(next.words);
         let may_be_foreign = self.may_be_foreign && next.may_be_foreign;
@@ -114,7 +132,7 @@ impl Segment {
 }
 
 /// Whether a text ends with the mark of a sentence's end, within any closing quotes.
-pub(crate) fn ends_sentence(text: &str) -> bool {
+pub fn ends_sentence(text: &str) -> bool {
     text.trim_end_matches(['"', '\'', '”', '’', ')']).ends_with(['.', '?', '!'])
 }
 

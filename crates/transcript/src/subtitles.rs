@@ -158,7 +158,7 @@ fn fits(words: &[Word]) -> bool {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::transcript::Segment;
+    use crate::Segment;
 
     fn words(segments: &[(f64, f64, &str)]) -> Vec<Word> {
         let words =

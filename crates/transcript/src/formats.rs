@@ -33,7 +33,9 @@ impl Format {
         }
     }
 
-    pub(crate) fn subtitles(self, passages: &[Vec<Word>]) -> String {
+    /// No subtitle spans two `passages`.
+    #[doc(hidden)]
+    pub fn subtitles(self, passages: &[Vec<Word>]) -> String {
         let mut writer = Writer::new(self, "");
         writer.finish() + &writer.cues(subtitles::readable(passages))
     }

@@ -25,6 +25,8 @@ mod readings;
 #[doc(hidden)]
 pub mod score;
 mod spoken;
+#[doc(hidden)]
+pub mod spoken_punctuation;
 mod spreadsheet;
 #[doc(hidden)]
 pub mod subtitles;

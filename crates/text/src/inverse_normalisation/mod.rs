@@ -64,7 +64,7 @@ pub fn digit_string(words: &[&str]) -> String {
     words.iter().filter_map(|word| numbers::digit(word)).map(|digit| digit.to_string()).collect()
 }
 
-fn is_in(list: &str, word: &str) -> bool {
+pub(crate) fn is_in(list: &str, word: &str) -> bool {
     list.split(' ').any(|listed| listed == word)
 }
 

@@ -1,7 +1,8 @@
 //! Flags that several commands share.
 
 use crate::console::{self, Bar};
-use crate::pretrained;
+use crate::pretrained::{self, Network};
+use crate::profiles::JOINT;
 use attune_core::adapt::{Family, Settings};
 use attune_core::model::Parts;
 use attune_core::recogniser::{OwnWords, Recogniser};
@@ -26,6 +27,8 @@ pub struct ModelArgs {
     /// A folder written by `attune train` [default: the built-in English model]
     #[arg(long, value_name = "DIR")]
     model: Option<PathBuf>,
+    #[command(flatten)]
+    pub network: NetworkArgs,
     /// An ARPA language model [default: the model's own]
     #[arg(long, value_name = "FILE")]
     lm: Option<PathBuf>,
@@ -49,6 +52,7 @@ pub struct ModelArgs {
 impl ModelArgs {
     /// The model, with the pretrained parts that the family needs.
     pub fn recogniser_for(&self, family: &Family) -> Result<Recogniser> {
+        let network = self.network.for_family(family)?;
         let parts = parts(self.model.as_deref())?;
         let phones = Some(parts.acoustic().hmm.phones());
         let lexicon = self.dict.as_deref().map(|path| lexicon(path, phones)).transpose()?;
@@ -63,11 +67,18 @@ impl ModelArgs {
         }
         let language = self.lm.as_deref().map(read_arpa).transpose()?;
         let mut recogniser = Recogniser::with_language(parts, lexicon, language)?;
-        pretrained::supply(&mut recogniser, family).map_err(|mut error| {
-            error.remedy += ". `--family gmm` uses the built-in model, which needs no download";
+        pretrained::supply(&mut recogniser, family, network.as_ref()).map_err(|mut error| {
+            if network.is_none() {
+                error.remedy += ". `--family gmm` uses the built-in model, which needs no download";
+            }
             error
         })?;
         Ok(recogniser)
+    }
+
+    /// Whether the flags choose the model or its network.
+    pub fn names_weights(&self) -> bool {
+        self.model.is_some() || self.network.is_given()
     }
 
     /// The family's settings for the search, with those that the flags change.
@@ -87,6 +98,53 @@ impl ModelArgs {
         let (options, unadapted) =
             (self.options(&recogniser, family), family.unadapted(recogniser.parts())?);
         Ok(Setup { recogniser, family, options, unadapted, console })
+    }
+}
+
+#[derive(clap::Args)]
+pub struct NetworkArgs {
+    /// The size of Whisper in the joint family [default: base]
+    #[arg(long)]
+    size: Option<Size>,
+    /// A Hugging Face checkpoint of Whisper for the joint family, such as large-v3-turbo or your own fine-tune
+    #[arg(long, value_name = "FOLDER", conflicts_with = "size")]
+    whisper: Option<PathBuf>,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Size {
+    Base,
+    Small,
+}
+
+impl NetworkArgs {
+    pub fn is_given(&self) -> bool {
+        self.size.is_some() || self.whisper.is_some()
+    }
+
+    /// The family to use when no flag names one: `usual`, unless these flags choose a network.
+    pub fn family_or(&self, usual: &'static Family) -> Result<&'static Family> {
+        if self.is_given() { Family::named(JOINT) } else { Ok(usual) }
+    }
+
+    pub fn given(&self) -> Result<Option<Network>> {
+        Ok(match (self.size, &self.whisper) {
+            (Some(Size::Base), _) => Some(Network::Base),
+            (Some(Size::Small), _) => Some(Network::Small),
+            (None, folder) => folder.as_deref().map(Network::in_folder).transpose()?,
+        })
+    }
+
+    fn for_family(&self, family: &Family) -> Result<Option<Network>> {
+        if self.is_given() && !pretrained::needs_decoder(family) {
+            let cause = format!("--size and --whisper do not apply to the {} family", family.name);
+            return Err(Error::new(
+                ErrorKind::InvalidOption,
+                cause,
+                "Use them with --family joint",
+            ));
+        }
+        self.given()
     }
 }
 

@@ -52,7 +52,8 @@ impl PersonArgs {
         let family = match &self.family {
             Some(name) => Family::named(name)?,
             None => {
-                profile.as_ref().map_or(Ok(FAMILIES[0]), Profile::family).map_err(in_profile)?
+                let usual = profile.as_ref().map_or(Ok(FAMILIES[0]), Profile::family);
+                model.network.family_or(usual.map_err(in_profile)?)?
             }
         };
         let known = profile.as_ref().map(|profile| profile.words().clone());

@@ -1,6 +1,6 @@
 //! A linear layer in integer arithmetic, which gives the same sums on every processor.
 
-use crate::processor::{Packed, Table};
+use crate::processor::Packed;
 use fearless_simd::{Level, dispatch};
 use std::sync::OnceLock;
 
@@ -10,7 +10,7 @@ pub const LARGEST_CODE: i8 = 63;
 const ROUNDER: f32 = 12_582_912.0;
 
 pub struct Linear {
-    weights: Table,
+    weights: Packed,
     /// Only learning needs it.
     transposed: OnceLock<Packed>,
     scales: Vec<f32>,
@@ -27,7 +27,7 @@ impl Linear {
         let inputs = codes.len() / scales.len();
         assert!(inputs.is_multiple_of(2) && inputs * biases.len() == codes.len());
         Self {
-            weights: Table::new(codes, inputs),
+            weights: Packed::new(&codes, inputs),
             transposed: OnceLock::new(),
             scales,
             biases,
@@ -45,7 +45,7 @@ impl Linear {
 
     pub fn forward(&self, input: &[f32]) -> Vec<f32> {
         let input = Rounded::new(input, self.inputs);
-        scaled(self.weights.packed(), &input, &self.scales, Some(&self.biases))
+        scaled(&self.weights, &input, &self.scales, Some(&self.biases))
     }
 
     /// The gradient of the input, from that of the output. The number of outputs must be even.
@@ -61,11 +61,12 @@ impl Linear {
         if let Some(known) = self.transposed.get() {
             return known;
         }
-        let (outputs, mut codes) = (self.outputs(), vec![0; self.inputs * self.outputs()]);
-        for output in 0..outputs {
-            let column = codes[output..].iter_mut().step_by(outputs);
-            column.zip(self.weights.row(output)).for_each(|(place, code)| *place = code);
-        }
+        // The product with the identity reads the weights back, so no second copy need be kept.
+        let (inputs, outputs) = (self.inputs, self.outputs());
+        let (mut identity, mut sums) = (vec![0; inputs * inputs], vec![0; inputs * outputs]);
+        identity.iter_mut().step_by(inputs + 1).for_each(|one| *one = 1);
+        self.weights.multiply(&identity, &vec![0; inputs], &mut sums);
+        let codes = Vec::from_iter(sums.into_iter().map(|sum| sum as i8));
         // Packing may use the thread pool, so it must not hold the lock that other jobs wait for.
         let packed = Packed::new(&codes, outputs);
         self.transposed.get_or_init(|| packed)

@@ -5,7 +5,7 @@ use attune_kernels::{Matrix, Panels};
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-/// The kinds of sublayer in the two networks.
+/// The kinds of sublayer in the networks.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Role {
     EncoderAttention,
@@ -13,6 +13,9 @@ pub enum Role {
     DecoderAttention,
     CrossAttention,
     DecoderFeedForward,
+    /// These two belong to an encoder that serves the decoder alone.
+    SecondEncoderAttention,
+    SecondEncoderFeedForward,
 }
 
 /// A linear layer's position within its sublayer.
@@ -56,14 +59,15 @@ pub struct Layout {
 }
 
 impl Layout {
-    pub fn new(encoder: &Encoder, decoder: &Decoder, rank: usize) -> Self {
+    pub fn new(encoders: &[&Encoder], decoder: &Decoder, rank: usize) -> Self {
         let mut end = 0;
         let mut factor = |width: usize| {
             let start = end;
             end += rank * width;
             Factor { values: start..end, width }
         };
-        let layers = encoder.adaptable_layers().chain(decoder.adaptable_layers());
+        let layers = encoders.iter().flat_map(|encoder| encoder.adaptable_layers());
+        let layers = layers.chain(decoder.adaptable_layers());
         let layers = layers.map(|layer| (layer.place, layer.shape().map(&mut factor)));
         Self { rank, layers: layers.collect() }
     }

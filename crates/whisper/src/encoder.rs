@@ -6,12 +6,12 @@ use crate::layers::{
     Keys, Projection, Sublayer, Trace, activation, activation_backward, self_attention,
     self_attention_backward,
 };
-use crate::{EncoderFile, Spectrogram};
-use attune_base::Frames;
+use crate::{EncoderFile, SecondEncoderFile, Spectrogram};
+use attune_base::{Frames, Result};
 use attune_kernels::{Linear, Matrix, add, normalise, normalise_backward};
 
 /// Whisper always heard 30 s, padded with silence.
-const POSITIONS: usize = 1500;
+pub const POSITIONS: usize = 1500;
 
 /// How the silence after the speech is computed. Its first frames are computed one by one. Later
 /// ones differ only in position, so a few stand for them all, each weighted in attention by the
@@ -48,6 +48,13 @@ pub struct Encoded {
     pub(crate) log_weights: Vec<f32>,
 }
 
+impl Encoded {
+    /// The errors of an output that no decoder hears.
+    pub fn no_errors(&self) -> Vec<f32> {
+        vec![0.0; self.output.len()]
+    }
+}
+
 /// What the backward pass needs of a forward pass.
 #[derive(Default)]
 pub struct Tape {
@@ -82,6 +89,21 @@ impl Encoder {
             convolutions: convolutions.map(|layer| layer.unpack()),
             blocks: blocks.map(|(number, block)| Sublayer::pair(roles, number, block)).collect(),
         }
+    }
+
+    /// Reads what [`SecondEncoderFile::into_bytes`] wrote.
+    pub fn second(bytes: &[u8]) -> Result<Self> {
+        let roles = [Role::SecondEncoderAttention, Role::SecondEncoderFeedForward];
+        let (SecondEncoderFile { source, heads, convolutions }, blocks) =
+            SecondEncoderFile::read(bytes, |number, block| Sublayer::pair(roles, number, block))?;
+        let (width, convolutions) =
+            (convolutions[0].outputs(), convolutions.map(|layer| layer.unpack()));
+        Ok(Self { source, width, heads, convolutions, blocks })
+    }
+
+    /// The number of mel bands that it hears.
+    pub fn bands(&self) -> usize {
+        self.convolutions[0].inputs() / 3
     }
 
     pub fn source(&self) -> &str {
@@ -185,7 +207,7 @@ impl Encoder {
 
     /// The first block's input: a row for each of the `positions`.
     fn embed(&self, speech: &Spectrogram, positions: &[usize]) -> Vec<f32> {
-        let spectra = speech.padded(2 * (positions.len() + 1));
+        let spectra = speech.in_bands(self.bands()).padded(2 * (positions.len() + 1));
         let mut hidden = self.convolve(1, &self.convolve(0, &spectra));
         hidden.truncate(positions.len() * self.width);
         let half = self.width / 2;

@@ -23,8 +23,8 @@ pub use decoder::{
     Beam, Control, CrossAttentionFile, Decoder, DecoderFile, Hypothesis, TextScore, TokenScore,
     Transcriber,
 };
-pub use encoder::{Encoded, Encoder, Tape};
-pub use encoder_file::EncoderFile;
+pub use encoder::{Encoded, Encoder, POSITIONS, Tape};
+pub use encoder_file::{EncoderFile, SecondEncoderFile};
 pub use log_mel::{BANDS, Spectrogram, StoredSpectrogram, log_mel};
 pub use tokeniser::{Token, Tokeniser};
 pub use weights::{BlockFile, LinearFile, Norm};

@@ -77,6 +77,10 @@ impl LinearFile {
         Embedding::new(self.codes, self.scales)
     }
 
+    pub(crate) fn inputs(&self) -> usize {
+        self.codes.len().checked_div(self.outputs()).unwrap_or(0)
+    }
+
     pub(crate) fn outputs(&self) -> usize {
         self.biases.len()
     }

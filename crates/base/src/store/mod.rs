@@ -38,7 +38,7 @@ pub trait Stored: Serialize + DeserializeOwned {
 
     fn to_bytes(&self) -> Vec<u8> {
         let plain = postcard::to_allocvec(self).expect("stored types have known lengths");
-        seal(Self::KIND, Self::VERSION, &miniz_oxide::deflate::compress_to_vec(&plain, 6))
+        seal(Self::KIND, Self::VERSION, miniz_oxide::deflate::compress_to_vec(&plain, 6))
     }
 
     fn from_bytes(bytes: &[u8]) -> Result<Self> {
@@ -59,14 +59,15 @@ pub trait Stored: Serialize + DeserializeOwned {
     }
 }
 
-/// Puts the header before a body.
-fn seal(kind: &str, version: u16, body: &[u8]) -> Vec<u8> {
-    let mut bytes = [MAGIC, &[kind.len() as u8], kind.as_bytes()].concat();
-    bytes.extend(version.to_le_bytes());
-    bytes.extend((body.len() as u32).to_le_bytes());
-    bytes.extend(crc(&bytes, body).to_le_bytes());
-    bytes.extend(body);
-    bytes
+/// Puts the header before a body, in place, since a body may take hundreds of megabytes.
+fn seal(kind: &str, version: u16, mut body: Vec<u8>) -> Vec<u8> {
+    let mut header = [MAGIC, &[kind.len() as u8], kind.as_bytes()].concat();
+    header.extend(version.to_le_bytes());
+    header.extend((body.len() as u32).to_le_bytes());
+    header.extend(crc(&header, &body).to_le_bytes());
+    body.reserve_exact(header.len());
+    body.splice(..0, header);
+    body
 }
 
 fn inflate(deflated: &[u8], kind: &str) -> Result<Vec<u8>> {

@@ -33,7 +33,7 @@ impl PieceWriter {
     }
 
     pub fn finish(self, kind: &str, version: u16) -> Vec<u8> {
-        seal(kind, version, &self.body)
+        seal(kind, version, self.body)
     }
 }
 

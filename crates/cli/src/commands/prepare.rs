@@ -1,8 +1,8 @@
 //! Commands that make inputs for the others.
 
 use crate::console;
-use crate::options::SoundArgs;
-use crate::pretrained::{DECODER, ENCODER};
+use crate::options::{NetworkArgs, SoundArgs};
+use crate::pretrained::{ENCODER, Network};
 use attune_core::Result;
 use attune_core::model::Parts;
 use attune_core::neural::LANGUAGE_PART;
@@ -17,21 +17,32 @@ pub struct EncoderArgs {
     /// Fetch the decoder too, which the joint family needs
     #[arg(long)]
     decoder: bool,
-    /// A folder with the model.safetensors of openai/whisper-base, and for the decoder its
-    /// vocab.json, in place of the download
-    #[arg(long, value_name = "DIR")]
+    #[command(flatten)]
+    network: NetworkArgs,
+    /// A folder with the model.safetensors of openai/whisper-base, or of the size that is named, and
+    /// for the decoder its vocab.json, in place of the download
+    #[arg(long, value_name = "DIR", conflicts_with = "whisper")]
     from: Option<PathBuf>,
-    /// Also write them into this model folder, as encoder.attune and decoder.attune, with their licence
+    /// Also write them into this model folder, with their licence. `--model DIR` then uses them
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
 }
 
 pub fn encoder(args: &EncoderArgs) -> Result<()> {
-    for pretrained in [Some(ENCODER), args.decoder.then_some(DECODER)].into_iter().flatten() {
-        let (file, kept) = match args.from.is_none().then(|| pretrained.verified()).flatten() {
+    let (network, from) = (args.network.given()?, args.from.as_deref());
+    let network = network.or(args.decoder.then_some(Network::Base));
+    let own = network.iter().flat_map(Network::parts).map(|part| (part, from));
+    let mut wanted = Vec::from_iter(own);
+    match network {
+        None | Some(Network::Base) => wanted.insert(0, (ENCODER, from)),
+        // The folder holds another model than the one that the head listens to.
+        Some(_) => wanted.push((ENCODER, None)),
+    }
+    for (pretrained, from) in wanted {
+        let (file, kept) = match from.is_none().then(|| pretrained.verified()).flatten() {
             Some(file) => (file, Ok(())),
             None => {
-                let file = pretrained.convert(args.from.as_deref())?;
+                let file = pretrained.convert(from)?;
                 let kept = pretrained.keep(&file);
                 (file, kept)
             }
@@ -43,7 +54,7 @@ pub fn encoder(args: &EncoderArgs) -> Result<()> {
         kept.unwrap_or_else(console::warn);
         let licence = include_bytes!("../../../../static/model/LICENSE-encoder.txt");
         write_atomically(&folder.join("LICENSE-encoder.txt"), licence)?;
-        write_part(folder, pretrained.part, &file)?;
+        write_part(folder, pretrained.part(), &file)?;
     }
     Ok(())
 }

@@ -41,7 +41,8 @@ pub fn run(args: &Args) -> Result<()> {
         let remedy = "Name a profile, and add --default to make it the default";
         return Err(Error::new(ErrorKind::InvalidOption, "there is no default profile", remedy));
     };
-    let (old, mut recogniser) = (read_profile(&path)?, args.model.recogniser_for(FAMILIES[0])?);
+    let family = args.model.network.family_or(FAMILIES[0])?;
+    let (old, mut recogniser) = (read_profile(&path)?, args.model.recogniser_for(family)?);
     let in_profile = |error: Error| error.at(path.display());
     let words = args.words_kept(old.words()).map_err(in_profile)?;
     let sentences = args.sentences_kept(old.examples(&recogniser)?).map_err(in_profile)?;

@@ -4,7 +4,7 @@ use crate::options::ModelArgs;
 use crate::person::PersonArgs;
 use crate::profiles::JOINT;
 use crate::recording::{self, Progress, ProgressDisplay, RawArgs};
-use crate::{console, parallel};
+use crate::{console, parallel, pretrained};
 use attune_core::Result;
 use attune_core::audio::Warning;
 use attune_core::recogniser::{Speaker, Vocabulary};
@@ -30,6 +30,9 @@ pub struct Args {
     #[command(flatten)]
     model: ModelArgs,
 }
+
+/// After a recording of this many seconds, the larger network is mentioned.
+const LONG_RECORDING: f64 = 300.0;
 
 enum Event<'a> {
     Segment(Option<Segment>),
@@ -69,6 +72,8 @@ pub fn run(args: &Args) -> Result<()> {
         Event::Segment(pipeline.expect("it has been built").transcribe(&utterance))
     };
     let (mut segments, mut display) = (Vec::<Segment>::new(), ProgressDisplay::default());
+    let could_be_larger = !args.model.names_weights() && speaker.family().name == JOINT;
+    let mut offer = could_be_larger.then(pretrained::offer_of_small);
     parallel::run(read, &speaker, hear, |event| match event {
         Event::Segment(None) => {}
         Event::Segment(Some(mut segment)) => {
@@ -85,6 +90,8 @@ pub fn run(args: &Args) -> Result<()> {
                 let delivered = args.deliver(one, &heard, &warnings.unwrap_or_default(), is_batch);
                 delivered.unwrap_or_else(console::error);
             }
+            let is_long = heard.last().is_some_and(|last| last.end >= LONG_RECORDING);
+            offer.take_if(|_| is_long).into_iter().for_each(console::note);
         }
     });
     Ok(())

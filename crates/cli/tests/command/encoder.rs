@@ -30,7 +30,7 @@ fn relative_error(name: &str, values: &[f32]) -> f32 {
 #[test]
 fn the_spectrum_is_the_reference_implementations() {
     let samples = samples();
-    let error = relative_error("bands", log_mel(&samples, 1.0, samples.len() / 160).values());
+    let error = relative_error("bands", log_mel(&samples, 1.0, samples.len() / 160, 80).values());
     assert!(error < 0.002, "{error}");
 }
 

@@ -1,8 +1,8 @@
 //! The gradient of a text's cross-entropy.
 
+use super::Decoder;
 use super::transcriber::TOKENS_AT_ONCE;
 use super::tree::Tree;
-use super::{Control, Decoder};
 use crate::layers::{Keys, activation_backward, attention_backward, self_attention_backward};
 use crate::{Encoded, Gradient, Token};
 use attune_kernels::{Matrix, add, softmax};
@@ -27,7 +27,7 @@ impl Decoder {
 
         let mut targets = self.vocabulary.tokens_of(text);
         let mut tree = Tree::default();
-        let task = Control::TASK.map(|control| self.vocabulary.control(control));
+        let task = self.vocabulary.task();
         task.iter().chain(&targets).fold(None, |parent, &token| Some(tree.child(parent, token)));
         targets.push(self.vocabulary.end());
         let mut hidden = self.embed(tree.nodes.iter().map(|node| (node.token, node.position)));

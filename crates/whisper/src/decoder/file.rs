@@ -12,7 +12,7 @@ use serde::{Deserialize, Serialize};
 
 const KIND: &str = "text decoder";
 
-/// What a decoder's file is written from. [`Decoder::from_bytes`] reads it.
+/// What a decoder's file is written from, besides its blocks. [`Decoder::from_bytes`] reads it.
 pub struct DecoderFile {
     /// The name of the pretrained model, which ties the decoder to its encoder.
     pub source: String,
@@ -20,12 +20,12 @@ pub struct DecoderFile {
     pub tokeniser: Tokeniser,
     /// A vector for each of the tokeniser's tokens, and then one for the end of the text.
     pub tokens: Vec<f32>,
-    /// A vector for each [`Control`] token, and then one for each language but English.
+    /// A vector for each [`Control`] token, and then one for each language but English. An
+    /// English-only model has no languages, and has its first timestamp in the place of English.
     pub controls: Vec<f32>,
     pub positions: Vec<f32>,
     /// The encoder's final layer norm.
     pub memory_norm: Norm,
-    pub blocks: Vec<(BlockFile, CrossAttentionFile)>,
     pub final_norm: Norm,
 }
 
@@ -50,22 +50,29 @@ struct Header {
 impl DecoderFile {
     pub const PART: &str = "decoder";
     pub const VERSION: u16 = 1;
+    pub const MOST_POSITIONS: usize = SLICE;
     /// The step of its weights, for [`LinearFile::coarse`]: about five bits each.
     pub const STEP: f32 = 0.15;
 
-    pub fn into_bytes(self) -> Vec<u8> {
+    pub fn into_bytes(
+        self,
+        blocks: impl ExactSizeIterator<Item = Result<(BlockFile, CrossAttentionFile)>>,
+    ) -> Result<Vec<u8>> {
         let Self { source, heads, memory_norm, final_norm, .. } = self;
-        let (width, depth) = (final_norm.gains.len(), self.blocks.len());
+        let (width, depth) = (final_norm.gains.len(), blocks.len());
         let table =
             |rows: &[f32], step| LinearFile::coarse(rows, vec![0.0; rows.len() / width], step);
         let mut file = PieceWriter::default();
         file.push(&Header { source, width, heads, depth, memory_norm, final_norm });
         file.push(&self.tokeniser);
         self.tokens.chunks(SLICE * width).for_each(|slice| file.push(&table(slice, Self::STEP)));
+        drop(self.tokens);
         file.push(&table(&self.controls, 0.0));
         file.push(&table(&self.positions, 0.0));
-        self.blocks.iter().for_each(|block| file.push(block));
-        file.finish(KIND, Self::VERSION)
+        for block in blocks {
+            file.push(&block?);
+        }
+        Ok(file.finish(KIND, Self::VERSION))
     }
 }
 
@@ -84,7 +91,7 @@ impl Decoder {
         let lengths = (0..tokens).step_by(SLICE).map(|first| SLICE.min(tokens - first));
         let slices = lengths.map(|length| table(length, length)).collect::<Result<_>>()?;
         let controls = table(Control::English as usize + 1, SLICE)?;
-        let positions = table(1, SLICE)?;
+        let positions = table(1, DecoderFile::MOST_POSITIONS)?;
         let blocks = (0..depth).map(|number| {
             let fits = |(own, cross): &(BlockFile, CrossAttentionFile)| {
                 own.has_width(width) && cross.has_width(width)

@@ -46,7 +46,8 @@ impl<'a> Transcriber<'a> {
         Self { decoder, adapter, memory, tree: Tree::default(), computed: 0 }
     }
 
-    /// The probability that the language is English, given that there is speech.
+    /// The probability that the language is English, given that there is speech. It is 1 for an
+    /// English-only model.
     pub fn english(&mut self) -> f32 {
         let languages = &mut self.first_logits()[Control::English as usize..];
         softmax(languages);
@@ -55,9 +56,12 @@ impl<'a> Transcriber<'a> {
 
     /// The probability that the clip holds no speech.
     pub fn no_speech(&mut self) -> f32 {
-        let choices = &mut self.first_logits()[Control::NoSpeech as usize..];
-        softmax(choices);
-        choices[0]
+        // An English-only model names no language, and goes straight on to the timestamps.
+        let is_multilingual = self.decoder.vocabulary.is_multilingual();
+        let first = if is_multilingual { Control::NoSpeech } else { Control::NoTimestamps };
+        let mut logits = self.first_logits();
+        softmax(&mut logits[first as usize..]);
+        logits[Control::NoSpeech as usize]
     }
 
     /// The logits of the control tokens, as the first that the decoder writes.
@@ -105,7 +109,7 @@ impl<'a> Transcriber<'a> {
 
     /// The node that a transcript's first token follows.
     pub(super) fn root(&mut self) -> usize {
-        let task = Control::TASK.map(|control| self.decoder.vocabulary.control(control));
+        let task = self.decoder.vocabulary.task();
         let last = task.iter().fold(None, |parent, &token| Some(self.tree.child(parent, token)));
         last.expect("the task has tokens")
     }

@@ -21,12 +21,6 @@ pub enum Control {
     English,
 }
 
-impl Control {
-    /// What comes before every transcript.
-    pub(super) const TASK: [Self; 4] =
-        [Self::Start, Self::English, Self::Transcribe, Self::NoTimestamps];
-}
-
 pub(super) struct Vocabulary {
     pub tokeniser: Tokeniser,
     /// The vectors of the tokeniser's tokens and of the end of the text.
@@ -51,6 +45,21 @@ impl Vocabulary {
 
     pub fn control(&self, control: Control) -> Token {
         self.end() + 1 + control as Token
+    }
+
+    /// An English-only model stores no other languages.
+    pub fn is_multilingual(&self) -> bool {
+        self.controls.entries() > Control::English as usize + 1
+    }
+
+    /// What comes before every transcript.
+    pub fn task(&self) -> Vec<Token> {
+        use Control::{English, NoTimestamps, Start, Transcribe};
+        let task: &[Control] = match self.is_multilingual() {
+            true => &[Start, English, Transcribe, NoTimestamps],
+            false => &[Start, NoTimestamps],
+        };
+        task.iter().map(|&control| self.control(control)).collect()
     }
 
     /// The tokens of a transcript, which Whisper begins with a space.

@@ -12,7 +12,7 @@ const TEXT: &str = "in the sea";
 #[test]
 fn each_factor_has_the_slope_that_its_gradient_says() {
     let (encoder, decoder, speech) = (tiny::encoder(), tiny::decoder(), tiny::speech(0.3));
-    let (layout, tapped) = (Layout::new(&encoder, &decoder, 3), [encoder.depth() - 1, 0]);
+    let (layout, tapped) = (Layout::new(&[&encoder], &decoder, 3), [encoder.depth() - 1, 0]);
     let mut generator = ChaCha8Rng::seed_from_u64(1);
     let mut random = |count| Vec::from_iter((0..count).map(|_| generator.random_range(-0.2..0.2)));
     let width = tapped.len() * encoder.width();

@@ -65,22 +65,35 @@ impl Random {
 }
 
 /// What the fixture was written from.
-fn random_decoder() -> DecoderFile {
+fn random_decoder() -> (DecoderFile, Blocks) {
     let width = encoder().width();
     let mut random = Random { generator: ChaCha8Rng::seed_from_u64(1), width };
     let merged = [" t", "he", " the", " a", "in", "er", "on", " s"].map(Vec::from);
     let vocabulary = Vec::from_iter((0..=u8::MAX).map(|byte| vec![byte]).chain(merged));
-    DecoderFile {
-        source: "random".into(),
-        heads: 2,
-        tokeniser: Tokeniser::new(&vocabulary),
-        tokens: random.values((vocabulary.len() + 1) * width, 0.3),
-        controls: random.values(8 * width, 0.3),
-        positions: random.values(64 * width, 0.3),
-        memory_norm: random.norm(),
-        blocks: vec![random.block(), random.block()],
-        final_norm: random.norm(),
-    }
+    let [tokens, controls, positions] =
+        [vocabulary.len() + 1, 8, 64].map(|rows| random.values(rows * width, 0.3));
+    let (memory_norm, blocks) = (random.norm(), vec![random.block(), random.block()]);
+    let (source, tokeniser, final_norm) =
+        ("random".into(), Tokeniser::new(&vocabulary), random.norm());
+    (
+        DecoderFile {
+            source,
+            heads: 2,
+            tokeniser,
+            tokens,
+            controls,
+            positions,
+            memory_norm,
+            final_norm,
+        },
+        blocks,
+    )
+}
+
+type Blocks = Vec<(BlockFile, CrossAttentionFile)>;
+
+fn stored((file, blocks): (DecoderFile, Blocks)) -> attune_base::Result<Decoder> {
+    Decoder::from_bytes(&file.into_bytes(blocks.into_iter().map(Ok))?)
 }
 
 #[test]
@@ -88,27 +101,24 @@ fn the_stored_decoder_scores_as_one_that_is_written_today() {
     let adapter = Adapter::default();
     let encoded = encoder().forward(&speech(0.5), &[], &adapter, None);
     let score = |decoder: Decoder| decoder.listen(&encoded, &adapter).score(&["in the sea"]);
-    assert_eq!(
-        score(decoder()),
-        score(Decoder::from_bytes(&random_decoder().into_bytes()).unwrap())
-    );
+    assert_eq!(score(decoder()), score(stored(random_decoder()).unwrap()));
 }
 
 #[test]
 fn a_decoder_that_does_not_fit_is_refused() {
-    let open = |spoil: fn(&mut DecoderFile)| {
+    let open = |spoil: fn(&mut (DecoderFile, Blocks))| {
         let mut file = random_decoder();
         spoil(&mut file);
-        Decoder::from_bytes(&file.into_bytes())?.require_made_for(&encoder())
+        stored(file)?.require_made_for(&encoder())
     };
     assert_eq!(open(|_| ()), Ok(()));
-    assert_eq!(open(|file| file.source.push('2')).unwrap_err().kind, ErrorKind::Mismatch);
-    let faults: [fn(&mut DecoderFile); 5] = [
-        |file| file.heads = 0,
-        |file| file.tokeniser = Tokeniser::new(&[vec![b'a']]),
-        |file| file.controls.truncate(file.controls.len() / 2),
-        |file| file.tokens.extend(file.controls.clone()),
-        |file| file.blocks[1].1.norm.gains[0] = f32::NAN,
+    assert_eq!(open(|(file, _)| file.source.push('2')).unwrap_err().kind, ErrorKind::Mismatch);
+    let faults: [fn(&mut (DecoderFile, Blocks)); 5] = [
+        |(file, _)| file.heads = 0,
+        |(file, _)| file.tokeniser = Tokeniser::new(&[vec![b'a']]),
+        |(file, _)| file.controls.truncate(file.controls.len() / 2),
+        |(file, _)| file.tokens.extend(file.controls.clone()),
+        |(_, blocks)| blocks[1].1.norm.gains[0] = f32::NAN,
     ];
     for fault in faults {
         assert_eq!(open(fault).unwrap_err().kind, ErrorKind::Malformed);

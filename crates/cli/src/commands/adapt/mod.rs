@@ -43,7 +43,7 @@ pub fn run(args: &Args) -> Result<()> {
     let out = args.out.as_ref().or(args.rebuild.as_ref()).expect("clap requires one of them");
     let old = args.rebuild.as_deref().map(read_profile).transpose()?;
     let usual = old.as_ref().map_or(Ok(FAMILIES[0]), Profile::family)?;
-    let family = args.adaptation.family_or(usual)?;
+    let family = args.adaptation.family_or(args.model.network.family_or(usual)?)?;
     let (method, settings) = match old.as_ref().filter(|_| family.name == usual.name) {
         Some(old) => (old.method()?, old.settings()),
         None => (family.method_or_default(args.method.as_deref())?, args.adaptation.settings()?),

@@ -1,4 +1,7 @@
 //! The encoder, the head and the decoder behind the interface that all model families share.
+//!
+//! One encoder usually serves both the head and the decoder. A decoder of another Whisper, such as a
+//! larger one, brings a second encoder, which runs only in the second pass.
 
 use super::FAMILY;
 use super::rescoring::{self, HYPOTHESES};
@@ -8,16 +11,22 @@ use crate::families::neural::{HeadEmissions, NeuralVoice, Windows};
 use crate::family::{Family, Rescored, Rescoring, SecondPass, Voice};
 use attune_hmm::features::Frames;
 use attune_hmm::search::Emissions;
-use attune_whisper::{Adapter, Decoder, DecoderFile, Encoded, Layout};
+use attune_whisper::{
+    Adapter, Decoder, DecoderFile, Encoded, Encoder, Layout, SecondEncoderFile, Transcriber,
+};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-/// Starts above the ids of heads, which are checksums.
-static NEXT_ID: AtomicU64 = AtomicU64::new(1 << 32);
+/// The ids start above those of heads, which are checksums.
+fn new_id() -> u64 {
+    static NEXT: AtomicU64 = AtomicU64::new(1 << 32);
+    NEXT.fetch_add(1, Ordering::Relaxed)
+}
 
 pub(super) struct JointVoice {
     pub neural: Arc<NeuralVoice>,
     pub decoder: Arc<Decoder>,
+    pub second_encoder: Option<Arc<Encoder>>,
     adapter: Adapter,
     /// Tells this voice's encoding of a clip from another's.
     id: u64,
@@ -34,22 +43,25 @@ impl JointVoice {
         parts.derive(FAMILY.name, || {
             let neural = NeuralVoice::of(parts)?;
             let decoder = parts.consume(DecoderFile::PART, Decoder::from_bytes)?;
-            let fits = decoder.require_made_for(&neural.encoder);
+            let has_own_encoder =
+                decoder.source() != neural.encoder.source() && parts.has(SecondEncoderFile::PART);
+            let second_encoder = has_own_encoder
+                .then(|| parts.consume(SecondEncoderFile::PART, Encoder::second))
+                .transpose()?;
+            let fits = decoder.require_made_for(second_encoder.as_ref().unwrap_or(&neural.encoder));
             fits.map_err(|error| error.at(Parts::file_name(DecoderFile::PART)))?;
-            Ok(Self::new(neural, decoder, Adapter::default()))
+            Ok(Self { neural, decoder, second_encoder, adapter: Adapter::default(), id: new_id() })
         })
     }
 
-    fn new(neural: Arc<NeuralVoice>, decoder: Arc<Decoder>, adapter: Adapter) -> Self {
-        Self { neural, decoder, adapter, id: NEXT_ID.fetch_add(1, Ordering::Relaxed) }
-    }
-
     pub fn with_adapter(&self, adapter: Adapter) -> Self {
-        Self::new(self.neural.clone(), self.decoder.clone(), adapter)
+        let (neural, decoder) = (self.neural.clone(), self.decoder.clone());
+        Self { neural, decoder, second_encoder: self.second_encoder.clone(), adapter, id: new_id() }
     }
 
     pub fn layout(&self, rank: usize) -> Layout {
-        Layout::new(&self.neural.encoder, &self.decoder, rank)
+        let encoders = std::iter::once(&*self.neural.encoder).chain(self.second_encoder.as_deref());
+        Layout::new(&Vec::from_iter(encoders), &self.decoder, rank)
     }
 
     fn windows(clip: &Analysis) -> Option<Windows> {
@@ -69,6 +81,15 @@ impl JointVoice {
             let taps = std::mem::replace(&mut encoded.taps, Frames::zeros(0, 1));
             Encoding { embeddings: Arc::new(head.embed(&taps, rows)), encoded }
         })
+    }
+
+    /// The decoder at work on a clip of one window.
+    fn transcriber(&self, clip: &Analysis, windows: &Windows) -> Transcriber<'_> {
+        let Some(encoder) = &self.second_encoder else {
+            return self.decoder.listen(&self.encoding(clip, windows, 0).encoded, &self.adapter);
+        };
+        let (speech, _) = windows.spectrogram_with_bands(0, encoder.bands());
+        self.decoder.listen(&encoder.forward(&speech, &[], &self.adapter, None), &self.adapter)
     }
 }
 
@@ -103,7 +124,6 @@ impl SecondPass for JointVoice {
 
     fn rescore(&self, rescoring: Rescoring) -> Rescored {
         let windows = Self::windows(rescoring.clip).expect("only a clip that is heard is rescored");
-        let encoding = self.encoding(rescoring.clip, &windows, 0);
-        rescoring::rescore(self.decoder.listen(&encoding.encoded, &self.adapter), rescoring)
+        rescoring::rescore(self.transcriber(rescoring.clip, &windows), rescoring)
     }
 }

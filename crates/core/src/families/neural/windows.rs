@@ -5,7 +5,7 @@ use crate::acoustic::Analysis;
 use attune_base::HOP;
 use attune_hmm::features::{Cepstra, FRAMES_PER_SECOND, Frames};
 use attune_hmm::search::BLOCK;
-use attune_whisper::{Encoder, Spectrogram, StoredSpectrogram};
+use attune_whisper::{BANDS, Encoder, Spectrogram, StoredSpectrogram};
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -104,6 +104,15 @@ impl Windows {
 
     /// As [`Windows::encode`], before the encoder.
     pub(crate) fn spectrogram(&self, window: usize) -> (Spectrogram, Range<usize>) {
+        self.spectrogram_with_bands(window, BANDS)
+    }
+
+    /// A stored spectrogram keeps the bands that it has, and the encoder interpolates its own.
+    pub(crate) fn spectrogram_with_bands(
+        &self,
+        window: usize,
+        bands: usize,
+    ) -> (Spectrogram, Range<usize>) {
         let own = self.frames(window);
         let heard = own.start.saturating_sub(OVERLAP)..self.frames.min(own.end + OVERLAP);
         let rows =
@@ -113,7 +122,7 @@ impl Windows {
             Source::Samples { samples, first, gain } => {
                 let later = samples.iter().skip(first + heard.start * HOP).copied();
                 let padded = later.chain(std::iter::repeat(0.0)).take(heard.len() * HOP);
-                (Spectrogram::new(&Vec::from_iter(padded), *gain), rows)
+                (Spectrogram::with_bands(&Vec::from_iter(padded), *gain, bands), rows)
             }
         }
     }

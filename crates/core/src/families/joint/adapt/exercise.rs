@@ -38,6 +38,8 @@ impl Exercise {
         let own = align(hmm, transcript, &mut Logits { head, embeddings, frames });
         let states = own.as_ref().unwrap_or(alignment).states().take(frames).collect();
 
+        let second = voice.second_encoder.as_ref();
+        let encoded = second.map_or(encoded, |own| own.forward(&speech, &[], &unadapted, None));
         let mut transcriber = voice.decoder.listen(&encoded, &unadapted);
         let guess = transcriber.search(beam(1, clip)).swap_remove(0).text;
         Self { speech, states, text: written_form::of(&transcript.words, &guess, &mut transcriber) }
@@ -49,7 +51,16 @@ impl Exercise {
         let encoded = encoder.forward(&self.speech, &head.tapped, adapter, Some(&mut tape));
 
         let mut gradient = Gradient::new(adapter);
-        let of_output = voice.decoder.backward(&encoded, &self.text, TOKEN_WEIGHT, &mut gradient);
+        let of_output = match &voice.second_encoder {
+            None => voice.decoder.backward(&encoded, &self.text, TOKEN_WEIGHT, &mut gradient),
+            Some(second) => {
+                let mut tape = Tape::default();
+                let own = second.forward(&self.speech, &[], adapter, Some(&mut tape));
+                let errors = voice.decoder.backward(&own, &self.text, TOKEN_WEIGHT, &mut gradient);
+                second.backward((&own, tape), &own.taps, errors, &mut gradient);
+                encoded.no_errors()
+            }
+        };
         let mut of_taps = head.backward(&encoded.taps, &self.states);
         of_taps.values_mut().iter_mut().for_each(|error| *error *= FRAME_WEIGHT);
         encoder.backward((&encoded, tape), &of_taps, of_output, &mut gradient);

@@ -3,16 +3,14 @@
 use attune_core::{Error, ErrorKind, Result};
 use attune_lab::Console;
 use attune_train::Progress;
-use attune_train::data::write_atomically;
+use attune_train::data::stdout_holds_a_file;
 use indicatif::{ProgressBar, ProgressStyle};
 use std::fmt::Display;
-use std::io::{self, IsTerminal, Write};
-use std::path::Path;
+use std::io::{self, Write};
 use std::sync::LazyLock;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 static HAD_ERRORS: AtomicBool = AtomicBool::new(false);
-static STDOUT_HOLDS_A_FILE: AtomicBool = AtomicBool::new(false);
 static BAR: LazyLock<ProgressBar> = LazyLock::new(|| {
     let style = ProgressStyle::with_template("{msg} {wide_bar} {pos}/{len}, {eta} left");
     let bar = ProgressBar::no_length().with_style(style.expect("the template is valid"));
@@ -42,7 +40,7 @@ fn write_line(line: impl Display) -> io::Result<()> {
         false => c.into(),
     };
     let line = String::from_iter(line.to_string().chars().map(escape));
-    BAR.suspend(|| match STDOUT_HOLDS_A_FILE.load(Ordering::Relaxed) {
+    BAR.suspend(|| match stdout_holds_a_file() {
         true => writeln!(io::stderr(), "{line}"),
         false => writeln!(io::stdout(), "{line}"),
     })
@@ -51,38 +49,6 @@ fn write_line(line: impl Display) -> io::Result<()> {
 fn unwritable(why: io::Error) -> Error {
     let cause = format!("the output cannot be written ({why})");
     Error::new(ErrorKind::Io, cause, "Check where it is sent")
-}
-
-/// If `path` leads to standard output, results go to standard error from now on, so that they do
-/// not end up inside that file. Returns whether it does.
-pub fn yield_to(path: &Path) -> bool {
-    let is_stdout = identity(path).is_some_and(|it| Some(it) == identity("/dev/stdout".as_ref()))
-        && identity(path) != identity("/dev/null".as_ref());
-    STDOUT_HOLDS_A_FILE.fetch_or(is_stdout, Ordering::Relaxed);
-    is_stdout
-}
-
-#[cfg(unix)]
-fn identity(path: &Path) -> Option<(u64, u64)> {
-    use std::os::unix::fs::MetadataExt;
-    path.metadata().ok().map(|file| (file.dev(), file.ino()))
-}
-
-#[cfg(not(unix))]
-fn identity(_: &Path) -> Option<(u64, u64)> {
-    None
-}
-
-/// Writes a file that a flag names, which may be `/dev/stdout`.
-pub fn write_file(path: &Path, bytes: &[u8]) -> Result<()> {
-    if !yield_to(path) {
-        return write_atomically(path, bytes);
-    }
-    let mut stdout = io::stdout();
-    if stdout.is_terminal() {
-        return Err(unwritable(io::Error::other("it is not text, and this is a terminal")));
-    }
-    stdout.write_all(bytes).and_then(|()| stdout.flush()).map_err(unwritable)
 }
 
 /// Prints text that is empty or ends with a line break.

@@ -2,7 +2,7 @@
 
 use attune_core::transcribe::ctm_name;
 use attune_core::{Error, ErrorKind, Result};
-use attune_train::data::files_within;
+use attune_train::data::{files_within, protect_input};
 use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 
@@ -52,6 +52,7 @@ pub fn recordings(given: &[PathBuf], complain: impl Fn(Error)) -> Vec<Named> {
     let found = given.iter().filter_map(|given| within(given).map_err(&complain).ok());
     let (mut all, mut seen) = (Vec::from_iter(found.flatten()), HashSet::new());
     all.retain(|one| seen.insert(one.path.canonicalize().unwrap_or_else(|_| one.path.clone())));
+    all.iter().for_each(|one| protect_input(&one.path));
     told_apart(all)
 }
 

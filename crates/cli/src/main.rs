@@ -83,6 +83,7 @@ fn main() -> ExitCode {
     if let Err(error) = rayon::ThreadPoolBuilder::new().num_threads(threads).build_global() {
         console::warn(format!("the threads could not be set up ({error})"));
     }
+    attune_train::data::guard_files(|message| console::note(message));
     let outcome = match cli.command {
         Command::Transcribe(args) => transcribe::run(&args),
         Command::Recognize(args) => recognize::run(&args),

@@ -1,37 +1,20 @@
-//! Profiles on disk: their backups, the default one, and the joint family's voice in them.
+//! Profiles on disk: the default one, and the joint family's voice in them.
 
-use crate::console::{self, Bar};
+use crate::console::Bar;
 use crate::folders;
 use attune_core::adapt::{Example, LearntVoice, Lesson, Settings};
 use attune_core::recogniser::{Profile, Recogniser};
-use attune_core::store::Stored;
 use attune_core::{Error, ErrorKind, Result};
-use attune_train::Progress;
-use attune_train::data::{read_text, write_atomically};
-use std::fs;
+use attune_train::data::{allow_update, read_text, write_atomically};
+use attune_train::{Progress, read_profile};
 use std::path::{Path, PathBuf};
 
 /// The family that `transcribe` uses, whose voice is slow to learn and so is kept in a profile.
 pub const JOINT: &str = "joint";
 
-/// Writes a profile. Whatever other file is there already is kept under a name that is not in use.
-pub fn save(path: &Path, profile: &Profile) -> Result<()> {
-    let bytes = profile.to_bytes();
-    let is_replaced = !console::yield_to(path) && path.is_file();
-    if is_replaced && fs::read(path).ok().is_none_or(|old| !old.is_empty() && old != bytes) {
-        let mut names = (1..).map(|number| folders::with_suffix(path, &format!(".{number}.bak")));
-        let backup = names.find(|name| name.symlink_metadata().is_err()).expect("they never end");
-        fs::copy(path, &backup).map_err(|why| {
-            let cause = format!("no backup can be made ({why}), so it is not replaced");
-            Error::new(ErrorKind::Io, cause, "Choose another place with --out").at(path.display())
-        })?;
-        console::note(format_args!(
-            "{} is replaced, and the earlier one is kept as {}",
-            path.display(),
-            backup.display()
-        ));
-    }
-    console::write_file(path, &bytes)
+/// Reads a profile that the command may then replace, as it may no other input.
+pub fn read_to_update(path: &Path) -> Result<Profile> {
+    read_profile(path).inspect(|_| allow_update(path))
 }
 
 /// Learns the joint family's voice, with a bar that is named `stage`.

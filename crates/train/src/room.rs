@@ -2,7 +2,7 @@
 
 use crate::augment::{Conditions, Scene, Sounds};
 use crate::clips::read_clips;
-use crate::data::{read_dir, write_atomically};
+use crate::data::{read_dir, write_output};
 use attune_core::audio::Clip;
 use attune_core::{Error, ErrorKind, Result};
 use rand::SeedableRng;
@@ -81,13 +81,13 @@ pub fn write_dir_with(
         let samples = record(&clip?.samples, speaker, own, sounds);
         // Numbered, because an id need not be a safe file name.
         let path = destination.join("wav").join(format!("{index:06}.wav"));
-        write_atomically(&path, &Clip { samples, warnings: Vec::new() }.to_wav())?;
+        write_output(&path, &Clip { samples, warnings: Vec::new() }.to_wav())?;
         text += &format!("{id} {}\n", utterance.text);
         speakers += &format!("{id} {}\n", utterance.speaker);
         recordings += &format!("{id} {}\n", path.display());
     }
     for (name, table) in [("text", text), ("utt2spk", speakers), ("wav.scp", recordings)] {
-        write_atomically(&destination.join(name), table.as_bytes())?;
+        write_output(&destination.join(name), table.as_bytes())?;
     }
     Ok(utterances.len())
 }
@@ -149,9 +149,9 @@ mod tests {
         let root = std::env::temp_dir().join(format!("attune-room-{}", std::process::id()));
         let (source, destination) = (root.join("clean"), root.join("room"));
         let wav = Clip { samples: beeps(16_000), warnings: Vec::new() }.to_wav();
-        write_atomically(&source.join("a.wav"), &wav).unwrap();
-        write_atomically(&source.join("wav.scp"), b"x-../2 a.wav\ny-1 a.wav\n").unwrap();
-        write_atomically(&source.join("text"), b"y-1 one\nx-../2 two beeps\n").unwrap();
+        write_output(&source.join("a.wav"), &wav).unwrap();
+        write_output(&source.join("wav.scp"), b"x-../2 a.wav\ny-1 a.wav\n").unwrap();
+        write_output(&source.join("text"), b"y-1 one\nx-../2 two beeps\n").unwrap();
 
         assert_eq!(write_dir(&source, &destination, 7), Ok(2));
         let written = read_dir(&destination).unwrap();

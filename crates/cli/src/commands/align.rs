@@ -7,7 +7,7 @@ use attune_core::recogniser::{Recogniser, Speaker};
 use attune_core::transcribe::{self, AlignedWord, Aligner, Segmenter, Span, ctm_name, text_grid};
 use attune_core::{Error, ErrorKind, Result};
 use attune_train::create_folder;
-use attune_train::data::{read_text, write_atomically};
+use attune_train::data::{check_output, read_text, write_output};
 use serde::Serialize;
 use std::path::{Path, PathBuf};
 
@@ -89,8 +89,9 @@ pub fn run(args: &Args) -> Result<()> {
     args.out.as_deref().map(create_folder).transpose()?;
     let (recogniser, speaker) = args.person.load(&args.model)?;
     for pair in &pairs {
-        let result = args.align(&recogniser, &speaker, pair);
-        result
+        let checked = args.destination(&pair.recording).map_or(Ok(()), |path| check_output(&path));
+        checked
+            .and_then(|()| args.align(&recogniser, &speaker, pair))
             .and_then(|result| args.deliver(&pair.recording, &result))
             .unwrap_or_else(console::error);
     }
@@ -106,15 +107,6 @@ impl Args {
             }
             _ => error,
         })?;
-        let real = |path: &Path| path.canonicalize().ok();
-        if self
-            .destination(&recording)
-            .and_then(|path| real(&path))
-            .is_some_and(|path| Some(path) == real(&script))
-        {
-            let (cause, remedy) = ("the result would replace it", "Give another folder to --out");
-            return Err(Error::new(ErrorKind::InvalidOption, cause, remedy).at(script.display()));
-        }
         Ok(Pair { recording, script, text })
     }
 
@@ -178,7 +170,7 @@ impl Args {
 
     fn deliver(&self, recording: &Named, result: &str) -> Result<()> {
         if let Some(path) = self.destination(recording) {
-            write_atomically(&path, result.as_bytes())?;
+            write_output(&path, result.as_bytes())?;
             console::print_aside(path.display());
             return Ok(());
         }

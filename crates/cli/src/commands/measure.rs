@@ -158,7 +158,6 @@ impl SpeechArgs {
 pub fn run(args: &Args) -> Result<()> {
     let table = table(&args.command, &Bar)?;
     if let Some(path) = &args.report {
-        console::yield_to(path);
         table.write_json(path)?;
     }
     console::print(&table)

@@ -8,7 +8,7 @@ use attune_core::model::Parts;
 use attune_core::neural::LANGUAGE_PART;
 use attune_core::store::Stored;
 use attune_core::text::GraphemeToPhoneme;
-use attune_train::data::{read_dirs, write_atomically};
+use attune_train::data::{read_dirs, write_output};
 use attune_train::{detector, language, room, spelling};
 use std::path::{Path, PathBuf};
 
@@ -53,7 +53,7 @@ pub fn encoder(args: &EncoderArgs) -> Result<()> {
         };
         kept.unwrap_or_else(console::warn);
         let licence = include_bytes!("../../../../static/model/LICENSE-encoder.txt");
-        write_atomically(&folder.join("LICENSE-encoder.txt"), licence)?;
+        write_output(&folder.join("LICENSE-encoder.txt"), licence)?;
         write_part(folder, pretrained.part(), &file)?;
     }
     Ok(())
@@ -65,7 +65,7 @@ fn write_part(folder: &Path, name: &str, file: &[u8]) -> Result<()> {
 }
 
 fn write_and_tell(path: &Path, file: &[u8]) -> Result<()> {
-    console::write_file(path, file)?;
+    write_output(path, file)?;
     console::print_aside(format_args!("{}: {} bytes", path.display(), file.len()));
     Ok(())
 }

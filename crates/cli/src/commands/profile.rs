@@ -4,8 +4,9 @@ use crate::{console, pretrained};
 use attune_core::adapt::{Example, FAMILIES, Family, Settings};
 use attune_core::features::FRAMES_PER_SECOND;
 use attune_core::recogniser::{OwnWords, Profile, Recogniser};
+use attune_core::store::Stored;
 use attune_core::{Error, ErrorKind, Result};
-use attune_train::read_profile;
+use attune_train::data::write_output;
 use std::path::{Path, PathBuf};
 
 #[derive(clap::Args)]
@@ -42,7 +43,8 @@ pub fn run(args: &Args) -> Result<()> {
         return Err(Error::new(ErrorKind::InvalidOption, "there is no default profile", remedy));
     };
     let family = args.model.network.family_or(FAMILIES[0])?;
-    let (old, mut recogniser) = (read_profile(&path)?, args.model.recogniser_for(family)?);
+    let (old, mut recogniser) =
+        (profiles::read_to_update(&path)?, args.model.recogniser_for(family)?);
     let in_profile = |error: Error| error.at(path.display());
     let words = args.words_kept(old.words()).map_err(in_profile)?;
     let sentences = args.sentences_kept(old.examples(&recogniser)?).map_err(in_profile)?;
@@ -52,7 +54,7 @@ pub fn run(args: &Args) -> Result<()> {
     };
     let profile = profile.with_words(words);
     if profile != old {
-        profiles::save(&path, &profile)?;
+        write_output(&path, &profile.to_bytes())?;
     }
     if args.default {
         profiles::set_default(Some(&path))?;

@@ -6,7 +6,7 @@ use attune_core::model::Parts;
 use attune_core::neural::EncoderFile;
 use attune_core::store::Stored;
 use attune_core::text::{self, Language, LanguageModel, Lexicon};
-use attune_train::data::{Utterance, read_arpa, read_dirs, write_atomically};
+use attune_train::data::{Draft, Utterance, allow_update, commit_outputs, read_arpa, read_dirs};
 use attune_train::{FamilyOptions, GmmOptions, PartFiles, Training, neural, read_model, train_gmm};
 use clap::builder::RangedU64ValueParser;
 use std::collections::BTreeSet;
@@ -134,7 +134,11 @@ pub fn run(args: &Args) -> Result<()> {
     // Writing comes last, so that an interrupted run leaves an earlier model in the folder whole.
     let written: Vec<_> =
         files.iter().map(|(name, file)| (args.out.join(Parts::file_name(name)), file)).collect();
-    written.iter().try_for_each(|(path, file)| write_atomically(path, file))?;
+    if args.keep_acoustic {
+        written.iter().for_each(|(path, _)| allow_update(path));
+    }
+    let drafts = written.iter().map(|(path, file)| Draft::holding(path, file));
+    commit_outputs(drafts.collect::<Result<_>>()?)?;
     args.checkpoints.clean_up(&args.out);
     written.iter().try_for_each(|(path, file)| {
         console::print(format_args!("{}: {} bytes", path.display(), file.len()))

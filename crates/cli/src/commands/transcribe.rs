@@ -10,8 +10,8 @@ use attune_core::audio::Warning;
 use attune_core::recogniser::{Speaker, Vocabulary};
 use attune_core::transcribe::{self, Foreignness, Segment, Utterance};
 use attune_train::create_folder;
-use attune_train::data::write_atomically;
-use std::path::PathBuf;
+use attune_train::data::{check_output, write_output};
+use std::path::{Path, PathBuf};
 
 #[derive(clap::Args)]
 #[command(mut_arg("family", |family| family.help("The model family: joint, neural, or gmm, which is built in [default: joint]")))]
@@ -56,6 +56,7 @@ pub fn run(args: &Args) -> Result<()> {
     let (recogniser, mut speaker) =
         args.person.or_default_profile()?.or_family(JOINT).load(&args.model)?;
     let segmenter = speaker.pipeline(&recogniser, &Vocabulary::Free)?.listener().segmenter();
+    recordings.retain(|one| args.check_outputs(one).map_err(console::error).is_ok());
 
     let read = |feed: &parallel::Feed<Utterance, _>| {
         for one in &recordings {
@@ -97,7 +98,18 @@ pub fn run(args: &Args) -> Result<()> {
     Ok(())
 }
 
+fn file_name(recording: &Path, format: Format) -> PathBuf {
+    folders::with_suffix(recording, &format!(".{}", format.extension()))
+}
+
 impl Args {
+    /// Finds a transcript that would replace an input, before any time is spent on it.
+    fn check_outputs(&self, recording: &Named) -> Result<()> {
+        let Some(out) = &self.out else { return Ok(()) };
+        let mut paths = self.format.iter().map(|&form| out.join(file_name(&recording.name, form)));
+        paths.try_for_each(|path| check_output(&path))
+    }
+
     fn deliver(
         &self,
         Named { path, name }: &Named,
@@ -116,9 +128,9 @@ impl Args {
                 }
                 Some(format) => format.write(&name.to_string_lossy(), segments),
             };
-            let name = folders::with_suffix(name, &format!(".{}", format.extension()));
+            let name = file_name(name, format);
             if let Some(path) = self.out.as_ref().map(|out| out.join(&name)) {
-                write_atomically(&path, text.as_bytes())?;
+                write_output(&path, text.as_bytes())?;
                 console::print_aside(path.display());
                 continue;
             }

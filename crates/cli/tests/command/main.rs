@@ -1,6 +1,7 @@
 //! The `attune` command, run as its users run it.
 
 mod alignment;
+mod backups;
 mod checkpoints;
 mod downloads;
 mod encoder;

@@ -17,7 +17,7 @@ pub use verdict::{Expected, Gain, MARGIN};
 use crate::Setup;
 use attune_core::recogniser::{Idiolect, Vocabulary};
 use attune_core::{Error, ErrorKind, Result};
-use attune_train::data::{Utterance, read_dir, read_dir_untranscribed, write_atomically};
+use attune_train::data::{Utterance, read_dir, read_dir_untranscribed, write_output};
 use rayon::prelude::*;
 use speaker::{Bench, SpeakerResult};
 use std::collections::{HashMap, HashSet};
@@ -57,7 +57,7 @@ impl Experiment {
                 utterances.map(|utterance| (&*utterance.id, &*utterance.heard)).collect();
             let line = |id: &str| format!("{id} {}", heard[id]).trim_end().to_owned() + "\n";
             let lines = String::from_iter(self.test.iter().map(|utterance| line(&utterance.id)));
-            write_atomically(&out.join(outcome.run.name() + ".txt"), lines.as_bytes())?;
+            write_output(&out.join(outcome.run.name() + ".txt"), lines.as_bytes())?;
         }
         let report = Report::new(setup.family.name, self.unsupervised, &outcomes);
         report.write(out).map(|()| report)

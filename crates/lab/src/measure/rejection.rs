@@ -23,6 +23,7 @@ pub fn measure(
         [search(Vocabulary::Phrases(commands.into()))?, search(Vocabulary::Digits)?, free];
     let noise = |path: &PathBuf| {
         let unreadable = |why| Error::new(ErrorKind::Io, format!("{why}"), "Check the path");
+        attune_train::data::protect_input(path);
         let file = std::fs::read(path).map_err(unreadable);
         file.and_then(|file| Clip::decode_sound(&file)).map_err(|error| error.at(path.display()))
     };

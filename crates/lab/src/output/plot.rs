@@ -1,7 +1,7 @@
 //! A line chart over evenly spaced categories, as SVG.
 
 use attune_core::Result;
-use attune_train::data::write_atomically;
+use attune_train::data::write_output;
 use std::path::Path;
 
 const LEFT: f64 = 64.0;
@@ -36,7 +36,7 @@ impl Plot {
     }
 
     pub fn write(&self, path: &Path) -> Result<()> {
-        write_atomically(path, self.svg().as_bytes())
+        write_output(path, self.svg().as_bytes())
     }
 
     fn svg(&self) -> String {

@@ -1,6 +1,6 @@
 use attune_core::Result;
 use attune_core::text::inert_cell;
-use attune_train::data::write_atomically;
+use attune_train::data::write_output;
 use serde_json::{Map, Value};
 use std::fmt;
 use std::path::Path;
@@ -22,7 +22,7 @@ impl Table {
     }
 
     pub fn write_csv(&self, path: &Path) -> Result<()> {
-        write_atomically(path, &self.csv())
+        write_output(path, &self.csv())
     }
 
     /// Writes a list with an object for each row, whose keys are the headings.

@@ -10,7 +10,7 @@ use crate::experiment::{Experiment, MARGIN, Report, Run, RunReport};
 use crate::output::write_json;
 use attune_core::Result;
 use attune_core::adapt::Family;
-use attune_train::data::write_atomically;
+use attune_train::data::write_output;
 use std::path::Path;
 
 /// Each family's runs, the GMM's first.
@@ -61,7 +61,7 @@ pub fn run<'a>(
             grid.table(report)
         );
     }
-    write_atomically(&out.join("papers.md"), page.as_bytes())?;
+    write_output(&out.join("papers.md"), page.as_bytes())?;
     Ok(page)
 }
 

@@ -1,6 +1,7 @@
 //! Opening audio: a file, one channel of a file, a pipe or standard input.
 
 use super::files::{read_stream, unreadable};
+use super::protect_input;
 use attune_core::Result;
 use attune_core::audio::{MAX_FILE_BYTES, Reader};
 use std::fs::File;
@@ -37,6 +38,7 @@ fn open(path: &Path) -> Result<Result<Reader<'static>>> {
     if path == Path::new("-") {
         return whole(&mut io::stdin());
     }
+    protect_input(path);
     let mut file = File::open(path).map_err(|why| unreadable(path, &why))?;
     if file.metadata().is_ok_and(|metadata| metadata.is_file()) {
         Ok(Reader::open(file))

@@ -1,11 +1,11 @@
-//! Reading and writing single files.
+//! Reading single files.
 
+use super::protect_input;
 use attune_core::text::{LanguageModel, Lexicon, MAX_TEXT_BYTES, decode};
 use attune_core::{Error, ErrorKind, Result};
-use std::fs::{self, File};
-use std::io::{self, Read, Write};
+use std::fs::File;
+use std::io::{self, Read};
 use std::path::{Path, PathBuf};
-use std::sync::atomic::{AtomicU64, Ordering};
 
 /// Reads a text file in any encoding that [`decode`] accepts.
 pub fn read_text(path: &Path) -> Result<String> {
@@ -18,6 +18,7 @@ pub(crate) fn read_bytes(path: &Path) -> Result<Vec<u8>> {
 }
 
 fn read_at_most(path: &Path, limit: usize) -> Result<Vec<u8>> {
+    protect_input(path);
     let mut file = File::open(path).map_err(|why| unreadable(path, &why))?;
     if file.metadata().is_ok_and(|metadata| metadata.len() > limit as u64) {
         return Err(too_large(path, limit));
@@ -86,36 +87,6 @@ pub fn read_lexicon_for(path: &Path, phones: Option<&[String]>) -> Result<(Lexic
 
 pub fn read_arpa(path: &Path) -> Result<LanguageModel> {
     LanguageModel::parse_arpa(&read_text(path)?).map_err(|error| error.at(path.display()))
-}
-
-/// Writes a file, creating its folder, so that an interruption leaves the old contents or the new.
-pub fn write_atomically(path: &Path, bytes: &[u8]) -> Result<()> {
-    replace(path, bytes).map_err(|why| {
-        let remedy = "Check the path, its permissions and the free space";
-        Error::new(ErrorKind::Io, format!("it cannot be written ({why})"), remedy)
-            .at(path.display())
-    })
-}
-
-fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
-    static WRITES: AtomicU64 = AtomicU64::new(0);
-    let existing = fs::metadata(path).ok();
-    // A device or a pipe, such as /dev/stdout, must not be replaced by a file.
-    if existing.as_ref().is_some_and(|metadata| !metadata.is_file()) {
-        return fs::write(path, bytes);
-    }
-    let path = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
-    fs::create_dir_all(path.parent().unwrap_or(&path))?;
-    let serial = WRITES.fetch_add(1, Ordering::Relaxed);
-    let partial = path.with_file_name(format!(".attune-{}-{serial}.partial", std::process::id()));
-    let written = File::create(&partial).and_then(|mut file| {
-        existing.map_or(Ok(()), |metadata| file.set_permissions(metadata.permissions()))?;
-        file.write_all(bytes)?;
-        file.sync_all()
-    });
-    written.and_then(|()| fs::rename(&partial, &path)).inspect_err(|_| {
-        fs::remove_file(&partial).ok();
-    })
 }
 
 pub(crate) fn unreadable(path: &Path, why: &io::Error) -> Error {

@@ -3,17 +3,24 @@
 mod audio;
 mod command;
 mod files;
+mod guard;
 mod kaldi;
 mod librispeech;
+mod output;
 mod table;
 #[cfg(test)]
 mod tests;
 
 pub use audio::open_audio;
-pub use files::{
-    files_within, read_arpa, read_lexicon, read_lexicon_for, read_text, write_atomically,
-};
+pub use files::{files_within, read_arpa, read_lexicon, read_lexicon_for, read_text};
 pub(crate) use files::{read_bytes, unreadable};
+#[doc(hidden)]
+pub use guard::{allow_update, check_output, guard_files, protect_input};
+pub use output::write_atomically;
+#[doc(hidden)]
+pub use output::{
+    Draft, commit_outputs, remove_abandoned_drafts, stdout_holds_a_file, unwritable, write_output,
+};
 
 use attune_core::{Error, ErrorKind, Result};
 use std::path::{Path, PathBuf};

@@ -46,6 +46,7 @@ pub fn build_with(
     lexicon: &Lexicon,
     options: Options,
 ) -> Result<Language> {
+    crate::data::protect_input(generic);
     let bytes = std::fs::read(generic).map_err(|why| unreadable(generic, &why))?;
     cut_down(&bytes, sentences, lexicon, options).map_err(|error| error.at(generic.display()))
 }

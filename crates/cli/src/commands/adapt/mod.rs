@@ -9,7 +9,8 @@ use attune_core::Result;
 use attune_core::adapt::{Example, FAMILIES, Family, Settings};
 use attune_core::features::FRAMES_PER_SECOND;
 use attune_core::recogniser::{Profile, Recogniser, Speaker};
-use attune_train::read_profile;
+use attune_core::store::Stored;
+use attune_train::data::{check_output, write_output};
 use sentences::SpeechArgs;
 use std::path::{Path, PathBuf};
 use trial::Trial;
@@ -41,7 +42,7 @@ pub struct Args {
 
 pub fn run(args: &Args) -> Result<()> {
     let out = args.out.as_ref().or(args.rebuild.as_ref()).expect("clap requires one of them");
-    let old = args.rebuild.as_deref().map(read_profile).transpose()?;
+    let old = args.rebuild.as_deref().map(profiles::read_to_update).transpose()?;
     let usual = old.as_ref().map_or(Ok(FAMILIES[0]), Profile::family)?;
     let family = args.adaptation.family_or(args.model.network.family_or(usual)?)?;
     let (method, settings) = match old.as_ref().filter(|_| family.name == usual.name) {
@@ -51,6 +52,7 @@ pub fn run(args: &Args) -> Result<()> {
     let words =
         args.words.added_to(old.as_ref().map(Profile::words).cloned().unwrap_or_default())?;
     let utterances = args.speech.utterances(args.adaptation.unsupervised)?;
+    check_output(out)?;
 
     let (bar, joint) = (Bar, Family::named(JOINT)?);
     let mut setup = args.model.setup(family, &bar)?;
@@ -82,7 +84,7 @@ pub fn run(args: &Args) -> Result<()> {
         profile = profile.with_voice(voice.clone());
     }
     let speaker = Speaker::restore(recogniser, family, &profile)?;
-    profiles::save(out, &profile)?;
+    write_output(out, &profile.to_bytes())?;
     args.describe(recogniser, &profile, &speaker, &sentences)?;
     let could_have_joint = recogniser.parts().has(joint.parts[0]);
     if wants_joint && !has_joint && could_have_joint && (has_more || old_voice.is_none()) {

@@ -1,8 +1,8 @@
 //! Named arrays, written as NumPy's `.npz` and as a Kaldi text archive at once.
 
+use attune_core::Result;
 use attune_core::features::Frames;
-use attune_core::{Error, ErrorKind, Result};
-use std::fs::File;
+use attune_train::data::{Draft, unwritable};
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 use zip::ZipWriter;
@@ -11,17 +11,16 @@ use zip::write::SimpleFileOptions;
 pub struct Archive {
     /// Without an extension.
     path: PathBuf,
-    npz: ZipWriter<BufWriter<File>>,
-    ark: BufWriter<File>,
+    npz: ZipWriter<BufWriter<Draft>>,
+    ark: BufWriter<Draft>,
 }
 
 impl Archive {
-    /// Makes `NAME.npz` and `NAME.ark`.
+    /// Starts `NAME.npz` and `NAME.ark`.
     pub fn create(folder: &Path, name: &str) -> Result<Self> {
         let path = folder.join(name);
-        let create = |extension| File::create(path.with_extension(extension)).map(BufWriter::new);
-        let files = create("npz").and_then(|npz| Ok((ZipWriter::new(npz), create("ark")?)));
-        let (npz, ark) = files.map_err(|why| unwritable(&path, why))?;
+        let create = |extension| Draft::create(&path.with_extension(extension)).map(BufWriter::new);
+        let (npz, ark) = (ZipWriter::new(create("npz")?), create("ark")?);
         Ok(Self { path, npz, ark })
     }
 
@@ -40,10 +39,11 @@ impl Archive {
         self.add(key, &npy("<i4", &format!("{},", values.len()), bytes), &text)
     }
 
-    pub fn finish(self) -> Result<()> {
-        let Self { path, npz, mut ark } = self;
-        let finished = npz.finish().map_err(io::Error::from).and_then(|mut file| file.flush());
-        finished.and_then(|()| ark.flush()).map_err(|why| unwritable(&path, why))
+    /// Returns both files, whole but not yet in their places.
+    pub fn finish(self) -> Result<[Draft; 2]> {
+        let Self { path, npz, ark } = self;
+        let finish = || -> io::Result<_> { Ok([npz.finish()?.into_inner()?, ark.into_inner()?]) };
+        finish().map_err(|why| unwritable(&path, &why))
     }
 
     fn add(&mut self, key: &str, npy: &[u8], text: &str) -> Result<()> {
@@ -52,7 +52,7 @@ impl Archive {
             self.npz.write_all(npy)?;
             writeln!(self.ark, "{key} {text}")
         };
-        write().map_err(|why| unwritable(&self.path, why))
+        write().map_err(|why| unwritable(&self.path, &why))
     }
 }
 
@@ -65,9 +65,4 @@ fn npy(kind: &str, shape: &str, values: impl Iterator<Item = u8>) -> Vec<u8> {
     let mut file = [MAGIC, &(header.len() as u16).to_le_bytes(), header.as_bytes()].concat();
     file.extend(values);
     file
-}
-
-fn unwritable(path: &Path, why: io::Error) -> Error {
-    let remedy = "Check the path, its permissions and the free space";
-    Error::new(ErrorKind::Io, format!("it cannot be written ({why})"), remedy).at(path.display())
 }

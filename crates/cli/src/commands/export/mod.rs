@@ -9,7 +9,7 @@ use attune_core::Result;
 use attune_core::features::{Cepstra, Frames};
 use attune_core::model::{Analysis, Gmm};
 use attune_core::recogniser::{Recogniser, Speaker, Vocabulary};
-use attune_train::data::{Utterance, write_atomically};
+use attune_train::data::{Draft, Utterance, check_output, commit_outputs, remove_abandoned_drafts};
 use attune_train::{Progress, create_folder, read_clips};
 use std::path::{Path, PathBuf};
 
@@ -48,7 +48,10 @@ pub fn run(args: &Args) -> Result<()> {
     let utterances = corpus::of_speaker(utterances, args.speaker.as_deref())?;
     let (recogniser, mut speaker) = args.person.load(&args.model)?;
     create_folder(&args.out)?;
-    write_model(&args.out, &recogniser, &speaker)?;
+    remove_abandoned_drafts(&args.out);
+    let lists = ["starts.txt", "nbest.txt"].map(|name| args.out.join(name));
+    lists.iter().try_for_each(|path| check_output(path))?;
+    let mut drafts = draft_model(&args.out, &recogniser, &speaker)?;
     let [features, states, phones, scores] = ["features", "states", "phones", "nbest-scores"]
         .map(|name| Archive::create(&args.out, name));
     let (features, states, phones, scores) = (features?, states?, phones?, scores?);
@@ -77,20 +80,24 @@ pub fn run(args: &Args) -> Result<()> {
         bar.advance();
     }
     let Export { features, states, phones, scores, hypotheses, starts } = export;
-    [features, states, phones, scores].into_iter().try_for_each(Archive::finish)?;
-    write_atomically(&args.out.join("starts.txt"), starts.as_bytes())?;
-    write_atomically(&args.out.join("nbest.txt"), hypotheses.as_bytes())
+    for archive in [features, states, phones, scores] {
+        drafts.extend(archive.finish()?);
+    }
+    for (path, text) in lists.iter().zip([starts, hypotheses]) {
+        drafts.push(Draft::holding(path, text.as_bytes())?);
+    }
+    commit_outputs(drafts)
 }
 
 /// The phones' names and, for a family that has them, the speaker's Gaussian mixtures.
-fn write_model(out: &Path, recogniser: &Recogniser, speaker: &Speaker) -> Result<()> {
+fn draft_model(out: &Path, recogniser: &Recogniser, speaker: &Speaker) -> Result<Vec<Draft>> {
     let parts = recogniser.parts();
     let names = parts.acoustic().hmm.phones().iter().enumerate();
     let names = String::from_iter(names.map(|(number, name)| format!("{name} {number}\n")));
-    write_atomically(&out.join("phones.txt"), names.as_bytes())?;
+    let mut drafts = vec![Draft::holding(&out.join("phones.txt"), names.as_bytes())?];
     let Some((scorer, _)) = speaker.voice().mixtures(parts, &Cepstra::new(&[]).into()) else {
         console::note("This family has no Gaussian mixtures, so no voice is written.");
-        return Ok(());
+        return Ok(drafts);
     };
     let gmm = scorer.gmm();
     let of_state = |state| gmm.gaussians_of(state).map(move |_| state as i32);
@@ -101,7 +108,8 @@ fn write_model(out: &Path, recogniser: &Recogniser, speaker: &Speaker) -> Result
     voice.add_matrix("variances", &Frames::new(dim, variances))?;
     voice.add_matrix("weights", &Frames::new(1, weights))?;
     voice.add_integers("states", &states)?;
-    voice.finish()
+    drafts.extend(voice.finish()?);
+    Ok(drafts)
 }
 
 impl Export {

@@ -16,7 +16,7 @@ use crate::experiment::{Experiment, Gain};
 use crate::output::{Table, write_json};
 use attune_core::Result;
 use attune_core::adapt::{FAMILIES, Family};
-use attune_train::data::write_atomically;
+use attune_train::data::write_output;
 use attune_train::language;
 use matching::Matcher;
 use papers::{HUANG, PAPERS, Paper, SONG};
@@ -96,7 +96,7 @@ pub fn run<'a>(
     outcomes.sort_by_key(|outcome| PAPERS.iter().position(|paper| paper.author == outcome.paper));
     let page = format!("{}\n\n{}\n", claim_table(&outcomes), task_table(&outcomes));
     write_json(&out.join("headlines.json"), &Findings { version: 1, outcomes })?;
-    write_atomically(&out.join("headlines.md"), page.as_bytes()).map(|()| page)
+    write_output(&out.join("headlines.md"), page.as_bytes()).map(|()| page)
 }
 
 /// The given test set, at any difficulty.

@@ -15,7 +15,15 @@ import {
   summary,
   visitor,
 } from "./support/page.js";
-import { convert, scratch, shortSentences, spoken, upload, uploads } from "./support/speech.js";
+import {
+  convert,
+  joined,
+  scratch,
+  shortSentences,
+  spoken,
+  upload,
+  uploads,
+} from "./support/speech.js";
 
 const open = await visitor();
 
@@ -124,6 +132,28 @@ test("files of every kind", async (t) => {
     },
   );
 
+  await t.test("a right guess can be confirmed, and a refused text insisted on", async () => {
+    const [guessed, refused] = shortSentences(7).slice(5);
+    await add(upload("right.wav", readFileSync(guessed.file)));
+    await page.getByText("It heard:").waitFor();
+    await button(page, "Add take").click();
+    await settled(page, 6);
+    const earlier = await page.locator("#mistakes h3").innerText();
+    await button(page, "The text is right").click();
+    await page.locator(".guess").waitFor({ state: "detached" });
+    await settled(page, 6);
+    assert.notEqual(await page.locator("#mistakes h3").innerText(), earlier);
+
+    await add(uploads([{ file: refused.file, text: "Zebras juggle walnuts." }]));
+    assert.match(await problem(page), /correct the text/);
+    await page.getByLabel("so do not check it").check();
+    await button(page, "Add take").click();
+    await settled(page, 7);
+    await page.reload();
+    await settled(page, 7);
+    assert.equal(await page.locator(".guess").or(page.getByText("Kept, but not used")).count(), 0);
+  });
+
   await t.test("a file over the limit is refused without being read", async () => {
     const huge = scratch("huge.wav");
     writeFileSync(huge, "");
@@ -142,16 +172,27 @@ test("files of every kind", async (t) => {
 });
 
 // The native tests of the session go on to ten minutes and two hundred takes.
-test("many takes and a long one are kept, listed and drawn", async (t) => {
+test("many takes and a long recording's are kept and listed", async (t) => {
   const { page } = await open(t, { query: "?method=map&curves=" });
-  const once = convert(["-i", first.file, "-ar", "16000"]);
-  const times = Math.ceil((65 * 32000) / readFileSync(once).length);
-  const file = convert(["-stream_loop", String(times - 1), "-i", once]);
-  const takes = [...shortSentences(8).slice(1), { file, text: `${first.text} `.repeat(times) }];
-  await choose(page, "Your audio files", uploads(takes));
-  await page.getByText("Only the first minute is drawn.").waitFor();
+  const all = shortSentences(17);
+  const [short, turns] = [all.slice(0, 7), all.slice(7)];
+  const cue = ({ text }, at) =>
+    `00:00:0${at},000 --> 00:00:0${at},500\n${"DP"[at % 2]}: ${text}\n\n`;
+  const talk = convert(["-i", joined(turns), "-af", "apad=whole_dur=35"]);
+  const long = [
+    upload("talk.wav", readFileSync(talk)),
+    upload("talk.srt", turns.map(cue).join("")),
+  ];
+  await choose(page, "Your audio files", [...uploads(short), ...long]);
+  await page.locator(".take").first().waitFor();
   await ready(page);
   await page.reload();
-  await button(page, `Show all ${takes.length} takes`).click();
-  assert.equal(await page.locator(".take").count(), takes.length);
+  await page.getByRole("button", { name: /^Show all \d+ takes$/ }).click();
+  const texts = await page.locator(".take .said").allTextContents();
+  assert.ok(texts.length > short.length + 1 && texts.length < all.length, `${texts}`);
+  assert.ok(
+    all.every(({ text }) => texts.join().includes(text)),
+    `${texts}`,
+  );
+  assert.doesNotMatch(texts.join(), /\b[DP]:|-->/);
 });

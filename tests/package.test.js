@@ -159,6 +159,13 @@ test("a worker reports progress, is cancelled, goes on working, and lets Node ex
   const refusal = { name: "AttuneError", kind: "wrong-text", leftOut: profile.leftOut };
   await assert.rejects(profile.add([mixed[0]]), refusal);
   assert.deepEqual((await profile.add([{ ...mixed[0], insist: true }])).leftOut, []);
+  const { frames } = profile.report;
+  const srt = `1\n00:00:00,000 --> 00:00:09,000\nD: ${texts[1]}\n`;
+  await profile.add([{ ...mixed[1], text: srt }]);
+  assert.deepEqual([profile.leftOut[0].kind, profile.report.frames], ["duplicate", frames]);
+  await assert.rejects(profile.add([{ ...mixed[1], until: -1 }]), { kind: "invalid-option" });
+  const opening = await attune.adapt([{ ...mixed[1], text: srt, until: 2 }]);
+  assert.ok(opening.report.frames > 50 && opening.report.frames <= 200);
   const waiting = attune.transcribe(audio);
   attune.free();
   await assert.rejects(waiting, /has been freed/);

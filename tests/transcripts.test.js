@@ -10,6 +10,7 @@ import {
   passages,
   problem,
   ready,
+  settled,
   transcribe,
   visitor,
 } from "./support/page.js";
@@ -110,4 +111,17 @@ test("a transcript", async (t) => {
     assert.deepEqual((await readStore(page)).stores.takes, []);
     assert.equal(await listed.count(), 0);
   });
+});
+
+test("a transcript is learnt from as far as it has been corrected", async (t) => {
+  const { page } = await open(t, { query: "?method=map&curves=#use" });
+  const said = shortSentences(3);
+  assert.equal((await transcribe(page, joined(said))).length, 3);
+  await button(page.locator(".passage").nth(1), "Correct").click();
+  await page.locator("#correction").fill(`${said[1].text}!`);
+  await button(page, "Save").click();
+  await button(page, "Learn up to here").click();
+  await settled(page, 2);
+  assert.equal(await page.locator(".passage .badge").count(), 2);
+  assert.equal(await page.locator(".guess").or(button(page, "Learn up to here")).count(), 0);
 });

@@ -27,6 +27,8 @@ pub enum ErrorKind {
     InvalidOption,
     /// A file could not be read or written.
     Io,
+    /// The recording has been learnt from already.
+    Duplicate,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, thiserror::Error)]

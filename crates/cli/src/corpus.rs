@@ -2,11 +2,14 @@
 
 use crate::console;
 use crate::folders::{self, Named};
+use attune_core::transcribe::speech_in;
 use attune_core::{Error, ErrorKind, Result};
 use attune_train::data::{Utterance, read_dir, read_dir_untranscribed, read_text};
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 
-const TEXT_EXTENSIONS: &str = "txt lab";
+const TEXT_EXTENSIONS: &str = "txt lab srt vtt";
+pub const NO_TEXTS: &str = "no recording has a text";
 /// The speaker of the recordings that are in no subfolder.
 const ONLY_SPEAKER: &str = "speaker";
 
@@ -51,7 +54,7 @@ fn with_texts(given: &[PathBuf], needs_text: bool) -> Result<Vec<Utterance>> {
     let recordings = folders::recordings(&others, console::error);
     if texts.is_empty() && recordings.len() == 1 {
         texts = folders::files_in(&others[0]).unwrap_or_default();
-        texts.retain(is_text);
+        texts.retain(|text| is_text(text) && !folders::has_extension(text, "srt vtt"));
     }
     let mut utterances = Vec::new();
     for Named { path, name } in &recordings {
@@ -59,9 +62,11 @@ fn with_texts(given: &[PathBuf], needs_text: bool) -> Result<Vec<Utterance>> {
         let only = texts.first().filter(|_| recordings.len() == 1 && texts.len() == 1);
         let is_namesake = |text: &&PathBuf| text.file_stem() == path.file_stem();
         let given = || texts.iter().find(is_namesake).cloned();
-        let text = match only.cloned().or_else(|| text_beside(path, TEXT_EXTENSIONS)).or_else(given)
-        {
-            Some(text) => read_text(&text).map_err(console::error).ok(),
+        let text = match only.cloned().or_else(given).or_else(|| own_text(path)) {
+            Some(text) => {
+                let speech = |all: String| speech_in(&all).map_err(|why| why.at(text.display()));
+                read_text(&text).and_then(speech).map_err(console::error).ok()
+            }
             None if needs_text => {
                 let [path, text] =
                     [path, &path.with_extension("txt")].map(|p| p.display().to_string());
@@ -82,10 +87,26 @@ fn with_texts(given: &[PathBuf], needs_text: bool) -> Result<Vec<Utterance>> {
     if utterances.is_empty() {
         let remedy = "Put what each recording says in a .txt file of the same name beside it, or \
                       give a Kaldi data directory or a LibriSpeech folder";
-        let error = Error::new(ErrorKind::Malformed, "no recording has a text", remedy);
+        let error = Error::new(ErrorKind::Malformed, NO_TEXTS, remedy);
         return Err(error.at(given[0].display()));
     }
     Ok(utterances)
+}
+
+/// The text file beside a recording. `transcribe` may have written several formats, so the person is
+/// warned if they seem to have corrected another.
+fn own_text(recording: &Path) -> Option<PathBuf> {
+    let text = text_beside(recording, TEXT_EXTENSIONS)?;
+    let changed = |path: &Path| path.metadata().and_then(|file| file.modified()).ok();
+    let due = changed(&text).map(|time| time + Duration::from_secs(5));
+    let subtitles = ["srt", "vtt"].into_iter().filter_map(|kind| text_beside(recording, kind));
+    for newer in subtitles.filter(|other| changed(other) > due) {
+        let (text, newer) = (text.display(), newer.display());
+        console::warn(format_args!(
+            "{text} is used, though {newer} is newer. Name that one to use it."
+        ));
+    }
+    Some(text)
 }
 
 /// `talk.txt` or `talk.m4a.txt` for `talk.m4a`.

@@ -2,7 +2,8 @@
 
 use crate::console::Bar;
 use crate::folders;
-use attune_core::adapt::{Example, LearntVoice, Lesson, Settings};
+use attune_core::adapt::Example;
+use attune_core::enrol;
 use attune_core::recogniser::{Profile, Recogniser};
 use attune_core::{Error, ErrorKind, Result};
 use attune_train::data::{allow_update, read_text, write_atomically};
@@ -17,19 +18,20 @@ pub fn read_to_update(path: &Path) -> Result<Profile> {
     read_profile(path).inspect(|_| allow_update(path))
 }
 
-/// Learns the joint family's voice, with a bar that is named `stage`.
-pub fn learn_voice(
+/// Learns the joint family's voice from the profile's `sentences`, with a bar that is named `stage`.
+pub fn with_learnt_voice(
+    profile: Profile,
     recogniser: &Recogniser,
     sentences: &[&Example],
-    settings: &Settings,
     stage: &str,
-) -> Result<LearntVoice> {
-    let (mut lesson, bar) = (Lesson::new(recogniser.parts(), sentences, settings)?, Bar);
+) -> Result<Profile> {
+    let mut trainer = enrol::trainer(recogniser, sentences, profile.family()?, profile.settings())?;
+    let bar = Bar;
     bar.begin(stage, 100);
-    while lesson.step() {
-        bar.reach((100.0 * lesson.progress()) as u64);
+    while trainer.step() {
+        bar.reach((100.0 * trainer.progress()) as u64);
     }
-    Ok(lesson.finish())
+    Ok(profile.with_voice_for(&Profile::network_of(recogniser.parts()), trainer.finish()))
 }
 
 /// The file that holds the default profile's path.

@@ -55,13 +55,20 @@ pub mod recogniser {
     pub use crate::speaker::{MAX_SENTENCES, Profile, Speaker};
 }
 
+/// From a person's recordings and texts to what is learnt from. It may change in any release.
+#[doc(hidden)]
+pub mod enrol {
+    pub use crate::enrolment::*;
+    pub use attune_transcript::Origin;
+}
+
 /// Transcripts that people can use: timed segments of written words, from audio of any length.
 pub mod transcribe {
     pub use crate::pipeline::{AlignedWord, Aligner, Stream};
     pub use attune_audio::segmenter::{Segmenter, Utterance};
     pub use attune_transcript::{DOUBTFUL, Format, Segment, Span, SpokenWord, Word, Writer};
     #[doc(hidden)]
-    pub use attune_transcript::{Foreignness, ctm_name, text_grid};
+    pub use attune_transcript::{Foreignness, ctm_name, speech_in, text_grid};
 }
 
 /// Polynomial segment models.

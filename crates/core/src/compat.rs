@@ -5,12 +5,13 @@
 use crate::Result;
 use crate::acoustic::{Analysis, Parts};
 use crate::engine::Recogniser;
+use crate::enrolment;
 use crate::families::gmm;
 use crate::family::{Adapted, Example, Family, Method, Settings, Voice};
 use crate::idiolect::{Idiolect, OwnWords};
 use crate::pipeline::{Listener, Pipeline, Recognition, Vocabulary};
 use crate::speaker::Profile;
-use attune_audio::segmenter::Utterance;
+use attune_audio::segmenter::{Segmenter, Utterance};
 use attune_hmm::features::Cepstra;
 use attune_hmm::search::{Alignment, DecodeOptions, Transcript};
 use attune_transcript::Segment;
@@ -27,12 +28,12 @@ pub struct Sentence {
 impl From<&Sentence> for Example {
     fn from(sentence: &Sentence) -> Self {
         let Sentence { cepstra, transcript, alignment } = sentence.clone();
-        Self { clip: cepstra.into(), transcript, alignment }
+        Self::new(cepstra.into(), transcript, alignment)
     }
 }
 
 impl From<Example> for Sentence {
-    fn from(Example { clip, transcript, alignment }: Example) -> Self {
+    fn from(Example { clip, transcript, alignment, .. }: Example) -> Self {
         Self { cepstra: clip.cepstra().clone(), transcript, alignment }
     }
 }
@@ -170,6 +171,24 @@ impl Recogniser {
         utterance: &Utterance,
     ) -> String {
         Pipeline::new(self, listener, voice).preview(utterance)
+    }
+
+    /// A recording as clips that are short enough to learn from, each with its part of `text`, and
+    /// still to be screened. A long one loses the passages that say none of the text.
+    pub fn sentences_in(
+        &self,
+        clip: &Analysis,
+        text: Option<&str>,
+    ) -> Result<Vec<(Analysis, Option<String>)>> {
+        let Some(samples) = clip.samples().filter(|all| enrolment::needs_cutting(all)) else {
+            return Ok(vec![(clip.clone(), text.map(String::from))]);
+        };
+        let Some(text) = text else {
+            let passages = Segmenter::new().cut(samples);
+            return Ok(passages.map(|one| (Analysis::new(one.samples), None)).collect());
+        };
+        let windows = enrolment::cut(self, clip, text, false)?.windows.into_iter();
+        Ok(windows.map(|one| (Analysis::new(one.samples), Some(one.text))).collect())
     }
 
     #[deprecated = "use `screen_clip`"]

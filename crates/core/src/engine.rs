@@ -142,7 +142,7 @@ impl Recogniser {
             &transcript,
             &mut *Unadapted.clip_emissions(&self.parts, &clip),
         )?;
-        Ok(Example { clip, transcript, alignment })
+        Ok(Example::new(clip, transcript, alignment))
     }
 
     /// Lends a search for anybody's free speech. Returns `None` if there is no language model for it.

@@ -23,6 +23,8 @@ mod pipeline;
 
 mod speaker;
 
+mod enrolment;
+
 mod compat;
 
 mod api;

@@ -1,10 +1,12 @@
-//! Learning and keeping the joint family's voice, on small networks with random weights.
+//! Enrolling takes, and learning and keeping the joint family's voice, on small networks with random weights.
 
 use attune_core::adapt::{Example, Family, LearntVoice, Lesson, Settings};
 use attune_core::audio::Clip;
+use attune_core::enrol::{self, BUDGET_SECONDS, Enrolment, Origin, Recording};
 use attune_core::model::{Analysis, Parts, Voice};
-use attune_core::recogniser::{Profile, Recogniser, Speaker};
+use attune_core::recogniser::{OwnWords, Profile, Recogniser, Speaker, Vocabulary};
 use attune_core::store::Stored;
+use attune_core::{ErrorKind, Result};
 use std::fs;
 
 const SPEECH: [(&str, &str); 2] = [
@@ -22,12 +24,19 @@ fn recogniser() -> Recogniser {
     Recogniser::new(parts).unwrap()
 }
 
+fn clip(name: &str) -> Analysis {
+    let file = fs::read(format!("../wasm/tests/speech/{name}")).unwrap();
+    Analysis::new(Clip::decode(&file).unwrap().samples)
+}
+
 fn sentences(recogniser: &Recogniser) -> [Example; 2] {
-    SPEECH.map(|(name, text)| {
-        let file = fs::read(format!("../wasm/tests/speech/{name}")).unwrap();
-        let clip = Analysis::new(Clip::decode(&file).unwrap().samples);
-        recogniser.screen_clip(&clip, text).unwrap().0
-    })
+    SPEECH.map(|(name, text)| enrol::take(recogniser, &clip(name), text, Origin::Given).unwrap().0)
+}
+
+fn add(enrolment: &mut Enrolment, recogniser: &Recogniser, text: Option<&str>) -> Result<Example> {
+    let clip = &clip(SPEECH[0].0);
+    let recording = Recording { clip, fitness: Ok(()), text, insists: false, until: None };
+    Ok(enrolment.add(recogniser, recording)?.takes.remove(0))
 }
 
 fn joint() -> &'static Family {
@@ -111,4 +120,67 @@ fn the_first_stored_voices_still_open_and_fit_their_sentences() {
     for one in &profile.examples(&recogniser).unwrap() {
         assert!(fit(&recogniser, speaker.voice(), one) > fit(&recogniser, &*unadapted, one));
     }
+}
+
+#[test]
+fn the_fourth_version_keeps_written_texts_their_origins_and_each_networks_voice() {
+    let (recogniser, file) = (recogniser(), fs::read("tests/fixtures/version-4.attune-profile"));
+    let profile = Profile::from_bytes(&file.unwrap()).unwrap().rebuilt_for(&recogniser).unwrap();
+    let [first, second] = &profile.examples(&recogniser).unwrap()[..] else { panic!() };
+    assert_eq!((first.written.as_deref(), first.origin), (Some(SPEECH[0].1), Origin::Given));
+    assert!(second.is_guess() && profile.voices().keys().eq(["other", "whisper-base"]));
+
+    let speaker = Speaker::restore(&recogniser, joint(), &profile).unwrap();
+    let unadapted = joint().unadapted(recogniser.parts()).unwrap();
+    assert!(fit(&recogniser, speaker.voice(), first) > fit(&recogniser, &*unadapted, first));
+}
+
+#[test]
+fn a_take_keeps_the_persons_prose_and_not_a_corpuss_capitals() {
+    let (recogniser, (name, text)) = (recogniser(), SPEECH[0]);
+    let take = |text: &str| enrol::take(&recogniser, &clip(name), text, Origin::Given).unwrap().0;
+    let labelled = take(&format!("D: {text} [coughs]"));
+    assert_eq!(
+        (labelled.written.as_deref(), &labelled.transcript.words[0][..]),
+        (Some(text), "BOTH")
+    );
+    assert_eq!(take(&text.to_uppercase()).written, None);
+}
+
+#[test]
+fn the_best_model_guesses_even_if_a_smaller_one_is_offered() {
+    let (recogniser, mut enrolment) = (recogniser(), Enrolment::default());
+    let [mut small, mut best] = ["gmm", "joint"].map(|name| {
+        Speaker::unadapted(&recogniser, Family::named(name).unwrap(), &OwnWords::default()).unwrap()
+    });
+    let words = |take: Result<Example>| take.map(|take| (take.is_guess(), take.transcript.words));
+    let guess = |speaker: &mut Speaker| {
+        words(speaker.pipeline(&recogniser, &Vocabulary::Free).unwrap().label(&clip(SPEECH[0].0)))
+    };
+    enrolment.label_with(&recogniser, &small);
+    let labelled = words(add(&mut enrolment, &recogniser, None));
+    assert!(labelled == guess(&mut best) && labelled != guess(&mut small));
+}
+
+#[test]
+fn a_text_confirms_a_guess_or_corrects_a_text_and_is_otherwise_a_copy() {
+    let (recogniser, text) = (recogniser(), SPEECH[0].1);
+    let [mut guessed, _] = sentences(&recogniser);
+    guessed.origin = Origin::Guessed;
+    let mut enrolment = Enrolment::new(vec![guessed]);
+    assert!(!add(&mut enrolment, &recogniser, Some(text)).unwrap().is_guess());
+    let again = add(&mut enrolment, &recogniser, Some(text));
+    assert_eq!(again.err().map(|error| error.kind), Some(ErrorKind::Duplicate));
+    let corrected = text.replace("three", "3");
+    add(&mut enrolment, &recogniser, Some(&corrected)).unwrap();
+    assert!(enrolment.takes().iter().map(|take| &take.written).eq([&Some(corrected)]));
+}
+
+#[test]
+fn the_budget_goes_to_the_latest_takes_that_a_network_can_hear() {
+    let [take, mut inaudible] = sentences(&recogniser());
+    inaudible.clip = inaudible.clip.cepstra().clone().into();
+    let fitting = (BUDGET_SECONDS / take.seconds()) as usize;
+    let takes = [vec![&take; fitting + 50], vec![&inaudible; 7]].concat();
+    assert_eq!(enrol::within_budget(&takes).len(), fitting + 7);
 }

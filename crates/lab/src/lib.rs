@@ -10,4 +10,4 @@ mod output;
 mod setup;
 
 pub use output::Table;
-pub use setup::{Console, Setup};
+pub use setup::{Console, EnrolOptions, Setup};

@@ -2,11 +2,14 @@
 
 use attune_core::adapt::{Example, Family};
 use attune_core::audio::Clip;
+use attune_core::enrol::{Added, Enrolment, Recording, needs_cutting};
 use attune_core::model::{Analysis, Voice};
-use attune_core::recogniser::{Idiolect, Listener, Pipeline, Recogniser, Vocabulary};
+use attune_core::recogniser::{
+    Idiolect, Listener, OwnWords, Pipeline, Recogniser, Speaker, Vocabulary,
+};
 use attune_core::score::{WordErrors, comparable};
 use attune_core::search::DecodeOptions;
-use attune_core::{Error, Result};
+use attune_core::{Error, ErrorKind, Result};
 use attune_train::data::Utterance;
 use attune_train::{Progress, read_clips};
 use std::sync::Arc;
@@ -24,6 +27,16 @@ pub trait Console: Progress {
             ));
         }
     }
+}
+
+/// See [`Recording`].
+#[derive(Default)]
+pub struct EnrolOptions {
+    pub is_unsupervised: bool,
+    pub insists: bool,
+    pub until: Option<f64>,
+    /// This is added to the remedy for speech that does not say its text.
+    pub if_wrong_text: &'static str,
 }
 
 pub struct Setup<'a> {
@@ -65,24 +78,41 @@ impl Setup<'_> {
         })
     }
 
-    /// Each utterance as a sentence to adapt on, or `None` after reporting why it cannot be used.
-    /// With a `first_pass`, its text is what that search recognises and not its transcript.
-    pub fn enrol(
+    /// The takes that each utterance gives a new person. Its text is ignored if `is_unsupervised`.
+    pub fn enrol(&self, utterances: &[&Utterance], is_unsupervised: bool) -> Vec<Vec<Example>> {
+        let options = EnrolOptions { is_unsupervised, ..EnrolOptions::default() };
+        self.enrol_into(&mut Enrolment::default(), utterances, options)
+    }
+
+    /// Adds the utterances, reports what is left out, and returns the takes that each gave.
+    pub fn enrol_into(
         &self,
+        enrolment: &mut Enrolment,
         utterances: &[&Utterance],
-        mut first_pass: Option<&mut Listener>,
-    ) -> Vec<Option<Example>> {
+        EnrolOptions { is_unsupervised, insists, until, if_wrong_text }: EnrolOptions,
+    ) -> Vec<Vec<Example>> {
+        let recogniser = &self.recogniser;
+        let speaker = || Speaker::unadapted(recogniser, self.family, &OwnWords::default()).ok();
+        if let Some(speaker) = is_unsupervised.then(speaker).flatten() {
+            enrolment.label_with(recogniser, &speaker.with_options(self.options));
+        }
         let enrol = |(Utterance { id, text, .. }, clip): (&Utterance, Option<Clip>)| {
-            let (fitness, clip) = (clip.as_ref()?.check_fit_to_adapt_on(), clip?.samples);
-            let clip = Analysis::new(clip);
-            let sentence = fitness.and_then(|()| match &mut first_pass {
-                Some(listener) => self.pipeline(listener).label(&clip),
-                None => self.recogniser.screen_clip(&clip, text).map(|(example, warning)| {
-                    warning.inspect(|warning| self.console.warn(format!("{id}: {warning}")));
-                    example
-                }),
+            let Some(clip) = clip else { return Vec::new() };
+            let is_screened = !insists && until.is_none() && !needs_cutting(&clip.samples);
+            let (fitness, clip) = (clip.check_fit_to_adapt_on(), &Analysis::new(clip.samples));
+            let text = (!is_unsupervised).then_some(text.as_str());
+            let added =
+                enrolment.add(recogniser, Recording { clip, fitness, text, insists, until });
+            let Added { takes, notes } = added.unwrap_or_else(|mut error| {
+                let has_words = text.is_some_and(|text| !recogniser.words(text).is_empty());
+                if error.kind == ErrorKind::WrongText && has_words && is_screened {
+                    error.remedy += if_wrong_text;
+                }
+                self.console.warn(format!("{id} is not used: {error}"));
+                Added::default()
             });
-            sentence.map_err(|error| self.console.warn(format!("{id} is not used: {error}"))).ok()
+            notes.iter().for_each(|note| self.console.warn(format!("{id}: {note}")));
+            takes
         };
         self.read(utterances.iter().copied()).map(enrol).collect()
     }

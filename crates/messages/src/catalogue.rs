@@ -83,9 +83,9 @@ pub struct Plan {
     /// The large family that hears new speech, in place of the profile's method.
     pub large: Option<String>,
     /// Whether the visitor has cancelled the learning of the joint family's voice.
-    pub declines_lesson: bool,
+    pub declines_training: bool,
     /// Whether the joint family's before and after is wanted, which takes minutes.
-    pub wants_examination: bool,
+    pub wants_cross_validation: bool,
     /// Whether the map of speakers, which needs a download, has come into view.
     pub wants_map: bool,
     /// The take whose gain is wanted phone by phone. The newest, if `None`.

@@ -5,18 +5,18 @@
 //! the browser's store holds.
 
 mod catalogue;
+mod fine_tuning;
 mod picture;
 mod report;
 mod request;
 mod transcript;
-mod tuition;
 
 pub use catalogue::*;
+pub use fine_tuning::*;
 pub use picture::*;
 pub use report::*;
 pub use request::*;
 pub use transcript::*;
-pub use tuition::*;
 
 use serde::{Serialize, de::DeserializeOwned};
 

@@ -1,6 +1,6 @@
 //! Everything measured so far. Each `after` comes from a profile that had not heard that take.
 
-use crate::{Experiment, MethodId, Problem, SpeakerMap, TakeId, Tuition, Vowel};
+use crate::{Experiment, FineTuning, MethodId, Problem, SpeakerMap, TakeId, Vowel};
 use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -21,7 +21,7 @@ pub struct Report {
     pub phone_gains: Option<(TakeId, Vec<f32>)>,
     /// What the neural family did with the takes, if the plan uses it.
     pub neural: Option<Adaptation>,
-    pub joint: Tuition,
+    pub joint: FineTuning,
     /// The speaker's habits of pronunciation, in plain sentences.
     pub habits: Vec<String>,
     /// A warning for each of the profile's own words that cannot be used.

@@ -1,9 +1,10 @@
 //! Requests to the workers, and what comes back.
 
 use crate::{
-    Cue, Examination, Family, KeptVoice, LargeModel, MethodId, Passage, Picture, Plan, Problem,
+    CrossValidated, Family, KeptVoice, LargeModel, MethodId, Passage, Picture, Plan, Problem,
     Report, Row, TakeId, TranscriptFormat, Words,
 };
+use attune_transcript::{Origin, Segment};
 use serde::{Deserialize, Serialize};
 pub use serde_bytes::ByteBuf as Bytes;
 
@@ -44,10 +45,14 @@ pub enum Request {
     Add {
         id: TakeId,
         text: String,
-        /// Whether the text is the recogniser's own output, which cannot count its mistakes.
-        is_guess: bool,
+        origin: Origin,
         sound: Sound,
         replaces: Option<TakeId>,
+    },
+    /// Replies [`Reply::Windows`], or [`Reply::Done`] if the recording is short enough for one take.
+    Cut {
+        wav: Bytes,
+        text: String,
     },
     /// Fails if this WAV file is already a take.
     RefuseCopy(Bytes),
@@ -110,7 +115,7 @@ pub enum Export {
     Kaldi { speaker: String, wavs: Vec<(TakeId, Bytes)> },
     TextGrids { speaker: String },
     Csv,
-    Transcript(TranscriptFormat, Vec<Cue>),
+    Transcript(TranscriptFormat, Vec<Segment>),
 }
 
 #[derive(Debug, Serialize, Deserialize)]
@@ -121,6 +126,8 @@ pub enum Reply {
     Added(Option<String>),
     /// The take was refused because its speech does not match its text.
     WrongText(Problem),
+    /// The text and the WAV file of each part of a long recording, and a note if much is left out.
+    Windows(Vec<(String, Bytes)>, Option<String>),
     Audio(Audio),
     Text(String),
     /// Mono samples at [`SAMPLE_RATE`], and the share of the file that has been read.
@@ -131,7 +138,7 @@ pub enum Reply {
     File(Bytes, Vec<String>),
     Imported {
         method: MethodId,
-        takes: Vec<(String, Sound)>,
+        takes: Vec<(String, Origin, Sound)>,
         words: Words,
         voice: Option<Bytes>,
     },
@@ -156,7 +163,7 @@ pub enum Event {
     Heard(String),
     Passage(Box<Passage>),
     Learnt(KeptVoice),
-    Examined(Box<Examination>),
+    CrossValidated(Box<CrossValidated>),
     /// The speaker has stopped, never began, or reached the longest take.
     SpeechEnded,
 }

@@ -1,35 +1,19 @@
 //! New speech as text.
 
 use crate::Audio;
+use attune_transcript::Segment;
 use serde::{Deserialize, Serialize};
 
 /// The speech between two pauses. Times are in seconds from the start of the transcript. The
 /// browser's store holds this, so its shape is frozen.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Passage {
-    pub cue: Cue,
+    /// Its text is empty if the sound was no speech, or none that the vocabulary allows.
+    pub segment: Segment,
     pub audio: Audio,
     pub audio_start: f64,
     /// Whether it sounded like another language than English.
     pub may_be_foreign: bool,
-}
-
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Cue {
-    pub start: f64,
-    pub end: f64,
-    /// Empty if the sound was no speech, or none that the vocabulary allows.
-    pub text: String,
-    /// Empty for a phrase, which is written as it was listed.
-    pub words: Vec<TimedWord>,
-}
-
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct TimedWord {
-    pub text: String,
-    pub start: f64,
-    pub end: f64,
-    pub is_doubtful: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]

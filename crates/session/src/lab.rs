@@ -4,10 +4,13 @@ use crate::recipe::Recipe;
 use crate::{catalogue, problem, running_text};
 use attune_core::Result;
 use attune_core::adapt::{Example, FAMILIES};
-use attune_core::model::{Analysis, SILENCE, Voice};
+use attune_core::enrol::{Heard, folds::Texts};
+use attune_core::features::Cepstra;
+use attune_core::model::{SILENCE, Voice};
 use attune_core::recogniser::{Idiolect, Listener, Pipeline, Recogniser, Vocabulary};
-use attune_core::score::{Edit, align_words, comparable};
+use attune_core::score::comparable;
 use attune_core::search::DecodeOptions;
+use attune_core::transcribe::speech_in;
 use attune_messages::{Adaptation, Problem, Row, TakeId};
 use std::collections::{BTreeMap, HashMap};
 use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher, Hash};
@@ -23,36 +26,30 @@ pub fn digest(value: impl Hash) -> u64 {
 
 pub struct Take {
     pub text: String,
-    /// Whether the text is the recogniser's own output. Such a take teaches, and is never tested.
-    pub is_guess: bool,
     /// All of the recording, if `sentence` is only a part of it.
-    pub whole: Option<Analysis>,
+    pub whole: Option<Cepstra>,
     /// The length of the whole recording.
     pub seconds: f32,
     pub sentence: Example,
     /// Equal for takes of one text, however it was written.
     pub text_key: u64,
     pub sound_key: u64,
-    /// Whether its samples were dropped to save memory, so that the large families cannot hear it.
-    pub lacks_samples: bool,
     /// The take labelled by each family, for unsupervised adaptation. `None` if no word was heard.
     first_passes: BTreeMap<&'static str, Option<Example>>,
 }
 
 impl Take {
     pub fn new(recogniser: &Recogniser, text: String, seconds: f32, sentence: Example) -> Self {
-        let text_key = digest(comparable(&recogniser.words(&text)));
+        let text_key = digest(comparable(&recogniser.words(&speech_in(&text).unwrap_or_default())));
         let values = sentence.clip.cepstra().frames.values();
         let sound_key = digest(Vec::from_iter(values.iter().map(|value| value.to_bits())));
         Self {
             text,
-            is_guess: false,
             whole: None,
             seconds,
             sentence,
             text_key,
             sound_key,
-            lacks_samples: false,
             first_passes: BTreeMap::new(),
         }
     }
@@ -71,26 +68,6 @@ pub enum Task {
     /// The likelihood of a take.
     Fit(TakeId),
     Recognise(TakeId),
-}
-
-/// The words heard in a take, aligned with those said.
-pub struct Heard {
-    pub words: Vec<String>,
-    pub edits: Vec<Edit>,
-}
-
-impl Heard {
-    pub fn new(said: &[String], words: Vec<String>) -> Self {
-        Self { edits: align_words(&comparable(said), &comparable(&words)), words }
-    }
-
-    pub fn errors(&self) -> usize {
-        self.edits.iter().filter(|&&edit| edit != Edit::Correct).count()
-    }
-
-    pub fn words_said(&self) -> usize {
-        self.edits.iter().filter(|&&edit| edit != Edit::Insertion).count()
-    }
 }
 
 /// The measurements of one recipe. They are kept after its much larger voice has been freed.
@@ -139,23 +116,10 @@ impl Lab {
         self.takes.keys().copied().collect()
     }
 
-    /// The takes of each text that is not a guess. The newest take's come last.
-    pub fn by_text(&self) -> Vec<Vec<TakeId>> {
-        let mut groups = HashMap::<u64, Vec<TakeId>>::new();
-        for (&id, take) in self.takes.iter().filter(|(_, take)| !take.is_guess) {
-            groups.entry(take.text_key).or_default().push(id);
-        }
-        let mut groups = Vec::from_iter(groups.into_values());
-        groups.sort_by_key(|group| group.last().copied());
-        groups
-    }
-
-    /// The guessed takes that may teach any fold, since no tested take has their text.
-    pub fn guesses(&self) -> Vec<TakeId> {
-        let is_tested =
-            |key| self.takes.values().any(|take| !take.is_guess && take.text_key == key);
-        let guessed = self.takes.iter().filter(|(_, take)| take.is_guess);
-        guessed.filter(|(_, take)| !is_tested(take.text_key)).map(|(&id, _)| id).collect()
+    pub fn texts(&self) -> Texts<TakeId> {
+        Texts::of(
+            self.takes.iter().map(|(&id, take)| (id, take.text_key, take.sentence.is_guess())),
+        )
     }
 
     /// Does the task, or one step towards it. A failure is kept as the recipe's outcome.

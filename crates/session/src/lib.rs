@@ -8,16 +8,16 @@ mod decoding;
 mod dictation;
 mod export;
 mod figures;
+mod fine_tuning;
 mod hearing;
+mod held_out;
 mod lab;
 mod live;
 mod picture;
 mod recipe;
 mod session;
 mod sound;
-mod study;
 mod takes;
-mod tuition;
 
 pub use decoding::Decoder;
 pub use session::Session;

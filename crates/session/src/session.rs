@@ -2,12 +2,12 @@
 
 use crate::dictation::Dictation;
 use crate::figures::Figures;
+use crate::fine_tuning::FineTuner;
 use crate::hearing::{self, Hearing};
+use crate::held_out::{self, Job};
 use crate::lab::Lab;
 use crate::live::LiveTake;
 use crate::recipe::Recipe;
-use crate::study::{self, Job};
-use crate::tuition::Tutor;
 use crate::{catalogue, export, picture, problem, running_text, sound, takes};
 use attune_core::features::Cepstra;
 use attune_core::model::{Parts, Unadapted, Voice};
@@ -35,7 +35,7 @@ struct Loaded {
     next: Next,
     listening: Option<Listening>,
     hearing: Hearing,
-    tutor: Tutor,
+    fine_tuner: FineTuner,
     /// Events that go out before the reply.
     outbox: Vec<Event>,
 }
@@ -49,8 +49,8 @@ enum Next {
     /// A request may have changed what is wanted.
     Unknown,
     Measure(Job),
-    /// A step of the joint family's lesson or examination.
-    Teach,
+    /// A step of the joint family's training or cross-validation.
+    FineTune,
     Rest,
 }
 
@@ -91,7 +91,7 @@ impl Session {
             next: Next::Unknown,
             listening: None,
             hearing: Hearing::default(),
-            tutor: Tutor::default(),
+            fine_tuner: FineTuner::default(),
             outbox: Vec::new(),
         });
         Ok(Reply::Loaded(catalogue::families(), catalogue::large_models()?))
@@ -109,14 +109,17 @@ impl Loaded {
             Request::Recall(rows) => self.lab.recalled = rows,
             Request::Hold(held) => self.held = held,
             Request::Words(words) => self.hearing.set_words(&words).map_err(problem)?,
-            Request::Add { id, text, is_guess, sound, replaces } => {
+            Request::Add { id, text, origin, sound, replaces } => {
                 replaces.inspect(|&old| self.figures.forget(old));
-                return match takes::add(&mut self.lab, id, (text, is_guess), &sound, replaces) {
+                return match takes::add(&mut self.lab, id, (text, origin), &sound, replaces) {
                     Err(error) if error.kind == ErrorKind::WrongText => {
                         Ok(Reply::WrongText(problem(error)))
                     }
                     added => added.map(Reply::Added).map_err(problem),
                 };
+            }
+            Request::Cut { wav, text } => {
+                return takes::cut(&self.lab, &wav, &text).map_err(problem);
             }
             Request::RefuseCopy(wav) => {
                 let recording = Cepstra::new(&sound::samples(&wav));
@@ -126,9 +129,9 @@ impl Loaded {
             Request::RemoveAll => {
                 self.lab.retain(|_| false);
                 self.lab.takes.clear();
-                self.tutor = Tutor::default();
+                self.fine_tuner = FineTuner::default();
             }
-            Request::Voice(kept) => self.tutor.supply(kept).map_err(problem)?,
+            Request::Voice(kept) => self.fine_tuner.supply(kept).map_err(problem)?,
             Request::Listen { rate } => {
                 self.listening = Some(Listening::Take(LiveTake::new(rate).map_err(problem)?));
             }
@@ -163,7 +166,7 @@ impl Loaded {
                 )));
             }
             Request::Export(what) => {
-                let omissions = export::omissions(&self.lab, &self.tutor, &what);
+                let omissions = export::omissions(&self.lab, &self.fine_tuner, &what);
                 return Ok(Reply::File(self.export(what)?.into(), omissions));
             }
             Request::Import(file) => {
@@ -179,26 +182,26 @@ impl Loaded {
     fn export(&mut self, what: Export) -> Result<Vec<u8>, Problem> {
         match what {
             Export::Profile => {
-                let recipe = study::profile_recipe(&self.lab, &self.plan);
-                let voice = self.tutor.exportable(&self.lab).cloned();
+                let recipe = held_out::profile_recipe(&self.lab, &self.plan);
+                let voice = self.fine_tuner.exportable(&self.lab).cloned();
                 export::profile(&mut self.lab, &recipe, self.hearing.words(), voice)
                     .map_err(problem)
             }
             Export::Kaldi { speaker, wavs } => export::kaldi(&self.lab, &speaker, wavs),
             Export::TextGrids { speaker } => export::textgrids(&self.lab, &speaker),
             Export::Csv => {
-                let report = study::findings(&self.lab, &self.plan).report;
+                let report = held_out::findings(&self.lab, &self.plan).report;
                 Ok(export::results(&self.lab, &self.plan, &report))
             }
-            Export::Transcript(format, cues) => Ok(export::transcript(format, &cues)),
+            Export::Transcript(format, segments) => Ok(export::transcript(format, &segments)),
         }
     }
 
     /// Also makes the voice and the search, so that a bad vocabulary is refused at once.
     fn open_stream(&mut self, rate: u32, vocabulary: &Vocabulary, is_live: bool) -> Result<Stream> {
-        self.tutor.follow(&self.lab, &self.plan);
-        self.hearing.learnt = self.tutor.voice();
-        let recipe = study::working_recipe(&self.lab, &self.plan);
+        self.fine_tuner.follow(&self.lab, &self.plan);
+        self.hearing.learnt = self.fine_tuner.voice();
+        let recipe = held_out::working_recipe(&self.lab, &self.plan);
         let pipeline = self.hearing.personal(&mut self.lab, &recipe, vocabulary)?;
         let segmenter = pipeline.listener().segmenter();
         Stream::new(rate, if is_live { segmenter.live() } else { segmenter })
@@ -207,7 +210,7 @@ impl Loaded {
     /// A vocabulary that is refused leaves the present one in place.
     fn expect(&mut self, vocabulary: Vocabulary) -> Result<()> {
         if let Some(Listening::Transcript(dictation)) = &mut self.listening {
-            let recipe = study::working_recipe(&self.lab, &self.plan);
+            let recipe = held_out::working_recipe(&self.lab, &self.plan);
             self.hearing.personal(&mut self.lab, &recipe, &vocabulary)?;
             dictation.vocabulary = vocabulary;
         }
@@ -227,7 +230,7 @@ impl Loaded {
                     None => dictation.stream.finish(),
                 };
                 for utterance in ended {
-                    let recipe = study::working_recipe(&self.lab, &self.plan);
+                    let recipe = held_out::working_recipe(&self.lab, &self.plan);
                     let mut pipeline =
                         self.hearing.personal(&mut self.lab, &recipe, &dictation.vocabulary)?;
                     let passage = dictation.transcribe(&mut pipeline, utterance);
@@ -240,7 +243,7 @@ impl Loaded {
     }
 
     fn hear_unadapted(&mut self, wav: &[u8], vocabulary: &Vocabulary) -> Result<String> {
-        let recipe = study::working_recipe(&self.lab, &self.plan).without_profile();
+        let recipe = held_out::working_recipe(&self.lab, &self.plan).without_profile();
         let (voice, family) = (self.lab.voice(&recipe)?, recipe.family()?);
         let utterance = Utterance::whole(sound::samples(wav));
         let heard = if *vocabulary == Vocabulary::Free && family.language_part.is_none() {
@@ -255,9 +258,9 @@ impl Loaded {
     /// The words so far: from the joint family's first pass if that is writing the transcript, and
     /// otherwise from the small model, which keeps up with any speaker.
     fn preview(&mut self) -> Option<String> {
-        let profile = self.lab.ready_voice(&study::profile_recipe(&self.lab, &self.plan));
+        let profile = self.lab.ready_voice(&held_out::profile_recipe(&self.lab, &self.plan));
         let voice: Arc<dyn Voice> = profile.unwrap_or_else(|| Arc::new(Unadapted));
-        let working = study::working_recipe(&self.lab, &self.plan);
+        let working = held_out::working_recipe(&self.lab, &self.plan);
         let mut small = Pipeline::new(&self.lab.recogniser, &mut self.lab.listener, &*voice);
         match self.listening.as_mut()? {
             Listening::Take(take) => Some(running_text(&small.recognise(&take.news()?).words)),
@@ -279,8 +282,8 @@ impl Loaded {
         if self.held || matches!(self.next, Next::Rest) {
             return None;
         }
-        let profile = study::profile_recipe(&self.lab, &self.plan);
-        let working = study::working_recipe(&self.lab, &self.plan);
+        let profile = held_out::profile_recipe(&self.lab, &self.plan);
+        let working = held_out::working_recipe(&self.lab, &self.plan);
         if let Next::Measure((recipe, task)) = &self.next {
             // The profile from before the newest take hears that take, and is then superseded.
             let mut previous = profile.clone();
@@ -291,24 +294,24 @@ impl Loaded {
             self.lab.keep_voices(&[recipe, &profile, &previous, &unadapted, &working]);
             self.lab.advance(recipe, *task);
         }
-        let is_teaching = matches!(self.next, Next::Teach);
-        let taught = is_teaching.then(|| self.tutor.step(&self.lab, &mut self.hearing));
+        let is_fine_tuning = matches!(self.next, Next::FineTune);
+        let taught = is_fine_tuning.then(|| self.fine_tuner.step(&self.lab));
         let mut events = Vec::from_iter(taught.flatten());
-        self.tutor.follow(&self.lab, &self.plan);
-        let mut findings = study::findings(&self.lab, &self.plan);
-        findings.report.joint = self.tutor.report(&self.lab);
-        findings.report.working |= self.tutor.is_working();
+        self.fine_tuner.follow(&self.lab, &self.plan);
+        let mut findings = held_out::findings(&self.lab, &self.plan);
+        findings.report.joint = self.fine_tuner.report(&self.lab);
+        findings.report.working |= self.fine_tuner.is_working();
         self.figures.add_to(&mut findings.report, &self.lab, &self.plan, &profile);
         self.add_idiolect(&mut findings.report, &working);
         if self.lab.outcomes.len() > MOST_OUTCOMES {
             self.lab.retain(|recipe| findings.used.contains(recipe));
         }
-        // The headline comes before a lesson, and a lesson before the curves and the table.
+        // The headline comes before fine-tuning, and that before the curves and the table.
         self.next = match findings.next {
-            Some(job) if !(findings.report.settled && self.tutor.is_working()) => {
+            Some(job) if !(findings.report.settled && self.fine_tuner.is_working()) => {
                 Next::Measure(job)
             }
-            _ if self.tutor.is_working() => Next::Teach,
+            _ if self.fine_tuner.is_working() => Next::FineTune,
             _ => Next::Rest,
         };
         if self.sent.as_ref() != Some(&findings.report) {

@@ -1,20 +1,20 @@
 //! Which recordings may become takes.
 
+use crate::held_out::MOST_NEURAL_SECONDS;
 use crate::lab::{Lab, Take};
 use crate::{export, sound};
+use attune_core::audio::Clip;
+use attune_core::enrol::{self, Cuts, Origin, Window};
 use attune_core::features::Cepstra;
 use attune_core::model::Analysis;
 use attune_core::{Error, ErrorKind, Result, SAMPLE_RATE};
-use attune_messages::{MAX_TAKES, Sound, TakeId};
-
-/// The large families learn from samples, which would fill the memory if every take kept them.
-const MOST_SECONDS_WITH_SAMPLES: f32 = 900.0;
+use attune_messages::{MAX_TAKES, Reply, Sound, TakeId};
 
 /// Returns what was left out, if only part of the take is used.
 pub fn add(
     lab: &mut Lab,
     id: TakeId,
-    (text, is_guess): (String, bool),
+    (text, origin): (String, Origin),
     sound: &Sound,
     replaces: Option<TakeId>,
 ) -> Result<Option<String>> {
@@ -23,43 +23,54 @@ pub fn add(
         let cause = format!("a profile holds at most {MAX_TAKES} takes");
         return Err(Error::new(ErrorKind::OverLimit, cause, "Delete one, or start a new profile"));
     }
-    let (mut take, warning) = match sound {
+    let (take, warning) = match sound {
         Sound::Wav(wav) => {
             let samples = sound::samples(wav);
             let seconds = samples.len() as f32 / SAMPLE_RATE as f32;
-            let kept: f32 =
-                others().filter(|take| !take.lacks_samples).map(|take| take.seconds).sum();
-            let has_room = kept + seconds <= MOST_SECONDS_WITH_SAMPLES;
+            // Earlier releases stored takes uncut. No family learns from the samples of a very long one.
+            let is_audible = seconds <= MOST_NEURAL_SECONDS;
             let clip =
-                if has_room { Analysis::new(samples) } else { Cepstra::new(&samples).into() };
+                if is_audible { Analysis::new(samples) } else { Cepstra::new(&samples).into() };
             refuse_copy(others(), clip.cepstra())?;
-            let (sentence, warning) = lab.recogniser.screen_clip(&clip, &text)?;
+            let (sentence, warning) = enrol::take(&lab.recogniser, &clip, &text, origin)?;
             let is_excerpt = sentence.clip.cepstra().frames.len() < clip.cepstra().frames.len();
-            if is_excerpt {
-                refuse_copy(others(), sentence.clip.cepstra())?;
-            }
             let mut take = Take::new(&lab.recogniser, text, seconds, sentence);
-            (take.lacks_samples, take.whole) = (!has_room, is_excerpt.then_some(clip));
+            take.whole = is_excerpt.then(|| clip.cepstra().clone());
             (take, warning)
         }
         Sound::Features(file) => {
-            let sentence = export::sentence_of(&lab.recogniser, file)?;
-            refuse_copy(others(), sentence.clip.cepstra())?;
+            let mut sentence = export::sentence_of(&lab.recogniser, file)?;
+            sentence.origin = origin;
             (Take::new(&lab.recogniser, text, 0.0, sentence), None)
         }
     };
+    if others().any(|other| enrol::share_speech(&other.sentence, &take.sentence)) {
+        return Err(already_a_take());
+    }
     replaces.into_iter().for_each(|old| lab.remove(old));
-    take.is_guess = is_guess;
     lab.takes.insert(id, take);
     Ok(warning)
 }
 
+/// Each part of a long recording becomes a take, so that it can be played, corrected and deleted.
+pub fn cut(lab: &Lab, wav: &[u8], text: &str) -> Result<Reply> {
+    let samples = sound::samples(wav);
+    if !enrol::needs_cutting(&samples) {
+        return Ok(Reply::Done);
+    }
+    let Cuts { windows, note } = enrol::cut(&lab.recogniser, &Analysis::new(samples), text, false)?;
+    let kept =
+        |Window { samples, text }| (text, sound::keep(Clip { samples, warnings: Vec::new() }).wav);
+    Ok(Reply::Windows(windows.into_iter().map(kept).collect(), note))
+}
+
 /// Compares the sound alone, since a copy may come with another text or with none.
 pub fn refuse_copy<'a>(takes: impl Iterator<Item = &'a Take>, recording: &Cepstra) -> Result<()> {
-    let mut clips = takes.flat_map(|take| take.whole.iter().chain([&take.sentence.clip]));
-    if clips.any(|clip| clip.cepstra().is_same_recording(recording)) {
-        let cause = "this recording is already a take, and a copy would distort the results";
-        return Err(Error::new(ErrorKind::InvalidOption, cause, "Add a new recording instead"));
-    }
-    Ok(())
+    let mut clips = takes.flat_map(|take| take.whole.iter().chain([take.sentence.clip.cepstra()]));
+    if clips.any(|clip| clip.is_same_recording(recording)) { Err(already_a_take()) } else { Ok(()) }
+}
+
+fn already_a_take() -> Error {
+    let cause = "this recording is already a take, and a copy would distort the results";
+    Error::new(ErrorKind::Duplicate, cause, "Add a new recording instead")
 }

@@ -26,6 +26,39 @@ impl Segment {
         let Range { start, end } = span_of(&self.words).unwrap_or(span);
         Self { start, end, text: joined(&self.words), ..self }
     }
+
+    /// The segment with a person's text, of which no word is in doubt.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn corrected(&self, text: &str) -> Self {
+        let mut words = rewritten(&self.words, text, &(self.start..self.end));
+        words.iter_mut().for_each(|word| word.confidence = 1.0);
+        Self { text: joined(&words), words, ..self.clone() }
+    }
+
+    /// The same segment, so many seconds later.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn delayed(mut self, seconds: f64) -> Self {
+        for word in &mut self.words {
+            (word.start, word.end) = (word.start + seconds, word.end + seconds);
+            word.retime_spoken();
+        }
+        Self { start: self.start + seconds, end: self.end + seconds, ..self }
+    }
+}
+
+/// Whether two texts differ only in capitals, punctuation and spacing.
+pub fn has_same_words(first: &str, second: &str) -> bool {
+    let words = |text: &str| {
+        Vec::from_iter(text.split_whitespace().map(bare).filter(|word| !word.is_empty()))
+    };
+    words(first) == words(second)
+}
+
+/// A word without its capitals and punctuation.
+fn bare(word: &str) -> String {
+    word.chars().filter(|letter| letter.is_alphanumeric()).flat_map(char::to_lowercase).collect()
 }
 
 impl Word {
@@ -69,10 +102,9 @@ fn stretch(from: &Range<f64>, to: &Range<f64>) -> impl Fn(f64) -> f64 + use<> {
 /// The words of `text`. New ones share the time of those that they replace, or of a neighbour.
 fn rewritten(old: &[Word], text: &str, span: &Range<f64>) -> Vec<Word> {
     let new = Vec::from_iter(text.split_whitespace());
-    let key = |text: &str| text.to_lowercase().replace([',', '.', '?', '!', ';', ':', '"'], "");
     let edits = align_words(
-        &Vec::from_iter(old.iter().map(|word| key(&word.text))),
-        &Vec::from_iter(new.iter().map(|text| key(text))),
+        &Vec::from_iter(old.iter().map(|word| bare(&word.text))),
+        &Vec::from_iter(new.iter().copied().map(bare)),
     );
     let (mut old, mut new, mut words) = (old, &new[..], Vec::new());
     // An added word has no time of its own, so it joins the words beside it.
@@ -125,6 +157,14 @@ mod tests {
             "1.00 0.50 SO 1.00|1.50 0.50 WE 1.00|2.00 1.00 SAW 0.50|"
         );
         assert_eq!(rows(Segment { text: String::new(), ..heard() }), "");
+    }
+
+    #[test]
+    fn a_correction_of_a_delayed_segment_keeps_its_span_and_clears_its_doubts() {
+        let corrected = heard().delayed(10.0).corrected("Saw it!");
+        let words = corrected.words.iter().map(|word| (word.start, word.end, word.confidence));
+        assert_eq!(Vec::from_iter(words), [(12.0, 13.0, 1.0), (13.0, 14.0, 1.0)]);
+        assert_eq!((corrected.start, &corrected.text[..]), (11.0, "Saw it!"));
     }
 
     #[test]

@@ -1,6 +1,6 @@
 /** Learning from sentences, in steps that leave the thread free between them. */
 
-import type { Engine, Lesson, Voice } from "./attune_wasm.js";
+import type { Engine, Enrolment, Voice } from "./attune_wasm.js";
 import { failure, isAttuneError } from "./errors.js";
 import { inMemory, withAudio } from "./input.js";
 import { breathe } from "./stream.js";
@@ -15,10 +15,10 @@ export interface Learnt {
   leftOut: LeftOut[];
 }
 
-/** Adds the sentences to the lesson and learns from it. `inUse` throws once either has been freed. */
+/** Adds the sentences to the enrolment and learns from it. `inUse` throws once either has been freed. */
 export async function learn(
   inUse: () => [Engine, Voice],
-  lesson: Lesson,
+  enrolment: Enrolment,
   sentences: Sentence[],
   choice: AddOptions,
 ): Promise<Learnt> {
@@ -29,13 +29,14 @@ export async function learn(
   };
   const screening = inUse()[1].isSlowToLearn() ? SCREENING_SHARE : 0.8;
   const [warnings, leftOut]: [string[], LeftOut[]] = [[], []];
-  for (const [index, { audio, text, insist }] of sentences.entries()) {
+  for (const [index, { audio, text, insist, until }] of sentences.entries()) {
     await reach((screening * index) / sentences.length);
     try {
       const input = await inMemory(audio);
       const [engine, listener] = inUse();
+      const insists = Boolean(insist ?? choice.insist);
       const notes = withAudio(input, (speech) =>
-        engine.teach(lesson, listener, speech, text?.toString(), Boolean(insist ?? choice.insist)),
+        engine.enrol(enrolment, listener, speech, text?.toString(), insists, seconds(until)),
       );
       warnings.push(...notes.map((note) => `Sentence ${index + 1}: ${note}`));
     } catch (error) {
@@ -44,15 +45,21 @@ export async function learn(
       warnings.push(`Sentence ${index + 1} was left out: ${error.message}`);
     }
   }
-  const [first] = leftOut;
+  // A copy is no failure, since the profile knows it.
+  const first = leftOut.find(({ kind }) => kind !== "duplicate");
   if (first && leftOut.length === sentences.length) {
     throw Object.assign(failure(first.kind, first.message), { leftOut });
   }
-  do await reach(screening + (1 - screening) * lesson.progress());
-  while (inUse()[0].step(lesson, choice));
-  const voice = inUse()[0].adapt(lesson, choice);
+  do await reach(screening + (1 - screening) * enrolment.progress());
+  while (inUse()[0].step(enrolment, choice));
+  const voice = inUse()[0].adapt(enrolment, choice);
   onProgress?.(1);
   return { voice, warnings, leftOut };
+}
+
+function seconds(until: number | undefined): number | undefined {
+  if (until === undefined || (typeof until === "number" && until > 0)) return until;
+  throw failure("invalid-option", "`until` is not a time. Give a number of seconds above 0.");
 }
 
 export function requireList(sentences: Sentence[], least: number): void {

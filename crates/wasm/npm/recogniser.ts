@@ -1,6 +1,6 @@
 /** A loaded model, and all that it does. */
 
-import { Engine, formatSegments, Lesson, type Voice } from "./attune_wasm.js";
+import { Engine, Enrolment, formatSegments, type Voice } from "./attune_wasm.js";
 import { freedProfile, freedRecogniser } from "./errors.js";
 import { bytesOf, inMemory, withAudio } from "./input.js";
 import { type Learnt, learn, requireList } from "./learning.js";
@@ -74,7 +74,7 @@ export class Attune {
     requireList(sentences, 1);
     const choice = { ...options, family: this.#family };
     await this.#open.model.add(this.#engine.partsForMethod(choice));
-    return this.#profile(await this.#learn(new Lesson(), undefined, sentences, choice));
+    return this.#profile(await this.#learn(new Enrolment(), undefined, sentences, choice));
   }
 
   /** Opens a saved profile. One made for another model is refused, unless `rebuild` is set. */
@@ -160,16 +160,16 @@ export class Attune {
   }
 
   async #learn(
-    lesson: Lesson,
+    enrolment: Enrolment,
     profile: Profile | undefined,
     sentences: Sentence[],
     options: AddOptions,
   ): Promise<Learnt> {
     const inUse = (): [Engine, Voice] => [this.#engine, this.#voice(profile)];
     try {
-      return await learn(inUse, lesson, sentences, { ...options, ...ownWords(options) });
+      return await learn(inUse, enrolment, sentences, { ...options, ...ownWords(options) });
     } finally {
-      lesson.free();
+      enrolment.free();
     }
   }
 
@@ -187,8 +187,8 @@ export class Attune {
       add: (sentences, options = {}) => {
         const added = turn.then(async () => {
           requireList(sentences, 0);
-          const lesson = this.#engine.lessonFrom(this.#voice(profile));
-          return adopt(await this.#learn(lesson, profile, sentences, options));
+          const enrolment = this.#engine.enrolmentFrom(this.#voice(profile));
+          return adopt(await this.#learn(enrolment, profile, sentences, options));
         });
         turn = added.catch(() => {});
         return added;

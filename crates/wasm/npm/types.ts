@@ -89,8 +89,10 @@ export interface LoadOptions extends OwnWords, Cancellable {
 
 export interface Sentence {
   audio: AudioInput;
-  /** What was said. Without it, adaptation learns from the words that it recognises. */
+  /** What was said, as text, SRT or WebVTT. Without it, adaptation learns from its own guess. */
   text?: string;
+  /** Use only this many seconds from the start: as far as the text has been corrected. */
+  until?: number;
   /** Use it whole, even if it does not seem to say its text. */
   insist?: boolean;
 }
@@ -291,7 +293,8 @@ export type ErrorKind =
   | "mismatch"
   | "missing-part"
   | "invalid-option"
-  | "io";
+  | "io"
+  | "duplicate";
 
 /** What the package throws. The message names the cause and the remedy. */
 export interface AttuneError extends Error {

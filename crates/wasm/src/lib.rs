@@ -6,4 +6,4 @@ mod package;
 pub mod workers;
 
 #[cfg(feature = "package")]
-pub use package::{Audio, Dictation, Engine, Lesson, Recording, Voice, format_segments};
+pub use package::{Audio, Dictation, Engine, Enrolment, Recording, Voice, format_segments};

@@ -120,7 +120,7 @@ mod native {
 #[cfg(target_arch = "wasm32")]
 mod browser {
     use super::*;
-    use attune_wasm::{Audio, Engine, Lesson, Voice};
+    use attune_wasm::{Audio, Engine, Enrolment, Voice};
     use js_sys::{Array, JSON, Reflect};
     use wasm_bindgen::JsValue;
     use wasm_bindgen_test::{wasm_bindgen_test, wasm_bindgen_test_configure};
@@ -179,14 +179,16 @@ mod browser {
     #[wasm_bindgen_test]
     fn adaptation_agrees_and_survives_saving() {
         let (mut engine, unadapted, audio) = engine();
-        let mut lesson = Lesson::new();
+        let mut enrolment = Enrolment::new();
         for &(file, text) in &SPEECH[..2] {
             let speech = Audio::from_file(file).unwrap();
-            engine.teach(&mut lesson, &unadapted, &speech, Some(text.into()), false).unwrap();
+            engine
+                .enrol(&mut enrolment, &unadapted, &speech, Some(text.into()), false, None)
+                .unwrap();
         }
         let options = JSON::parse(&format!(r#"{{ "method": "{METHOD}" }}"#)).unwrap();
-        let adapted = engine.adapt(&mut lesson, options).unwrap();
-        let restored = engine.restore(&adapted.save().unwrap(), false).unwrap();
+        let adapted = engine.adapt(&mut enrolment, options).unwrap();
+        let restored = engine.restore(&adapted.save().unwrap(), false, None).unwrap();
         for voice in [adapted, restored] {
             check(&[
                 line("fit after", fit(&engine, &voice, &audio)),

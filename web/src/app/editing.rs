@@ -1,10 +1,11 @@
 //! What the visitor does with a transcript: play, correct, learn from, compare and take away.
 
-use super::takes::NewTake;
+use super::takes::{NewTake, origin_of};
 use super::{App, reply};
 use crate::browser::{self, files};
-use crate::state::{Line, Place, has_same_words};
+use crate::state::{Line, Place};
 use attune_messages::{Export, Problem, Reply, Request, TranscriptFormat};
+use attune_transcript::Origin;
 use std::rc::Rc;
 
 /// In seconds.
@@ -70,24 +71,55 @@ impl App {
         let (id, take, text) = self.corrections.borrow_mut().remove(0);
         self.exclusively(Place::Passage(id), "Correcting the take…", async move |app| {
             app.leave_sample().await?;
-            let changed = app.change_text(take, text).await;
+            let changed = app.change_text(take, Some(text), false).await;
             changed.map_err(|problem| format!("Its take keeps the earlier text. {problem}"))
         });
     }
 
-    pub fn learn_line(&self, id: u64) {
+    pub fn learn_line(&self, id: u64, insists: bool) {
         let Some(line) = self.state().transcript.line(id) else { return };
         self.exclusively(Place::Passage(id), "Learning from it…", async move |app| {
             app.leave_sample().await?;
-            let passage = &line.heard.passage;
-            let is_guess = has_same_words(line.text(), &passage.cue.text);
-            let take =
-                NewTake { is_guess, ..NewTake::new(line.text().into(), passage.audio.clone()) };
-            let take = app.add_take(take).await??;
-            app.change_edits(id, |edits| edits.take = Some(take));
+            let guess = &line.heard.passage.segment.text;
+            app.take_line(&line, origin_of(line.text(), Some(guess), insists)).await?;
             app.focus(format!("correct-{id}"));
             Ok(())
         });
+    }
+
+    /// The visitor has checked every passage up to this one, so those that they left alone are right.
+    pub fn learn_up_to(&self, id: u64) {
+        self.save_draft();
+        let mut lines = self.state().transcript.lines.clone();
+        lines.truncate(lines.iter().position(|line| line.heard.id == id).map_or(0, |at| at + 1));
+        lines.retain(|line| line.can_teach());
+        self.exclusively(Place::Passage(id), "Learning from them…", async move |app| {
+            app.leave_sample().await?;
+            app.tell(Request::Hold(true));
+            for line in lines {
+                let origin_now = |take| Some((take, app.state().take(take)?.recorded.origin));
+                let outcome = match line.edits.take.and_then(origin_now) {
+                    Some((take, Origin::Guessed)) => app.change_text(take, None, true).await,
+                    Some(_) => Ok(()),
+                    None => app.take_line(&line, Origin::Given).await,
+                };
+                if let Err(problem) = outcome {
+                    app.dismiss(Place::Passage(line.heard.id));
+                    app.notify(Place::Passage(line.heard.id), true, problem);
+                }
+            }
+            app.tell(Request::Hold(false));
+            app.focus(format!("correct-{id}"));
+            Ok(())
+        });
+    }
+
+    async fn take_line(&self, line: &Line, origin: Origin) -> Result<(), Problem> {
+        let audio = line.heard.passage.audio.clone();
+        let take =
+            self.add_take(NewTake { origin, ..NewTake::new(line.text().into(), audio) }).await??;
+        self.change_edits(line.heard.id, |edits| edits.take = Some(take));
+        Ok(())
     }
 
     pub fn toggle_unadapted(&self) {
@@ -132,7 +164,8 @@ impl App {
 
     pub fn copy_transcript(&self) {
         self.save_draft();
-        let texts = Vec::from_iter(self.state().transcript.cues().into_iter().map(|cue| cue.text));
+        let texts =
+            Vec::from_iter(self.state().transcript.segments().into_iter().map(|it| it.text));
         self.spawn(async move |app| {
             let refusal = "The browser would not copy it. Download it as text instead.";
             let is_copied = browser::copy(&texts.join(" ")).await;
@@ -149,9 +182,9 @@ impl App {
         self.save_draft();
         let transcript = &self.state().transcript;
         let stem = transcript.heading.file.as_deref().map_or("Dictation", files::stem);
-        let (name, cues) = (format!("{stem}.{extension}"), transcript.cues());
+        let (name, segments) = (format!("{stem}.{extension}"), transcript.segments());
         self.spawn(async move |app| {
-            let made = app.ask(Request::Export(Export::Transcript(format, cues))).await;
+            let made = app.ask(Request::Export(Export::Transcript(format, segments))).await;
             let saved = reply!(made, Reply::File(file, _) => file)
                 .and_then(|file| files::save(&name, &file));
             app.taken_away(saved.map(|()| "Downloaded."));

@@ -218,7 +218,7 @@ impl App {
         self.update(|state| {
             change(&mut state.plan);
             state.plan.large = state.large.in_use().map(String::from);
-            state.plan.wants_examination &= state.large.chosen.as_deref() == Some(JOINT);
+            state.plan.wants_cross_validation &= state.large.chosen.as_deref() == Some(JOINT);
             state.plan.expects_speech = state.view() == View::Using;
             state.report.working = true;
         });
@@ -251,7 +251,7 @@ impl App {
             Some(Event::Heard(words)) => self.show_words_so_far(words),
             Some(Event::Passage(passage)) => self.add_passage(*passage),
             Some(Event::Learnt(voice)) => self.keep_voice(voice),
-            Some(Event::Examined(result)) => self.keep_examination(*result),
+            Some(Event::CrossValidated(result)) => self.keep_cross_validation(*result),
             Some(Event::SpeechEnded) => self.finish_recording(),
             Some(Event::Started | Event::Reply(..)) => {}
             None => self.spawn(async |app| app.recover().await),

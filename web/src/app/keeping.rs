@@ -226,9 +226,9 @@ impl App {
             let (method, takes, words, voice) =
                 reply!(imported.await, Reply::Imported { method, takes, words, voice } => (method, takes, words, voice))
                     .map_err(|problem| format!("{name}: {problem}"))?;
-            let take = |(text, sound)| {
+            let take = |(text, origin, sound)| {
                 let id = browser::fresh_id();
-                Rc::new(Recorded { id, text, sound, warnings: Vec::new(), is_guess: false })
+                Rc::new(Recorded { id, text, sound, warnings: Vec::new(), origin })
             };
             let takes = takes.into_iter().map(take).collect();
             app.create_profile(files::stem(&name), takes, words, voice).await?;

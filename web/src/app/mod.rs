@@ -3,6 +3,7 @@
 mod comparing;
 mod editing;
 mod engine;
+mod fine_tuning;
 mod keeping;
 mod large_models;
 mod moving;
@@ -13,7 +14,6 @@ mod samples;
 mod takes;
 mod transcribing;
 mod transcripts;
-mod tuition;
 mod untexted;
 mod words;
 
@@ -53,7 +53,7 @@ pub struct Shared {
     playback: RefCell<Option<Playback>>,
     /// The stored profile whose takes the engine has, and to which what it learns belongs.
     takes_owner: Cell<Option<ProfileId>>,
-    /// Held while the engine is at a lesson.
+    /// Held while the engine is training.
     awake: RefCell<Option<WakeLock>>,
     /// Takes that the store had no room for.
     unsaved: RefCell<Vec<(ProfileId, Rc<Recorded>)>>,

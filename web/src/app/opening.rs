@@ -119,7 +119,7 @@ fn grouped(failures: Vec<(String, Problem)>) -> Vec<String> {
 
 fn is_text(name: &str) -> bool {
     let name = name.to_ascii_lowercase();
-    name == "text" || name.ends_with(".txt") || name.ends_with(".lab")
+    name == "text" || [".txt", ".lab", ".srt", ".vtt"].iter().any(|kind| name.ends_with(kind))
 }
 
 fn text_for<'a>(audio: &str, transcripts: &'a [(String, String)]) -> Option<&'a str> {

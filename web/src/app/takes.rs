@@ -2,20 +2,30 @@
 
 use super::{App, reply};
 use crate::browser::{self, player, preferences};
-use crate::state::{Place, Recorded, Take, has_same_words, prompts};
-use attune_messages::{Audio, Problem, Reply, Report, Request, Sound, TakeId};
+use crate::state::{Place, Recorded, Take, prompts};
+use attune_messages::{Audio, Bytes, Problem, Reply, Report, Request, Sound, TakeId};
+use attune_transcript::{Origin, has_same_words, speech_in};
 use std::rc::Rc;
 
 pub(super) struct NewTake {
     pub text: String,
     pub audio: Audio,
-    pub is_guess: bool,
+    pub origin: Origin,
     pub replaces: Option<TakeId>,
 }
 
 impl NewTake {
     pub fn new(text: String, audio: Audio) -> Self {
-        Self { text, audio, is_guess: false, replaces: None }
+        Self { text, audio, origin: Origin::Given, replaces: None }
+    }
+}
+
+/// The origin of a text that the visitor submits, where the recogniser had offered its `guess`.
+pub(super) fn origin_of(text: &str, guess: Option<&str>, insists: bool) -> Origin {
+    match guess {
+        _ if insists => Origin::Confirmed,
+        Some(guess) if has_same_words(guess, text) => Origin::Guessed,
+        _ => Origin::Given,
     }
 }
 
@@ -23,11 +33,45 @@ impl App {
     /// Stores the take if the engine accepts it, and only then removes the one that it replaces.
     /// The inner error means that the speech does not match the text.
     pub(super) async fn add_take(&self, take: NewTake) -> Result<Result<TakeId, Problem>, Problem> {
-        let NewTake { text, audio, is_guess, replaces } = take;
-        audio.unfit.map_or(Ok(()), Err)?;
-        let (id, sound, warnings) = (browser::fresh_id(), Sound::Wav(audio.wav), audio.warnings);
-        let recorded = Recorded { id, text, sound, warnings, is_guess };
+        let NewTake { text, audio: Audio { wav, warnings, unfit }, origin, replaces } = take;
+        unfit.map_or(Ok(()), Err)?;
+        let text = speech_in(&text).map_err(|error| error.to_string())?;
+        let cut = self.ask(Request::Cut { wav: wav.clone(), text: text.clone() }).await?;
+        if let Reply::Windows(windows, note) = cut {
+            let origin = if origin == Origin::Guessed { origin } else { Origin::Confirmed };
+            let warnings = warnings.into_iter().chain(note).collect();
+            return self.add_windows(windows, warnings, origin, replaces).await.map(Ok);
+        }
+        let id = browser::fresh_id();
+        let recorded = Recorded { id, text, sound: Sound::Wav(wav), warnings, origin };
         Ok(self.keep_take(Rc::new(recorded), replaces).await?.map(|()| id))
+    }
+
+    /// Makes a take of each part of a long recording. The first shows the warnings about them all.
+    async fn add_windows(
+        &self,
+        windows: Vec<(String, Bytes)>,
+        mut warnings: Vec<String>,
+        origin: Origin,
+        replaces: Option<TakeId>,
+    ) -> Result<TakeId, Problem> {
+        let (count, mut first, mut refusals) = (windows.len(), None, Vec::new());
+        for (text, wav) in windows {
+            let (id, sound) = (browser::fresh_id(), Sound::Wav(wav));
+            let recorded =
+                Recorded { id, text, sound, warnings: std::mem::take(&mut warnings), origin };
+            let replaces = replaces.filter(|_| first.is_none());
+            match self.keep_take(Rc::new(recorded), replaces).await.flatten() {
+                Ok(()) => first = first.or(Some(id)),
+                Err(problem) => refusals.push(problem),
+            }
+        }
+        let why = refusals.first().cloned().unwrap_or_default();
+        if first.is_some() && !refusals.is_empty() {
+            let line = format!("Left out, {} of {count} passages: {why}", refusals.len());
+            self.notify(Place::Reading, false, line);
+        }
+        first.ok_or(why)
     }
 
     pub fn edit_take(&self, id: Option<TakeId>) {
@@ -35,22 +79,40 @@ impl App {
         self.focus(id.map_or(format!("edit-{}", left.unwrap_or(0)), |_| "take-text".into()));
     }
 
-    pub fn save_take_text(&self, id: TakeId, text: String) {
+    pub fn save_take_text(&self, id: TakeId, text: String, insists: bool) {
         self.exclusively(Place::Take(id), "Changing the text…", async move |app| {
-            app.change_text(id, text).await?;
+            app.change_text(id, Some(text), insists).await?;
             app.edit_take(None);
             Ok(())
         });
     }
 
-    /// A text that the speech does not say is refused, and the take keeps the one it had.
-    pub(super) async fn change_text(&self, id: TakeId, text: String) -> Result<(), Problem> {
+    /// Makes a guessed text the true one.
+    pub fn confirm_take(&self, id: TakeId) {
+        self.exclusively(Place::Take(id), "Confirming the text…", async move |app| {
+            app.change_text(id, None, true).await?;
+            app.focus("takes");
+            Ok(())
+        });
+    }
+
+    /// Unless the visitor `insists`, a text that the speech does not say is refused, and the take
+    /// keeps the one it had.
+    pub(super) async fn change_text(
+        &self,
+        id: TakeId,
+        text: Option<String>,
+        insists: bool,
+    ) -> Result<(), Problem> {
         let Some(old) = self.state().take(id).map(|take| take.recorded.clone()) else {
             return Ok(());
         };
-        let is_guess = old.is_guess && has_same_words(&old.text, &text);
-        let recorded = Recorded { text: text.trim().into(), is_guess, ..(*old).clone() };
-        self.keep_take(Rc::new(recorded), Some(id)).await?
+        let text = text.as_ref().unwrap_or(&old.text).trim().to_owned();
+        let origin = match has_same_words(&old.text, &text) {
+            true if !insists => old.origin,
+            _ => origin_of(&text, None, insists),
+        };
+        self.keep_take(Rc::new(Recorded { text, origin, ..(*old).clone() }), Some(id)).await?
     }
 
     async fn keep_take(
@@ -89,8 +151,8 @@ impl App {
         take: &Recorded,
         replaces: Option<TakeId>,
     ) -> Result<Result<Option<String>, Problem>, Problem> {
-        let Recorded { id, text, is_guess, sound, .. } = take.clone();
-        match self.ask(Request::Add { id, text, is_guess, sound, replaces }).await? {
+        let Recorded { id, text, origin, sound, .. } = take.clone();
+        match self.ask(Request::Add { id, text, origin, sound, replaces }).await? {
             Reply::Added(note) => Ok(Ok(note)),
             Reply::WrongText(problem) => Ok(Err(problem)),
             _ => Err(super::UNEXPECTED.into()),
@@ -110,7 +172,7 @@ impl App {
                 heard_live: None,
             };
             state.takes = takes.iter().map(pending).collect();
-            (state.examination, state.plan.wants_examination) = (None, false);
+            (state.cross_validation, state.plan.wants_cross_validation) = (None, false);
             state.report = Report { working: true, ..Report::default() };
             (state.picture, state.redo, state.deleted, state.edited_take) = Default::default();
         });

@@ -3,7 +3,8 @@
 use super::App;
 use crate::browser::{self, wake_lock::WakeLock};
 use crate::state::{Edits, Heard, Line, Place, Source};
-use attune_messages::{Audio, Cue, Passage, Problem, Reply, Request, SAMPLE_RATE, Vocabulary};
+use attune_messages::{Audio, Passage, Problem, Reply, Request, SAMPLE_RATE, Vocabulary};
+use attune_transcript::Segment;
 use std::rc::Rc;
 use web_sys::File;
 
@@ -64,9 +65,9 @@ impl App {
         };
         self.make_room_for(&text);
         let start = self.state().transcript.end();
-        let cue = Cue { start, end: start.max(browser::now() - origin), text, words: Vec::new() };
+        let segment = Segment::from_text(start, start.max(browser::now() - origin), &text);
         let passage =
-            Passage { cue, audio: Audio::default(), audio_start: start, may_be_foreign: false };
+            Passage { segment, audio: Audio::default(), audio_start: start, may_be_foreign: false };
         self.store_passage(Rc::new(Heard { id, passage, vocabulary: Vocabulary::Free }));
     }
 
@@ -76,14 +77,14 @@ impl App {
             |it: &mut Source| (it.open_line.take(), it.vocabulary.clone(), it.file.is_none());
         let Some((open_line, vocabulary, is_live)) = self.source(facts) else { return };
         // Sound without words is listed only for digits and phrases, where it is a rejection.
-        if passage.cue.text.is_empty() && vocabulary == Vocabulary::Free {
+        if passage.segment.text.is_empty() && vocabulary == Vocabulary::Free {
             return open_line.into_iter().for_each(|id| self.unstore_passage(id));
         }
         if is_live && !self.state().notices.contains_key(&Place::Using) {
             let warnings = passage.audio.warnings.iter().cloned();
             warnings.for_each(|warning| self.notify(Place::Using, false, warning));
         }
-        self.make_room_for(&passage.cue.text);
+        self.make_room_for(&passage.segment.text);
         let id = open_line.unwrap_or_else(browser::fresh_id);
         let heard = Rc::new(Heard { id, passage, vocabulary });
         self.update(|state| {

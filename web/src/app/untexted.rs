@@ -1,9 +1,9 @@
 //! Recordings that wait for their text, and files that a reload would lose.
 
-use super::takes::NewTake;
+use super::takes::{NewTake, origin_of};
 use super::{App, reply};
 use crate::browser::{self, preferences::UNFINISHED_FILES};
-use crate::state::{Place, Untexted, has_same_words};
+use crate::state::{Place, Untexted};
 use attune_messages::{Audio, Problem, Reply, Request, TakeId, Vocabulary};
 
 /// The most lost files that a notice names. The rest are counted.
@@ -45,23 +45,24 @@ impl App {
         outcome
     }
 
-    pub fn supply_text(&self, id: TakeId, text: String) {
+    pub fn supply_text(&self, id: TakeId, text: String, insists: bool) {
         self.exclusively(Place::Untexted(id), "Adding the take…", async move |app| {
             app.leave_sample().await?;
-            let take = app.take_of_untexted(id, text).ok_or("The file is gone. Add it again.")?;
+            let take =
+                app.take_of_untexted(id, text, insists).ok_or("The file is gone. Add it again.")?;
             app.add_take(take).await??;
             app.discard_untexted(id);
             Ok(())
         });
     }
 
-    fn take_of_untexted(&self, id: TakeId, text: String) -> Option<NewTake> {
+    fn take_of_untexted(&self, id: TakeId, text: String, insists: bool) -> Option<NewTake> {
         let state = self.state();
         let file = state.waiting().find(|file| file.id == id)?;
-        let is_guess = file.heard.as_ref().is_some_and(|heard| has_same_words(heard, &text));
+        let origin = origin_of(&text, file.heard.as_deref(), insists);
         // It replaces a take only while the visitor still means to redo that one.
         let replaces = file.replaces.filter(|&old| state.redo == Some(old));
-        Some(NewTake { text, audio: file.audio.clone(), is_guess, replaces })
+        Some(NewTake { text, audio: file.audio.clone(), origin, replaces })
     }
 
     pub fn play_untexted(&self, id: TakeId) {

@@ -2,19 +2,18 @@
 
 mod presets;
 pub mod prompts;
-mod retiming;
 mod site;
 mod transcript;
 
 pub use presets::{PRESETS, Preset};
-pub use retiming::has_same_words;
 pub use site::{Claim, ErrorCurve, Findings, Headlines, Outcome, Sample, Site, Task, Typical};
 pub use transcript::{Edits, Heading, Heard, Line, Source, Transcript};
 
 use attune_messages::{
-    Audio, Bytes, Examination, Family, LargeModel, Method, MethodId, Picture, Plan, Problem,
+    Audio, Bytes, CrossValidated, Family, LargeModel, Method, MethodId, Picture, Plan, Problem,
     Report, Sound, TakeId, Vocabulary, Words,
 };
+use attune_transcript::Origin;
 use serde::{Deserialize, Serialize};
 use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
@@ -100,7 +99,7 @@ pub struct State {
 
     pub large: LargeModels,
     /// The accurate model's latest before and after.
-    pub examination: Option<Rc<Examination>>,
+    pub cross_validation: Option<Rc<CrossValidated>>,
 }
 
 /// One screen of the page. Each holds some of the sections that an address can name.
@@ -187,8 +186,7 @@ pub struct Recorded {
     pub sound: Sound,
     /// Faults of the audio that cost accuracy.
     pub warnings: Vec<String>,
-    /// Whether the text is the recogniser's own output, unedited. Version 2 of the record added it.
-    pub is_guess: bool,
+    pub origin: Origin,
 }
 
 pub struct Take {

@@ -1,7 +1,7 @@
 //! New speech, as text that the visitor can correct.
 
-use super::retiming::retimed;
-use attune_messages::{Cue, Passage, TakeId, Vocabulary};
+use attune_messages::{Passage, TakeId, Vocabulary};
+use attune_transcript::Segment;
 use serde::{Deserialize, Serialize};
 use std::rc::Rc;
 
@@ -72,7 +72,7 @@ impl Line {
     }
 
     pub fn text(&self) -> &str {
-        self.edits.correction.as_ref().unwrap_or(&self.heard.passage.cue.text)
+        self.edits.correction.as_ref().unwrap_or(&self.heard.passage.segment.text)
     }
 
     /// A passage that a reload cut off has only the words that had been shown of it.
@@ -80,13 +80,14 @@ impl Line {
         !self.heard.passage.audio.wav.is_empty()
     }
 
+    pub fn can_teach(&self) -> bool {
+        self.has_sound() && !self.text().is_empty()
+    }
+
     /// The passage as corrected.
-    pub fn cue(&self) -> Cue {
-        let heard = &self.heard.passage.cue;
-        match &self.edits.correction {
-            Some(text) => Cue { text: text.clone(), words: retimed(heard, text), ..*heard },
-            None => heard.clone(),
-        }
+    pub fn segment(&self) -> Segment {
+        let heard = &self.heard.passage.segment;
+        self.edits.correction.as_ref().map_or_else(|| heard.clone(), |text| heard.corrected(text))
     }
 }
 
@@ -106,10 +107,10 @@ impl Transcript {
 
     /// The time at which the last passage ends, in seconds.
     pub fn end(&self) -> f64 {
-        self.lines.last().map_or(0.0, |line| line.heard.passage.cue.end)
+        self.lines.last().map_or(0.0, |line| line.heard.passage.segment.end)
     }
 
-    pub fn cues(&self) -> Vec<Cue> {
-        self.lines.iter().map(|line| line.cue()).filter(|cue| !cue.text.is_empty()).collect()
+    pub fn segments(&self) -> Vec<Segment> {
+        self.lines.iter().map(|line| line.segment()).filter(|it| !it.text.is_empty()).collect()
     }
 }

@@ -1,8 +1,8 @@
 //! Buttons, pickers and other small pieces that every section uses.
 
 use crate::app::App;
-use crate::browser::files;
-use crate::state::View;
+use crate::browser::{self, files};
+use crate::state::{Place, View};
 use std::rc::Rc;
 use wasm_bindgen::JsCast;
 use web_sys::{File, HtmlFormElement, HtmlInputElement, HtmlSelectElement};
@@ -153,4 +153,23 @@ pub fn section(id: &'static str, topic: &'static str, title: &str, body: Html) -
 
 pub fn placeholder(text: &str) -> Html {
     html! { <p class="placeholder">{ text }</p> }
+}
+
+/// The box with which a visitor vouches for the text of the form at `place`.
+pub fn insistence(place: Place) -> Html {
+    html! {
+        <label class="check">
+            <input type="checkbox" id={insistence_id(place)} />
+            { "This is exactly what was said, so do not check it" }
+        </label>
+    }
+}
+
+pub fn insists(place: Place) -> bool {
+    let tick = browser::element(&insistence_id(place));
+    tick.is_some_and(|tick| tick.unchecked_into::<HtmlInputElement>().checked())
+}
+
+fn insistence_id(place: Place) -> String {
+    format!("insist-{place:?}")
 }

@@ -1,8 +1,7 @@
 use crate::options::ModelArgs;
 use crate::profiles::{self, JOINT};
 use crate::{console, pretrained};
-use attune_core::adapt::{Example, FAMILIES, Family, Settings};
-use attune_core::features::FRAMES_PER_SECOND;
+use attune_core::adapt::{Example, FAMILIES, Family};
 use attune_core::recogniser::{OwnWords, Profile, Recogniser};
 use attune_core::store::Stored;
 use attune_core::{Error, ErrorKind, Result};
@@ -102,7 +101,7 @@ impl Args {
 fn relearnt(old: &Profile, recogniser: &mut Recogniser, sentences: &[&Example]) -> Result<Profile> {
     let (family, joint) = (old.family()?, Family::named(JOINT)?);
     let profile = Profile::new(recogniser, family, old.method()?, old.settings(), sentences)?;
-    if old.voice().is_none() || sentences.is_empty() {
+    if old.voices().is_empty() || sentences.is_empty() {
         return Ok(profile);
     }
     if !pretrained::supply_from_cache(recogniser, joint) {
@@ -111,31 +110,41 @@ fn relearnt(old: &Profile, recogniser: &mut Recogniser, sentences: &[&Example]) 
         );
         return Ok(profile);
     }
-    let settings = if family.keeps_voice() { old.settings() } else { Settings::default() };
+    let network = Profile::network_of(recogniser.parts());
+    for other in old.voices().keys().filter(|other| **other != network) {
+        console::warn(format_args!(
+            "the voice for {other} is removed too. `attune adapt --rebuild PROFILE` restores it, with that network's --size or --whisper."
+        ));
+    }
     let stage = "Learning your voice again from the other sentences";
-    Ok(profile.with_voice(profiles::learn_voice(recogniser, sentences, &settings, stage)?))
+    profiles::with_learnt_voice(profile, recogniser, sentences, stage)
 }
 
 fn show(path: &Path, profile: &Profile, sentences: &[Example]) -> Result<()> {
     let real = |path: &Path| path.canonicalize().ok();
     let is_default = profiles::default()?.is_some_and(|default| real(&default) == real(path));
-    let seconds = |one: &Example| one.clip.cepstra().frames.len() as f32 / FRAMES_PER_SECOND as f32;
     let (list, text) = (profile.words().list(), profile.words().text());
+    let networks = Vec::from_iter(profile.voices().keys().map(String::as_str)).join(", ");
     let mut lines = vec![
         format!("{}{}", path.display(), if is_default { " (the default profile)" } else { "" }),
         format!("Family and method: {}, {}", profile.family()?.name, profile.method()?.name),
         format!(
             "Voice for the joint model: {}",
-            profile.voice().map_or("not learnt", |_| "learnt")
+            if networks.is_empty() {
+                "not learnt".into()
+            } else {
+                format!("learnt, for {networks}")
+            }
         ),
         format!(
             "Sentences: {}, with {:.0} s of speech, which could be rebuilt from this file",
             sentences.len(),
-            sentences.iter().map(seconds).fold(0.0, |sum, one| sum + one)
+            sentences.iter().map(Example::seconds).fold(0.0, |sum, one| sum + one)
         ),
     ];
     lines.extend((1..).zip(sentences).map(|(number, one): (usize, _)| {
-        format!("{number:>4}  {}", one.transcript.words.join(" ").to_lowercase())
+        let guess = if one.is_guess() { " (a guess)" } else { "" };
+        format!("{number:>4}  {}{guess}", one.transcript.words.join(" ").to_lowercase())
     }));
     lines.push(format!("Listed words: {}", list.lines().count()));
     lines.extend(list.lines().map(|entry| format!("      {entry}")));

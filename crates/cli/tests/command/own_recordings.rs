@@ -31,7 +31,9 @@ fn a_profile_is_made_from_a_folder_grows_week_by_week_and_is_never_lost() {
     scratch.succeeds("adapt --data later/d.wav --out me");
     assert!(scratch.read("me.1.bak") == first && scratch.read("me.2.bak") == second);
 
-    scratch.fails("adapt --data first/untitled.wav --out me", "no recording has a text");
+    let advice =
+        scratch.fails("adapt --data first/untitled.wav --out me", "no recording has a text").err;
+    assert!(advice.contains("attune transcribe") && advice.contains("--unsupervised"), "{advice}");
     scratch.fails("adapt --data absent --out me", "absent: it cannot be read");
 }
 
@@ -49,6 +51,44 @@ fn a_long_recording_is_cut_into_the_sentences_of_its_text() {
         shown.contains("Sentences: 3,") && shown.contains("2  we should leave early"),
         "{shown}"
     );
+}
+
+#[test]
+fn a_transcript_is_handed_back_as_far_as_it_has_been_corrected() {
+    let scratch = recordings();
+    let inputs = "-i first/a.wav -i first/b.1.wav -i later/a.wav -i later/d.wav";
+    let pauses = String::from_iter((0..4).map(|n| format!("[{n}]apad=whole_dur=5[p{n}];")));
+    scratch
+        .ffmpeg(&format!("{inputs} -filter_complex {pauses}[p0][p1][p2][p3]concat=4:0:1 talk.wav"));
+    scratch.succeeds("transcribe talk.wav --family gmm --format srt --out .");
+    scratch.write("talk.srt", scratch.text("talk.srt").replace("kitchen", "Kitchin"));
+    scratch.succeeds("adapt --data talk.wav --until 0:10 --out me --no-test");
+    let shown = scratch.succeeds("profile me").out;
+    assert!(shown.contains("kitchin table") && shown.contains("floor"), "{shown}");
+    assert!(shown.contains("Sentences: 1,") && !shown.contains("weather"), "{shown}");
+
+    let turns = ["D", "P"].iter().cycle().zip(SENTENCES);
+    scratch
+        .write("turns.txt", String::from_iter(turns.map(|(who, text)| format!("{who}: {text}\n"))));
+    let further = "adapt --rebuild me --data talk.wav turns.txt --until 15 --no-test";
+    assert!(scratch.succeeds(further).err.contains("replaces"));
+    let shown = scratch.succeeds("profile me").out;
+    assert!(
+        shown.contains("Sentences: 1,") && shown.contains("kitchen table my sister"),
+        "{shown}"
+    );
+    assert!(shown.contains("is changing\n"), "{shown}");
+    scratch.fails(further, "has this recording already");
+}
+
+#[test]
+fn a_guess_is_marked_and_is_not_tested_on_until_a_text_confirms_it() {
+    let scratch = recordings();
+    let guessed = scratch.succeeds("adapt --data first --unsupervised --out me").out;
+    assert!(guessed.contains("cannot be tested"), "{guessed}");
+    assert_eq!(scratch.succeeds("profile me").out.matches("(a guess)").count(), 2);
+    let confirmed = scratch.succeeds("adapt --rebuild me --data first").out;
+    assert!(confirmed.starts_with("auto: 2 sentences") && confirmed.contains("in 19 words"));
 }
 
 #[test]

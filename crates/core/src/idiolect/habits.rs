@@ -15,6 +15,8 @@ const USABLE: (f32, f32) = (3.0, 0.1);
 const CLEAR: (f32, f32) = (6.0, 0.25);
 /// A change heard in fewer different words than this may be a fault of the lexicon, not a habit.
 const CLEAR_WORDS: usize = 3;
+/// The least log Bayes factor of a clear habit on sentences that it was not found in.
+const HELD_OUT_EVIDENCE: f32 = 6.0;
 const MOST_HABITS: usize = 6;
 /// A variant less likely than this against the usual one would never win.
 const LEAST_ODDS: f32 = -3.0;
@@ -30,8 +32,25 @@ pub(super) struct Habit {
     pub is_clear: bool,
 }
 
-/// The best supported first.
-pub(super) fn learn(occurrences: &[Occurrence]) -> Vec<Habit> {
+/// The habits in the occurrences of each sentence, the best supported first. The likeliest of some
+/// thousand changes always looks real, so a habit is clear only if each half of the sentences finds
+/// it and the other half bears it out.
+pub(super) fn learn(sentences: &[Vec<Occurrence>]) -> Vec<Habit> {
+    let half = |first| sentences.iter().skip(first).step_by(2).flatten();
+    let (halves, mut habits) =
+        ([0, 1].map(|first| estimate(half(first))), estimate(sentences.iter().flatten()));
+    for habit in &mut habits {
+        let is_same = |other: &&Habit| (other.phone, other.change) == (habit.phone, habit.change);
+        let holds = |first: usize| {
+            let found = halves[first].iter().find(is_same);
+            found.is_some_and(|found| found.evidence_in(half(1 - first)) >= HELD_OUT_EVIDENCE)
+        };
+        habit.is_clear &= holds(0) && holds(1);
+    }
+    habits
+}
+
+fn estimate<'a>(occurrences: impl Iterator<Item = &'a Occurrence>) -> Vec<Habit> {
     let mut cases = BTreeMap::<_, Vec<_>>::new();
     for Occurrence { phone, word, rivals } in occurrences {
         for &(change, ratio) in rivals {
@@ -64,6 +83,15 @@ pub(super) fn learn(occurrences: &[Occurrence]) -> Vec<Habit> {
 }
 
 impl Habit {
+    /// The log Bayes factor of the habit, at its rate, against the usual pronunciation.
+    fn evidence_in<'a>(&self, occurrences: impl Iterator<Item = &'a Occurrence>) -> f32 {
+        let rivals = occurrences.filter(|one| one.phone == self.phone).flat_map(|one| &one.rivals);
+        let ratios = rivals.filter(|rival| rival.0 == self.change).map(|rival| rival.1);
+        ratios
+            .map(|ratio| (self.rate * ratio.min(STRONGEST_RATIO).exp() + 1.0 - self.rate).ln())
+            .sum()
+    }
+
     /// Adds what the habit makes of a word's variants.
     pub fn apply(&self, variants: &mut Vec<Variant>) {
         let odds = (self.rate / (1.0 - self.rate)).ln().min(0.0);
@@ -90,7 +118,8 @@ impl Habit {
 mod tests {
     use super::*;
 
-    fn occurrences(phone: u8, ratios: &[f32], words: usize) -> Vec<Occurrence> {
+    /// Each occurrence is in a sentence of its own.
+    fn occurrences(phone: u8, ratios: &[f32], words: usize) -> Vec<Vec<Occurrence>> {
         let rivals =
             |ratio: f32| vec![(Change::Swapped(7), ratio), (Change::Swapped(8), ratio.min(3.0))];
         let occurrence = |(at, &ratio)| Occurrence {
@@ -98,7 +127,7 @@ mod tests {
             word: format!("{}", at % words),
             rivals: rivals(ratio),
         };
-        ratios.iter().enumerate().map(occurrence).collect()
+        ratios.iter().enumerate().map(|one| vec![occurrence(one)]).collect()
     }
 
     #[test]
@@ -116,5 +145,11 @@ mod tests {
     fn one_slip_is_no_habit_and_one_word_is_not_told() {
         assert!(learn(&occurrences(1, &[50.0, -9.0, -9.0, -9.0], 4)).is_empty());
         assert!(!learn(&occurrences(1, &[9.0; 8], 1))[0].is_clear);
+    }
+
+    #[test]
+    fn a_habit_that_other_sentences_do_not_bear_out_is_not_told() {
+        let is_clear = |ratios: [f32; 4]| learn(&occurrences(1, &ratios.repeat(8), 7))[0].is_clear;
+        assert!(is_clear([9.0, 9.0, -9.0, -9.0]) && !is_clear([9.0, -9.0, 9.0, -9.0]));
     }
 }

@@ -31,18 +31,23 @@ pub(super) struct Occurrence {
     pub rivals: Vec<(Change, f32)>,
 }
 
-pub(super) fn of(parts: &Parts, family: &Family, sentences: &[Example]) -> Result<Vec<Occurrence>> {
+/// The occurrences in each sentence.
+pub(super) fn of(
+    parts: &Parts,
+    family: &Family,
+    sentences: &[Example],
+) -> Result<Vec<Vec<Occurrence>>> {
     let judge = family.pronunciation_judge.map(|judge| judge(parts)).transpose()?;
     let hmm = &parts.acoustic().hmm;
     let scale = SHARPNESS / family.decode_options(parts).language_weight;
     let mut occurrences = Vec::new();
-    for Example { clip, transcript, alignment } in sentences {
+    for Example { clip, transcript, alignment, .. } in sentences {
         let mut emissions = judge.as_deref().unwrap_or(&Unadapted).clip_emissions(parts, clip);
         // The example's own alignment is that of the mixtures.
         let own = judge.as_ref().and_then(|_| align(hmm, transcript, &mut *emissions).ok());
         let alignment = own.as_ref().unwrap_or(alignment);
         let scores = Scores { emissions, known: FxHashMap::default() };
-        occurrences.extend(in_sentence(hmm, alignment, &transcript.words, scores, scale));
+        occurrences.push(in_sentence(hmm, alignment, &transcript.words, scores, scale));
     }
     Ok(occurrences)
 }

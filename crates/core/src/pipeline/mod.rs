@@ -23,7 +23,7 @@ use crate::engine::Recogniser;
 use crate::family::{Example, Voice};
 use crate::{Error, ErrorKind, Result};
 use attune_audio::segmenter::Utterance;
-use attune_transcript::Segment;
+use attune_transcript::{Origin, Segment};
 use listener::Expected;
 use serde::{Deserialize, Serialize};
 use stages::Effort;
@@ -85,7 +85,11 @@ impl<'a> Pipeline<'a> {
             let remedy = "Record it again, closer to the microphone";
             return Err(Error::new(ErrorKind::NoSpeech, "no words were recognised", remedy));
         }
-        self.recogniser.example(clip.clone(), self.recogniser.pronouncer().transcript(words)?)
+        let transcript = self.recogniser.pronouncer().transcript(words)?;
+        Ok(Example {
+            origin: Origin::Guessed,
+            ..self.recogniser.example(clip.clone(), transcript)?
+        })
     }
 
     /// Returns `None` if the sound is not speech, or not what the vocabulary allows. To join

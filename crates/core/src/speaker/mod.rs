@@ -1,10 +1,8 @@
 //! One person, as the recogniser knows them.
 
-mod background;
 mod profile;
-mod screening;
-mod sentences;
 
+pub(crate) use profile::LONGEST_WRITTEN;
 pub use profile::{MAX_SENTENCES, Profile};
 
 use crate::Result;

@@ -2,7 +2,7 @@
 
 use crate::acoustic::{Analysis, CachedEmbeddings, Parts};
 use crate::engine::Recogniser;
-use crate::families::joint::LearntVoice;
+use crate::families::joint::{self, LearntVoice};
 use crate::families::neural::{self, Windows};
 use crate::family::{Adapted, Example, Family, Method, Report, Settings};
 use crate::idiolect::OwnWords;
@@ -10,12 +10,20 @@ use crate::{Error, ErrorKind, Result};
 use attune_base::store::{Stored, require, unpack};
 use attune_hmm::features::Cepstra;
 use attune_hmm::search::Transcript;
+use attune_transcript::Origin;
 use attune_whisper::StoredSpectrogram;
 use serde::{Deserialize, Serialize};
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 /// The most sentences in one profile.
 pub const MAX_SENTENCES: usize = 2000;
+
+/// The name under which the voice of the head's own network is kept, as all were before version 4.
+const USUAL_NETWORK: &str = "whisper-base";
+
+/// The most bytes in a sentence's written text. Half a minute of fast speech has about 700.
+pub(crate) const LONGEST_WRITTEN: usize = 1500;
 
 /// The [`Parts::id`] of every English model that has been built
 /// in. A profile of one opens with any other.
@@ -23,7 +31,7 @@ const BUILT_IN_MODELS: [u32; 2] = [0x3062_6779, 0xb4c2_4feb];
 
 /// The features and words of the adaptation sentences, how to adapt on them, and the person's own
 /// words. Most estimates are not stored: they take a moment to redo, and would die with their model.
-/// Only a [`LearntVoice`] is kept.
+/// Only each network's [`LearntVoice`] is kept.
 ///
 /// It holds no recording, but speech in the person's voice could be rebuilt from its spectrograms.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -38,9 +46,12 @@ pub struct Profile {
     /// Version 2 added these two. Each sentence has embeddings if the neural family has heard it.
     embeddings: Vec<Option<CachedEmbeddings>>,
     words: OwnWords,
-    /// Version 3 added these two. A sentence from an older profile, or a very long one, has none.
+    /// Version 3 added these. A sentence from an older profile, or a very long one, has none.
     spectrograms: Vec<Option<StoredSpectrogram>>,
-    voice: Option<LearntVoice>,
+    /// A voice for each network that has been taught, by the network's name. Version 3 had one.
+    voices: BTreeMap<String, LearntVoice>,
+    /// Version 4 added each sentence's text as it was written, and where that came from.
+    texts: Vec<(Option<String>, Origin)>,
 }
 
 impl Profile {
@@ -79,7 +90,8 @@ impl Profile {
             embeddings: sentences.iter().map(embeddings).collect(),
             words: OwnWords::default(),
             spectrograms: sentences.iter().map(spectrogram).collect(),
-            voice: None,
+            voices: BTreeMap::new(),
+            texts: sentences.iter().map(|one| (one.written.clone(), one.origin)).collect(),
         })
     }
 
@@ -94,8 +106,9 @@ impl Profile {
             };
             let embeddings = self.embeddings[at].clone().map(Arc::new);
             let spectrogram = self.spectrograms[at].clone().map(Arc::new);
-            recogniser
-                .example(Analysis::stored(cepstra.clone(), embeddings, spectrogram), transcript)
+            let clip = Analysis::stored(cepstra.clone(), embeddings, spectrogram);
+            let (written, origin) = self.texts[at].clone();
+            Ok(Example { written, origin, ..recogniser.example(clip, transcript)? })
         };
         self.sentences.iter().enumerate().map(example).collect()
     }
@@ -106,7 +119,7 @@ impl Profile {
             (self.family()?, self.method()?, self.examples(recogniser)?);
         let rebuilt =
             Self::new(recogniser, family, method, self.settings, &Vec::from_iter(&examples));
-        Ok(Self { words: self.words.clone(), voice: self.voice.clone(), ..rebuilt? })
+        Ok(rebuilt?.with_words(self.words.clone()).with_voices_of(self))
     }
 
     /// The voice that `family` learns from the profile, and the sentences that it learnt from. A
@@ -137,7 +150,7 @@ impl Profile {
     /// Without a voice that fits this model, the profile still serves its words and pronunciations.
     fn kept_voice(&self, parts: &Parts, family: &Family) -> Result<Adapted> {
         let voice = family.unadapted(parts)?;
-        if let Some(Ok(adapted)) = self.voice.as_ref().map(|kept| kept.adapted(parts)) {
+        if let Some(adapted) = self.voice_for(parts).and_then(|kept| kept.adapted(parts).ok()) {
             return Ok(adapted);
         }
         let remedy = if self.spectrograms.iter().any(Option::is_some) {
@@ -151,14 +164,45 @@ impl Profile {
         Ok(Adapted { voice, report: Report { fallback, ..Report::default() } })
     }
 
-    /// The `joint` family's voice, whichever family the profile was made with.
+    /// The `joint` family's voice for Whisper base, whichever family the profile was made with.
     pub fn voice(&self) -> Option<&LearntVoice> {
-        self.voice.as_ref()
+        self.voices.get(USUAL_NETWORK)
     }
 
     #[must_use]
     pub fn with_voice(self, voice: LearntVoice) -> Self {
-        Self { voice: Some(voice), ..self }
+        self.with_voice_for(USUAL_NETWORK, voice)
+    }
+
+    /// The name of the network that makes the `joint` family's second pass with these parts.
+    #[doc(hidden)]
+    pub fn network_of(parts: &Parts) -> String {
+        joint::second_network(parts).unwrap_or_else(|| USUAL_NETWORK.into())
+    }
+
+    #[doc(hidden)]
+    pub fn voice_for(&self, parts: &Parts) -> Option<&LearntVoice> {
+        self.voices.get(&Self::network_of(parts))
+    }
+
+    /// Every kept voice, by the name of its network.
+    #[doc(hidden)]
+    pub fn voices(&self) -> &BTreeMap<String, LearntVoice> {
+        &self.voices
+    }
+
+    /// Replaces this network's voice, and keeps those of the others.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_voice_for(mut self, network: &str, voice: LearntVoice) -> Self {
+        self.voices.insert(network.into(), voice);
+        self
+    }
+
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_voices_of(self, other: &Self) -> Self {
+        Self { voices: other.voices.clone(), ..self }
     }
 
     pub fn words(&self) -> &OwnWords {
@@ -189,43 +233,52 @@ impl Profile {
 
 impl Stored for Profile {
     const KIND: &'static str = "profile";
-    const VERSION: u16 = 3;
+    const VERSION: u16 = 4;
 
-    /// Each version begins with the fields of the one before it.
+    /// Each of the first three versions begins with the fields of the one before it.
     fn from_earlier(version: u16, plain: &[u8]) -> Option<Result<Self, String>> {
         type First = (u32, String, String, Settings, Vec<String>, Vec<(Transcript, Cepstra)>);
-        let from_first = |first: First| {
+        type Second = (First, Vec<Option<CachedEmbeddings>>, OwnWords);
+        type Third = (Second, Vec<Option<StoredSpectrogram>>, Option<LearntVoice>);
+        let second = |first: First| -> Second {
             let embeddings = vec![None; first.5.len()];
             (first, embeddings, OwnWords::default())
         };
-        let second = match version {
-            1 => unpack(plain).map(from_first),
-            2 => unpack(plain),
+        let third = |second: Second| -> Third {
+            let spectrograms = vec![None; second.1.len()];
+            (second, spectrograms, None)
+        };
+        let fourth = |((first, embeddings, words), spectrograms, voice): Third| {
+            let (model, family, method, settings, phones, sentences) = first;
+            let voices = voice.into_iter().map(|one| (USUAL_NETWORK.into(), one)).collect();
+            let texts = vec![(None, Origin::Given); sentences.len()];
+            Self {
+                model,
+                family,
+                method,
+                settings,
+                phones,
+                sentences,
+                embeddings,
+                words,
+                spectrograms,
+                voices,
+                texts,
+            }
+        };
+        let earlier = match version {
+            1 => unpack(plain).map(second).map(third),
+            2 => unpack(plain).map(third),
+            3 => unpack(plain),
             _ => return None,
         };
-        Some(second.map(
-            |((model, family, method, settings, phones, sentences), embeddings, words)| {
-                let (spectrograms, voice) = (vec![None; sentences.len()], None);
-                Self {
-                    model,
-                    family,
-                    method,
-                    settings,
-                    phones,
-                    sentences,
-                    embeddings,
-                    words,
-                    spectrograms,
-                    voice,
-                }
-            },
-        ))
+        Some(earlier.map(fourth))
     }
 
     fn check(&self) -> Result<(), String> {
         require(self.sentences.len() <= MAX_SENTENCES, "it has too many sentences")?;
         require(self.words.is_within_limits(), "it has too many words")?;
-        self.voice.as_ref().map_or(Ok(()), LearntVoice::check)?;
+        self.voices.values().try_for_each(LearntVoice::check)?;
         let fits = |(at, (_, cepstra)): (usize, &(_, Cepstra))| {
             let frames = cepstra.frames.len();
             let fits_whisper = (1..=Windows::LONGEST_WHOLE).contains(&frames);
@@ -236,9 +289,15 @@ impl Stored for Profile {
                     .is_none_or(|kept| fits_whisper && kept.fits(frames))
         };
         require(
-            [self.embeddings.len(), self.spectrograms.len()] == [self.sentences.len(); 2]
+            [self.embeddings.len(), self.spectrograms.len(), self.texts.len()]
+                == [self.sentences.len(); 3]
                 && self.sentences.iter().enumerate().all(fits),
             "a sentence's features are out of range",
+        )?;
+        let mut written = self.texts.iter().filter_map(|(written, _)| written.as_ref());
+        require(
+            written.all(|text| text.len() <= LONGEST_WRITTEN),
+            "a sentence's text is too long",
         )?;
         let is_spoken = |phones: &Vec<u8>| {
             (1..1000).contains(&phones.len())

@@ -78,7 +78,7 @@ pub struct Bench<'a> {
     listener: &'a mut Listener,
     speaker: &'a Speaker<'a>,
     /// The speaker's own, and the control's.
-    sentences: [Vec<Option<Example>>; 2],
+    sentences: [Vec<Vec<Example>>; 2],
     items: Vec<TestItem<'a>>,
 }
 
@@ -93,7 +93,7 @@ impl<'a> Bench<'a> {
         let sentences = [(&speaker.adapt, false), (&speaker.others, true)].map(|(all, control)| {
             let runs = runs.iter().filter(|run| run.is_control == control);
             let needed = runs.map(|run| run.amount.sentences()).max().unwrap_or(0);
-            setup.enrol(&all[..needed.min(all.len())], unsupervised.then_some(listener))
+            setup.enrol(&all[..needed.min(all.len())], unsupervised)
         });
         let item = |(utterance, clip): (&'a Utterance, Option<Clip>)| {
             let audio_seconds = clip.as_ref().map_or(0.0, |clip| clip.seconds().into());

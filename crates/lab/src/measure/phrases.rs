@@ -49,7 +49,7 @@ pub fn measure(setup: &Setup, speech: &Experiment, sentences: usize, size: usize
         let mut voices = vec![(unadapted.clone(), Idiolect::default())];
         if let Some(method) = method {
             let first = &speaker.adapt[..sentences.min(speaker.adapt.len())];
-            let sentences = setup.enrol(first, None);
+            let sentences = setup.enrol(first, false);
             let sentences = Vec::from_iter(sentences.iter().flatten());
             voices.push((
                 method.estimate(parts, &sentences, &Settings::default())?.voice,

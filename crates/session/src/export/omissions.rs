@@ -1,15 +1,15 @@
 //! What an export leaves out, or holds in a form that could mislead.
 
+use crate::fine_tuning::FineTuner;
 use crate::lab::{Lab, Take};
-use crate::tuition::Tutor;
 use attune_messages::Export;
 
 /// One sentence for each kind of omission.
-pub fn omissions(lab: &Lab, tutor: &Tutor, what: &Export) -> Vec<String> {
+pub fn omissions(lab: &Lab, fine_tuner: &FineTuner, what: &Export) -> Vec<String> {
     let count =
         |is_counted: fn(&Take) -> bool| lab.takes.values().filter(|t| is_counted(t)).count();
     let partial = (count(|take| take.whole.is_some()), "only the part that says its text is used");
-    let guess = |remark| (count(|take| take.is_guess), remark);
+    let guess = |remark| (count(|take| take.sentence.is_guess()), remark);
     let guessed = guess("the text is the recogniser's own guess");
     let kinds = match what {
         Export::Transcript(..) => Vec::new(),
@@ -26,12 +26,12 @@ pub fn omissions(lab: &Lab, tutor: &Tutor, what: &Export) -> Vec<String> {
         1 => Some(format!("For one take, {remark}.")),
         _ => Some(format!("For each of {count} takes, {remark}.")),
     };
-    let voice = matches!(what, Export::Profile).then(|| of_voice(lab, tutor)).flatten();
+    let voice = matches!(what, Export::Profile).then(|| of_voice(lab, fine_tuner)).flatten();
     kinds.into_iter().filter_map(sentence).chain(voice.map(String::from)).collect()
 }
 
-fn of_voice(lab: &Lab, tutor: &Tutor) -> Option<&'static str> {
-    (tutor.has_voice() && tutor.is_outdated(lab)).then(|| match tutor.exportable(lab) {
+fn of_voice(lab: &Lab, fine_tuner: &FineTuner) -> Option<&'static str> {
+    (fine_tuner.has_voice() && fine_tuner.is_outdated(lab)).then(|| match fine_tuner.exportable(lab) {
         Some(_) => "The accurate model's voice in it has not learnt from the newest takes.",
         None => {
             "The accurate model's voice is left out, since the takes that taught it have changed."

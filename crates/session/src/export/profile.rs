@@ -38,7 +38,9 @@ pub fn import(recogniser: &Recogniser, file: &[u8]) -> Result<Reply> {
     let (family, method, settings) = (profile.family()?, profile.method()?, profile.settings());
     let take = |sentence: &Example| {
         let alone = Profile::new(recogniser, family, method, settings, &[sentence])?;
-        Ok((running_text(&sentence.transcript.words), Sound::Features(alone.to_bytes().into())))
+        let text =
+            sentence.written.clone().unwrap_or_else(|| running_text(&sentence.transcript.words));
+        Ok((text, sentence.origin, Sound::Features(alone.to_bytes().into())))
     };
     Ok(Reply::Imported {
         method: catalogue::id(family, method),

@@ -15,13 +15,13 @@ fn live_speech_is_previewed_and_each_passage_comes_at_its_pause() {
         page.step();
     }
     let [first, second] = &page.passages[..] else { panic!("{} passages", page.passages.len()) };
-    assert!(first.cue.text.contains("coffee") && second.cue.text.contains("hours"));
+    assert!(first.segment.text.contains("coffee") && second.segment.text.contains("hours"));
     assert!(page.previews.iter().any(|words| words.contains("usually")), "{:?}", page.previews);
-    assert!(start <= first.cue.start && first.cue.end + 1.0 < second.cue.start);
+    assert!(start <= first.segment.start && first.segment.end + 1.0 < second.segment.start);
     for passage in [first, second] {
         let seconds = samples(&passage.audio).len() as f64 / f64::from(SAMPLE_RATE);
         let sound = passage.audio_start - 0.01..passage.audio_start + seconds + 0.01;
-        let words = &passage.cue.words;
+        let words = &passage.segment.words;
         assert!(words.iter().all(|word| sound.contains(&word.start) && sound.contains(&word.end)));
     }
 }

@@ -1,6 +1,7 @@
 //! Files to take away.
 
 use crate::support::*;
+use attune_core::enrol::Origin;
 use attune_messages::{Export, Reply, Request};
 
 #[test]
@@ -18,6 +19,7 @@ fn the_csv_holds_the_headline_and_every_take() {
 #[test]
 fn an_exported_profile_gives_the_same_results_when_imported() {
     let mut page = Page::with_takes("mllr-block", &TEXTS[..2]);
+    page.add_as(TEXTS[2], Origin::Guessed, &spoken(TEXTS[2])).unwrap();
     let measured = page.settled().overall.unwrap();
     let file = page.export(Export::Profile).into();
     let mut other = Page::new("mllr-block");
@@ -25,10 +27,11 @@ fn an_exported_profile_gives_the_same_results_when_imported() {
         panic!("the profile was refused")
     };
     assert_eq!(method, page.plan.method);
-    for (id, (text, sound)) in (1..).zip(takes) {
-        other.ask(Request::Add { id, text, is_guess: false, sound, replaces: None }).unwrap();
+    for (id, (text, origin, sound)) in (1..).zip(takes) {
+        other.ask(Request::Add { id, text, origin, sound, replaces: None }).unwrap();
     }
     let imported = other.settled().overall.unwrap();
+    assert_eq!(imported.before.words, measured.before.words, "a guess is still a guess");
     assert!((imported.before.fit - measured.before.fit).abs() < 0.05);
     assert!((imported.after.fit - measured.after.fit).abs() < 0.05);
 }

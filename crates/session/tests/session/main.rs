@@ -2,6 +2,6 @@
 
 mod dictation;
 mod exports;
-mod study;
+mod held_out;
 mod support;
 mod takes;

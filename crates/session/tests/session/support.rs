@@ -1,3 +1,4 @@
+use attune_core::enrol::Origin;
 use attune_messages::{
     Audio, Bytes, Event, Export, Family, MethodId, Passage, Plan, Problem, Reply, Report, Request,
     SAMPLE_RATE, Sound, TakeId, Vocabulary,
@@ -92,13 +93,13 @@ impl Page {
     }
 
     pub fn add(&mut self, text: &str, audio: &Audio) -> Result<TakeId, Problem> {
-        self.add_as(text, false, audio)
+        self.add_as(text, Origin::Given, audio)
     }
 
-    pub fn add_as(&mut self, text: &str, is_guess: bool, audio: &Audio) -> Result<TakeId, Problem> {
+    pub fn add_as(&mut self, text: &str, origin: Origin, audio: &Audio) -> Result<TakeId, Problem> {
         self.last_id += 1;
         let (id, sound) = (self.last_id, Sound::Wav(audio.wav.clone()));
-        match self.ask(Request::Add { id, text: text.into(), is_guess, sound, replaces: None })? {
+        match self.ask(Request::Add { id, text: text.into(), origin, sound, replaces: None })? {
             Reply::WrongText(problem) => Err(problem),
             _ => Ok(id),
         }
@@ -143,7 +144,7 @@ impl Page {
         self.ask(request).unwrap();
         self.ask(Request::Samples(vec![samples.to_vec()])).unwrap();
         self.ask(Request::Finish).unwrap();
-        self.passages.iter().map(|passage| passage.cue.text.clone()).collect()
+        self.passages.iter().map(|passage| passage.segment.text.clone()).collect()
     }
 
     pub fn export(&mut self, what: Export) -> Vec<u8> {

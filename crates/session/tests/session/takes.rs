@@ -1,7 +1,8 @@
 //! Which recordings become takes, and how many.
 
 use crate::support::*;
-use attune_messages::{Reply, Request, SAMPLE_RATE, Sound};
+use attune_core::enrol::Origin;
+use attune_messages::{Audio, Reply, Request, SAMPLE_RATE, Sound};
 
 #[test]
 fn a_copy_is_refused_whatever_its_level_timing_and_text() {
@@ -25,17 +26,42 @@ fn a_second_reading_of_a_text_is_not_tested_against_the_first() {
 }
 
 #[test]
-fn a_guessed_text_teaches_and_counts_no_mistakes_until_it_is_edited() {
+fn a_guessed_text_teaches_and_counts_no_mistakes_until_it_is_confirmed() {
     let mut page = Page::with_takes("two-mode", &TEXTS[..2]);
     let (alone, audio) = (page.settled().overall.unwrap(), spoken(TEXTS[2]));
-    let id = page.add_as(TEXTS[2], true, &audio).unwrap();
+    let id = page.add_as(TEXTS[2], Origin::Guessed, &audio).unwrap();
     let taught = page.settled().overall.unwrap();
     assert_eq!(taught.before, alone.before);
     assert!(taught.after.fit > alone.after.fit);
 
     let (text, sound) = (TEXTS[2].into(), Sound::Wav(audio.wav));
-    page.ask(Request::Add { id, text, is_guess: false, sound, replaces: Some(id) }).unwrap();
+    page.ask(Request::Add { id, text, origin: Origin::Confirmed, sound, replaces: Some(id) })
+        .unwrap();
     assert_eq!(page.settled().overall.unwrap().before.words, alone.before.words + 11);
+}
+
+#[test]
+fn a_person_can_insist_on_a_text() {
+    let (mut page, audio) = (Page::new("mllr"), spoken(TEXTS[0]));
+    assert!(page.add(TEXTS[1], &audio).unwrap_err().contains("does not match"));
+    page.add_as(TEXTS[1], Origin::Confirmed, &audio).unwrap();
+}
+
+#[test]
+fn a_long_recording_is_cut_into_takes_with_their_own_text() {
+    let mut page = Page::new("mllr");
+    let mut cut = |audio: Audio| {
+        let text = format!("Ann: {}\nBob: {}\nAnn: {}", TEXTS[0], TEXTS[1], TEXTS[2]);
+        page.ask(Request::Cut { wav: audio.wav, text }).unwrap()
+    };
+    assert!(matches!(cut(spoken(TEXTS[0])), Reply::Done));
+    let long =
+        [with_pauses(&TEXTS[..2], 1.0), vec![0.0; 20 * 16_000], with_pauses(&TEXTS[2..], 1.0)];
+    let Reply::Windows(windows, None) = cut(audio(long.concat())) else { panic!("it was not cut") };
+    assert_eq!(Vec::from_iter(windows.iter().map(|one| &one.0)), [&TEXTS[..2].join(" "), TEXTS[2]]);
+    for (text, wav) in windows {
+        page.add(&text, &Audio { wav, ..Audio::default() }).unwrap();
+    }
 }
 
 #[test]

@@ -3,13 +3,13 @@
 mod alignment;
 mod audio;
 mod engine;
-mod lesson;
+mod enrolment;
 mod stream;
 mod values;
 mod voice;
 
 pub use audio::Audio;
 pub use engine::Engine;
-pub use lesson::Lesson;
+pub use enrolment::Enrolment;
 pub use stream::{Dictation, Recording, format_segments};
 pub use voice::Voice;

@@ -8,7 +8,7 @@
 //! | `TAKE` | [`Recorded`] |
 //! | `words` | [`Words`] |
 //! | `voice` | [`KeptVoice`] |
-//! | `examination` | [`Examination`], with the release that measured it |
+//! | `examination` | [`CrossValidated`], with the release that measured it |
 //! | `transcripts/ID` | [`Heading`] |
 //! | `transcript/ID/passages/LINE` | [`Heard`] |
 //! | `transcript/ID/edits/LINE` | [`Edits`] |
@@ -21,7 +21,7 @@ pub use record::Found;
 
 use super::{call, property, window};
 use crate::state::{Edits, Heading, Heard, Profile, ProfileId, Recorded};
-use attune_messages::{Bytes, Examination, KeptVoice, Problem, TakeId, Words, decode, encode};
+use attune_messages::{Bytes, CrossValidated, KeptVoice, Problem, TakeId, Words, decode, encode};
 use database::{BELONGINGS, PROFILES, read, write};
 use idb::{KeyRange, ObjectStore, Query};
 use record::{Record, seal};
@@ -115,16 +115,16 @@ pub async fn save_voice(profile: ProfileId, voice: &KeptVoice) -> Result<(), Pro
 }
 
 /// Another release's is of no use, since its model may hear differently.
-pub async fn examination(profile: ProfileId, release: &str) -> Option<Examination> {
+pub async fn cross_validation(profile: ProfileId, release: &str) -> Option<CrossValidated> {
     let (measured_by, result): (String, Bytes) =
         read_under(format!("{profile}/examination")).await.ok()?.intact.pop()?;
     (measured_by == release).then(|| decode(&result))?
 }
 
-pub async fn save_examination(
+pub async fn save_cross_validation(
     profile: ProfileId,
     release: String,
-    result: &Examination,
+    result: &CrossValidated,
 ) -> Result<(), Problem> {
     let record = (release, Bytes::from(encode(result)));
     write(&|_, store| put(store, &format!("{profile}/examination"), &record)).await

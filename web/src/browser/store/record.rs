@@ -1,20 +1,22 @@
 //! A stored value: `version u8 | CRC-32 u32 | postcard`.
 
 use crate::state::{Edits, Heading, Heard, Profile, Recorded};
-use attune_messages::{Bytes, KeptVoice, Problem, Words, decode, encode};
+use attune_messages::{Bytes, KeptVoice, Passage, Problem, Words, decode, encode};
+use attune_transcript::{Origin, Segment, Word};
 use js_sys::Uint8Array;
 use serde::{Serialize, de::DeserializeOwned};
 use wasm_bindgen::JsValue;
 
 /// Version 2 added transcripts, the joint family's voice, and whether a take's text is a guess.
-const VERSION: u8 = 2;
+/// Version 3 made that the text's origin, and a passage's words a `Segment`.
+const VERSION: u8 = 3;
 
 pub const NEWER: &str = "Some saved data is from a newer version of Attune, and was left untouched. \
                          Reload the page to update.";
 const DAMAGED: &str = "Something that was saved is damaged and was skipped. The rest is intact.";
 
 pub trait Record: Serialize + DeserializeOwned {
-    fn from_version_1(body: &[u8]) -> Option<Self> {
+    fn from_earlier(_version: u8, body: &[u8]) -> Option<Self> {
         decode(body)
     }
 }
@@ -25,14 +27,38 @@ impl Record for KeptVoice {}
 /// A release's name, and a result that only that release can read.
 impl Record for (String, Bytes) {}
 impl Record for Heading {}
-impl Record for Heard {}
 /// With the id of its passage.
 impl Record for (u64, Edits) {}
 
 impl Record for Recorded {
-    fn from_version_1(body: &[u8]) -> Option<Self> {
-        let (id, text, sound, warnings) = decode(body)?;
-        Some(Self { id, text, sound, warnings, is_guess: false })
+    fn from_earlier(version: u8, body: &[u8]) -> Option<Self> {
+        let ((id, text, sound, warnings), is_guess) =
+            if version == 1 { (decode(body)?, false) } else { decode(body)? };
+        let origin = if is_guess { Origin::Guessed } else { Origin::Given };
+        Some(Self { id, text, sound, warnings, origin })
+    }
+}
+
+impl Record for Heard {
+    fn from_earlier(_version: u8, body: &[u8]) -> Option<Self> {
+        type Cue = (f64, f64, String, Vec<(String, f64, f64, bool)>);
+        let (id, (cue, audio, audio_start, may_be_foreign), vocabulary) = decode(body)?;
+        let (start, end, text, words): Cue = cue;
+        let mut segment = Segment::from_text(start, end, &text);
+        let word = |(text, start, end, is_doubtful): (_, _, _, bool)| {
+            let mut word = Word::typed(text, start, end);
+            word.confidence = f32::from(!is_doubtful);
+            word
+        };
+        // A phrase was stored without its words.
+        if !words.is_empty() {
+            segment.words = words.into_iter().map(word).collect();
+        }
+        Some(Self {
+            id,
+            passage: Passage { segment, audio, audio_start, may_be_foreign },
+            vocabulary,
+        })
     }
 }
 
@@ -64,7 +90,7 @@ fn read<T: Record>(bytes: &[u8]) -> Result<T, &'static str> {
     match version {
         _ if version > VERSION => Err(NEWER),
         _ if crc32fast::hash(body).to_le_bytes() != [a, b, c, d] => Err(DAMAGED),
-        1 => T::from_version_1(body).ok_or(DAMAGED),
+        ..VERSION => T::from_earlier(version, body).ok_or(DAMAGED),
         _ => decode(body).ok_or(DAMAGED),
     }
 }

@@ -6,7 +6,7 @@ use crate::state::{State, Status, View};
 use crate::view::controls::{button, click, jargon, section};
 use crate::view::notices;
 use crate::view::wording::{self, count, fixed, megabytes};
-use attune_messages::{Examination, JOINT, TakeResult};
+use attune_messages::{CrossValidated, JOINT, TakeResult};
 use yew::prelude::*;
 
 /// Its gain has been measured on up to this many sentences.
@@ -15,7 +15,7 @@ const WORTH_READING: usize = 20;
 pub fn view(app: &App, state: &State) -> Html {
     let downloads = app.parts_to_download(JOINT).ok().filter(|_| state.status == Status::Ready);
     let Some(downloads) = downloads else { return html!() };
-    let result = state.examination.as_deref();
+    let result = state.cross_validation.as_deref();
     let finding = result.map_or(
         format!("Does the accurate model gain from {} voice too?", whose(state)),
         |result| wording::headline(&result.overall, whose(state)),
@@ -35,8 +35,10 @@ pub fn view(app: &App, state: &State) -> Html {
 fn controls(app: &App, state: &State, to_download: usize) -> Html {
     let used = state.takes.iter().filter(|take| take.verdict.is_ok());
     let used = Vec::from_iter(used.map(|take| (take.recorded.id, take.recorded.text.clone())));
-    let (label, hint) = match state.examination.as_deref() {
-        Some(result) if result.taught == used => return html!(),
+    let (label, hint) = match state.cross_validation.as_deref() {
+        Some(result) if result.taught == used && result.sentences == state.report.sentences => {
+            return html!();
+        }
         _ if state.report.sentences < 2 => {
             ("Measure it", "It needs two sentences, or a sample speaker.")
         }
@@ -45,11 +47,11 @@ fn controls(app: &App, state: &State, to_download: usize) -> Html {
     };
     let size = (to_download > 0).then(|| format!(" ({})", megabytes(to_download)));
     let can_start = state.report.sentences > 1 && state.is_free();
-    let want = |is_wanted| click(app, move |app| app.want_examination(is_wanted));
+    let want = |is_wanted| click(app, move |app| app.want_cross_validation(is_wanted));
     html! {
         <>
             { models::loading(app, state, View::Teaching) }
-            if !state.plan.wants_examination {
+            if !state.plan.wants_cross_validation {
                 <div class="row">
                     { button("primary", &format!("{label}{}", size.unwrap_or_default()), can_start, want(true)) }
                     <span class="hint">{ hint }</span>
@@ -57,13 +59,13 @@ fn controls(app: &App, state: &State, to_download: usize) -> Html {
             } else if let Some(problem) = &state.report.joint.problem {
                 { notices::notice(true, std::slice::from_ref(problem), button("quiet", "Dismiss", true, want(false))) }
             } else {
-                { notices::task("Measuring", state.report.joint.examining.unwrap_or(0.0), want(false)) }
+                { notices::task("Measuring", state.report.joint.validating.unwrap_or(0.0), want(false)) }
             }
         </>
     }
 }
 
-fn outcome(state: &State, Examination { taught, takes, overall }: &Examination) -> Html {
+fn outcome(state: &State, CrossValidated { taught, takes, overall, .. }: &CrossValidated) -> Html {
     let words = count(overall.before.words, "word");
     let certainty = match overall.is_significant() {
         _ if overall.before.errors + overall.after.errors == 0 => {
@@ -101,9 +103,9 @@ fn outcome(state: &State, Examination { taught, takes, overall }: &Examination) 
                     </details>
                 }
                 { jargon("How this is measured", &[&format!(
-                    "The sentences are dealt into two halves, and each half is heard by a voice learnt from \
-                     the other. The voice that you use learns from both, so from twice as much. Neither \
-                     search is told your words or habits. A matched-pairs test gives p = {}.",
+                    "The latest five minutes of takes are dealt into two halves. Each half is heard with the \
+                     voice, words and habits learnt from the other, and without your listed words. The \
+                     voice that you use learns from both, so from twice as much. A matched-pairs test gives p = {}.",
                     fixed(overall.p_value, 3)
                 )]) }
             </div>

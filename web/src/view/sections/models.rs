@@ -4,7 +4,7 @@ use crate::app::App;
 use crate::state::{Loading, Place, State, Status, View};
 use crate::view::controls::{button, click};
 use crate::view::{notices, wording};
-use attune_messages::{JOINT, NEURAL, Tuition};
+use attune_messages::{FineTuning, JOINT, NEURAL};
 use yew::prelude::*;
 
 /// Each model's family, name and merits. The small one has no family of its own.
@@ -65,7 +65,7 @@ pub fn loading(app: &App, state: &State, view: View) -> Html {
 fn status(app: &App, state: &State) -> Html {
     let text = match state.large.in_use() {
         _ if state.large.is_awaited() => return html!(),
-        Some(JOINT) => return tuition(app, state),
+        Some(JOINT) => return fine_tuning(app, state),
         Some(_) if state.report.neural.is_none() && state.report.working => {
             "The light model is learning from the takes…".into()
         }
@@ -85,9 +85,9 @@ fn status(app: &App, state: &State) -> Html {
     html! { <p class="hint" role="status">{ text }</p> }
 }
 
-/// What the accurate model knows of the voice, and the lesson that is under way.
-fn tuition(app: &App, state: &State) -> Html {
-    let Tuition { learnt, is_outdated, learning, problem, .. } = &state.report.joint;
+/// What the accurate model knows of the voice, and the training that is under way.
+fn fine_tuning(app: &App, state: &State) -> Html {
+    let FineTuning { learnt, is_outdated, learning, problem, .. } = &state.report.joint;
     let knowledge = match learnt.as_ref().filter(|learnt| learnt.seconds > 0.0) {
         Some(learnt) => format!(
             "It has learnt {} voice from {} s of speech{}.",
@@ -109,9 +109,9 @@ fn tuition(app: &App, state: &State) -> Html {
             </p>
             for remark in remarks { <p class="warning">{ remark }</p> }
             if let Some(share) = learning {
-                { notices::task("Learning in the background", *share, click(app, |app| app.want_lesson(false))) }
-            } else if *is_outdated && state.plan.declines_lesson {
-                <div class="row">{ button("", "Learn the voice", true, click(app, |app| app.want_lesson(true))) }</div>
+                { notices::task("Learning in the background", *share, click(app, |app| app.want_training(false))) }
+            } else if *is_outdated && state.plan.declines_training {
+                <div class="row">{ button("", "Learn the voice", true, click(app, |app| app.want_training(true))) }</div>
             }
         </>
     }

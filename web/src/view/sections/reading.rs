@@ -2,7 +2,9 @@
 
 use crate::app::App;
 use crate::state::{Place, Sample, State, Status, Untexted, WORTH_READING};
-use crate::view::controls::{button, click, file_picker, on, section, select, submit};
+use crate::view::controls::{
+    button, click, file_picker, insistence, insists, on, section, select, submit,
+};
 use crate::view::{notices, record_button};
 use yew::prelude::*;
 
@@ -112,13 +114,15 @@ fn untexted(app: &App, state: &State, file: &Untexted) -> Html {
     };
     let suggestion = file.refused_text.clone().or(file.heard.clone()).unwrap_or_default();
     html! {
-        <form key={id} class="untexted" onsubmit={submit(app, move |app, text| app.supply_text(id, text))}>
+        <form key={id} class="untexted" onsubmit={submit(app, move |app, text| app.supply_text(id, text, insists(Place::Untexted(id))))}>
             <label class="field">
                 <span>{ question }</span>
                 <textarea rows="2" required=true ~defaultValue={suggestion} />
             </label>
             <p class="aside heard">{ heard }{ " Write what was really said: its own guess, unedited, teaches it but counts no mistakes." }</p>
+            <p class="aside">{ "To correct a long recording passage by passage, transcribe it under " }<a href="#use">{ "Use it" }</a>{ "." }</p>
             { notices::at(app, state, Place::Untexted(id)) }
+            { insistence(Place::Untexted(id)) }
             <div class="row">
                 <button type="submit" disabled={!state.is_free()}>{ "Add take" }</button>
                 if state.playing == Some(id) {

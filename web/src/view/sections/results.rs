@@ -7,6 +7,7 @@ use crate::view::controls::{button, click, jargon, named_button, placeholder, se
 use crate::view::notices;
 use crate::view::wording::{self, count, fixed, percent, signed, tone};
 use attune_messages::{Comparison, JOINT};
+use attune_transcript::Origin;
 use yew::prelude::*;
 
 const SHOWN_AT_FIRST: usize = 4;
@@ -15,7 +16,7 @@ pub fn view(app: &App, state: &State) -> Html {
     let report = &state.report;
     let finding = match (&report.overall, state.takes.len().min(report.sentences.max(1))) {
         (Some(overall), _) => wording::headline(overall, whose(state)),
-        (None, 1) if state.takes.iter().all(|take| take.recorded.is_guess) => {
+        (None, 1) if state.takes.iter().all(|take| take.recorded.origin == Origin::Guessed) => {
             "Mistakes can be counted once a take has its true text".into()
         }
         (None, 0) => "Two sentences are enough to see a difference".into(),

@@ -2,10 +2,11 @@
 
 use crate::app::App;
 use crate::state::{Place, State, Take};
-use crate::view::controls::{button, click, named_button, submit};
+use crate::view::controls::{button, click, insistence, insists, named_button, submit};
 use crate::view::notices;
 use crate::view::wording::{count, fixed};
 use attune_messages::{Hearing, Mark, Word};
+use attune_transcript::Origin;
 use yew::prelude::*;
 
 pub fn view(app: &App, state: &State, number: usize, take: &Take) -> Html {
@@ -41,9 +42,10 @@ pub fn view(app: &App, state: &State, number: usize, take: &Take) -> Html {
             { notices::at(app, state, Place::Take(id)) }
             if let Err(problem) = &take.verdict {
                 <p class="warning">{ format!("Kept, but not used with this model. {problem}") }</p>
-            } else if take.recorded.is_guess {
+            } else if take.recorded.origin == Origin::Guessed {
                 <p class="aside guess">{ "This text is the recogniser's own guess. It teaches, but counts no \
-                    mistakes unless you correct it." }</p>
+                    mistakes until you confirm or correct it." }</p>
+                <div class="row">{ button("", "The text is right", state.is_free(), click(app, move |app| app.confirm_take(id))) }</div>
             } else {
                 { hearing(("before", "Before"), before.ok_or("…"), true) }
                 { hearing(("after", "After"), result.and_then(|result| result.after.as_ref()).ok_or(waiting), true) }
@@ -59,13 +61,14 @@ pub fn view(app: &App, state: &State, number: usize, take: &Take) -> Html {
 }
 
 fn editor(app: &App, state: &State, take: &Take) -> Html {
-    let id = take.recorded.id;
+    let (id, place) = (take.recorded.id, Place::Take(take.recorded.id));
     html! {
-        <form class="stack" onsubmit={submit(app, move |app, text| app.save_take_text(id, text))}>
+        <form class="stack" onsubmit={submit(app, move |app, text| app.save_take_text(id, text, insists(place)))}>
             <label class="field">
                 <span>{ "What was said in this take?" }</span>
                 <textarea id="take-text" rows="2" required=true ~defaultValue={take.recorded.text.clone()} />
             </label>
+            { insistence(place) }
             <div class="row">
                 <button type="submit" disabled={!state.is_free()}>{ "Save" }</button>
                 { button("quiet", "Cancel", true, click(app, |app| app.edit_take(None))) }

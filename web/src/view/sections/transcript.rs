@@ -5,7 +5,8 @@ use crate::state::{Line, Notice, Place, State};
 use crate::view::controls::{button, click, named_button, on, submit, toggle, value_of};
 use crate::view::notices;
 use crate::view::wording::{clock, percent};
-use attune_messages::{TimedWord, TranscriptFormat, Vocabulary};
+use attune_messages::{TranscriptFormat, Vocabulary};
+use attune_transcript::{DOUBTFUL, Word};
 use std::rc::Rc;
 use yew::prelude::*;
 
@@ -18,12 +19,15 @@ pub fn view(app: &App, state: &State) -> Html {
     let download = |label, format| {
         button("", label, true, click(app, move |app| app.download_transcript(format)))
     };
+    let mut has_unlearnt = false;
     let row = |line: &Rc<Line>| {
         let id = line.heard.id;
         let is_kept = |take| state.sample.is_some() || state.take(take).is_some();
+        let (is_learnt, follows_unlearnt) = (line.edits.take.is_some_and(is_kept), has_unlearnt);
+        has_unlearnt |= !is_learnt && line.can_teach();
         html! {
             <Row key={id} app={app.clone()} line={line.clone()} is_free={state.is_free()}
-                is_learnt={line.edits.take.is_some_and(is_kept)} is_playing={state.playing == Some(id)}
+                {is_learnt} {follows_unlearnt} is_playing={state.playing == Some(id)}
                 shows_unadapted={state.shows_unadapted} notice={state.notices.get(&Place::Passage(id)).cloned()} />
         }
     };
@@ -65,6 +69,8 @@ struct RowProps {
     line: Rc<Line>,
     is_free: bool,
     is_learnt: bool,
+    /// Whether an earlier passage has yet to be learnt from.
+    follows_unlearnt: bool,
     is_playing: bool,
     shows_unadapted: bool,
     notice: Option<Notice>,
@@ -73,7 +79,9 @@ struct RowProps {
 /// A long transcript is not drawn again for each new passage.
 impl PartialEq for RowProps {
     fn eq(&self, other: &Self) -> bool {
-        let flags = |it: &Self| [it.is_free, it.is_learnt, it.is_playing, it.shows_unadapted];
+        let flags = |it: &Self| {
+            [it.is_free, it.is_learnt, it.follows_unlearnt, it.is_playing, it.shows_unadapted]
+        };
         Rc::ptr_eq(&self.line, &other.line)
             && flags(self) == flags(other)
             && self.notice == other.notice
@@ -82,8 +90,17 @@ impl PartialEq for RowProps {
 
 #[component]
 fn Row(props: &RowProps) -> Html {
-    let RowProps { app, line, is_free, is_learnt, is_playing, shows_unadapted, notice } = props;
-    let (id, time) = (line.heard.id, clock(line.heard.passage.cue.start));
+    let RowProps {
+        app,
+        line,
+        is_free,
+        is_learnt,
+        follows_unlearnt,
+        is_playing,
+        shows_unadapted,
+        notice,
+    } = props;
+    let (id, time) = (line.heard.id, clock(line.heard.passage.segment.start));
     let (verb, onclick) = match is_playing {
         true => ("Stop", click(app, App::stop_playing)),
         false => ("Play", click(app, move |app| app.play_line(id, None))),
@@ -114,8 +131,14 @@ fn Row(props: &RowProps) -> Html {
                     { named_button(format!("correct-{id}"), "Correct", true, click(app, move |app| app.edit_line(id))) }
                     if *is_learnt {
                         <span class="badge">{ "learnt" }</span>
-                    } else if line.has_sound() && !line.text().is_empty() {
-                        { button("quiet", "Learn from this", *is_free, click(app, move |app| app.learn_line(id))) }
+                    } else if line.can_teach() {
+                        { button("quiet", "Learn from this", *is_free, click(app, move |app| app.learn_line(id, false))) }
+                        if notice.as_ref().is_some_and(|notice| notice.is_problem) {
+                            { button("quiet", "Learn it anyway", *is_free, click(app, move |app| app.learn_line(id, true))) }
+                        }
+                    }
+                    if *follows_unlearnt && line.edits.correction.is_some() {
+                        { button("quiet", "Learn up to here", *is_free, click(app, move |app| app.learn_up_to(id))) }
                     }
                 </div>
             }
@@ -132,15 +155,15 @@ fn nothing(vocabulary: &Vocabulary) -> &'static str {
 }
 
 fn text(app: &App, line: &Line) -> Html {
-    let (id, words) = (line.heard.id, line.cue().words);
-    let word = |word: &TimedWord| {
+    let (id, words) = (line.heard.id, line.segment().words);
+    let word = |word: &Word| {
         let stretch = Some((word.start, word.end));
         let onclick = click(app, move |app| app.play_line(id, stretch));
-        html! { <><span class={classes!("word", word.is_doubtful.then_some("doubtful"))} {onclick}>{ &word.text }</span>{ " " }</> }
+        html! { <><span class={classes!("word", (word.confidence < DOUBTFUL).then_some("doubtful"))} {onclick}>{ &word.text }</span>{ " " }</> }
     };
     match line.text() {
         "" => html! { <p class="text hint">{ nothing(&line.heard.vocabulary) }</p> },
-        text if words.is_empty() || !line.has_sound() => {
+        text if !line.has_sound() => {
             html! { <p class="text">{ text }</p> }
         }
         _ => html! { <p class="text">{ for words.iter().map(word) }</p> },

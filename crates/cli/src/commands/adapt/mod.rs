@@ -1,5 +1,4 @@
-mod sentences;
-mod trial;
+mod speech;
 
 use crate::console::{self, Bar};
 use crate::options::{AdaptationArgs, ModelArgs, WordArgs};
@@ -7,13 +6,13 @@ use crate::pretrained;
 use crate::profiles::{self, JOINT};
 use attune_core::Result;
 use attune_core::adapt::{Example, FAMILIES, Family, Settings};
-use attune_core::features::FRAMES_PER_SECOND;
+use attune_core::enrol::{BUDGET_SECONDS, CrossValidation, Enrolment, within_budget};
 use attune_core::recogniser::{Profile, Recogniser, Speaker};
 use attune_core::store::Stored;
+use attune_train::Progress;
 use attune_train::data::{check_output, write_output};
-use sentences::SpeechArgs;
+use speech::SpeechArgs;
 use std::path::{Path, PathBuf};
-use trial::Trial;
 
 #[derive(clap::Args)]
 #[command(mut_arg("family", |family| family.help("The model family: gmm, sgmm, psm, neural or joint [default: gmm, and joint too if its weights are cached]")))]
@@ -56,53 +55,57 @@ pub fn run(args: &Args) -> Result<()> {
 
     let (bar, joint) = (Bar, Family::named(JOINT)?);
     let mut setup = args.model.setup(family, &bar)?;
-    let old_voice = old.as_ref().and_then(Profile::voice);
+    let had_voice = old.as_ref().is_some_and(|old| !old.voices().is_empty());
     let is_left_to_us = args.adaptation.family.is_none() && args.method.is_none();
-    let wants_joint = family.keeps_voice() || is_left_to_us || old_voice.is_some();
+    let wants_joint = family.keeps_voice() || is_left_to_us || had_voice;
     let has_joint = wants_joint && pretrained::supply_from_cache(&mut setup.recogniser, joint);
     let recogniser = &setup.recogniser;
 
-    let mut sentences = old.as_ref().map_or(Ok(Vec::new()), |old| old.examples(recogniser))?;
-    let known = sentences.len();
-    args.speech.add(&setup, &utterances, args.adaptation.unsupervised, &mut sentences)?;
-    let (has_more, sentences) = (sentences.len() > known, Vec::from_iter(&sentences));
+    let known = old.as_ref().map_or(Ok(Vec::new()), |old| old.examples(recogniser))?;
+    let mut enrolment = Enrolment::new(known);
+    args.speech.add(&setup, &utterances, args.adaptation.unsupervised, &mut enrolment)?;
+    let (has_more, sentences) = (!utterances.is_empty(), enrolment.takes());
 
-    let mut profile =
-        Profile::new(recogniser, family, method, settings, &sentences)?.with_words(words);
-    let joint_settings = if family.keeps_voice() { settings } else { Settings::default() };
-    let still_fits = old_voice.is_some_and(|voice| voice.adapted(recogniser.parts()).is_ok());
+    let profile = Profile::new(recogniser, family, method, settings, &sentences)?;
+    let mut profile = old.iter().fold(profile.with_words(words), Profile::with_voices_of);
+    let still_fits = profile.voice_for(recogniser.parts()).is_some_and(|voice| {
+        // Sentences may have been added while another network was loaded.
+        let is_behind =
+            profile.voices().len() > 1 && voice.sentence_count() < within_budget(&sentences).len();
+        !is_behind && voice.adapted(recogniser.parts()).is_ok()
+    });
     let learns_joint = has_joint && (has_more || !still_fits);
     if learns_joint {
         let stage = "Learning your voice for the joint model";
-        profile = profile.with_voice(profiles::learn_voice(
-            recogniser,
-            &sentences,
-            &joint_settings,
-            stage,
-        )?);
-    } else if let Some(voice) = old_voice {
-        profile = profile.with_voice(voice.clone());
+        profile = profiles::with_learnt_voice(profile, recogniser, &sentences, stage)?;
     }
     let speaker = Speaker::restore(recogniser, family, &profile)?;
     write_output(out, &profile.to_bytes())?;
     args.describe(recogniser, &profile, &speaker, &sentences)?;
     let could_have_joint = recogniser.parts().has(joint.parts[0]);
-    if wants_joint && !has_joint && could_have_joint && (has_more || old_voice.is_none()) {
+    if wants_joint && !has_joint && could_have_joint && (has_more || !had_voice) {
         tell_how_to_add_joint(out)?;
     }
 
     if args.no_test || !(has_more || learns_joint) {
         return Ok(());
     }
-    if args.adaptation.unsupervised {
-        return console::print("Whether it helps cannot be tested without the sentences' texts.");
-    }
-    let (family, method, settings) = match learns_joint {
-        true => (joint, joint.default_method()?, joint_settings),
+    let tested = match learns_joint && !family.keeps_voice() {
+        true => (joint, joint.default_method()?, Settings::default()),
         false => (family, method, settings),
     };
-    let options = args.model.options(recogniser, family);
-    console::print(Trial { recogniser, family, method, settings, options }.verdict(&sentences)?)
+    let options = args.model.options(recogniser, tested.0);
+    let mut test = match CrossValidation::new(recogniser, tested, options, &sentences) {
+        Ok(test) => test,
+        Err(why) => {
+            return console::print(format_args!("Whether it helps cannot be tested: {why}"));
+        }
+    };
+    bar.begin("Testing it on sentences that are held out", 100);
+    while test.step(recogniser)? {
+        bar.reach((100.0 * test.progress()) as u64);
+    }
+    console::print(test.verdict().in_words(tested.0.name))
 }
 
 impl Args {
@@ -124,13 +127,18 @@ impl Args {
                 report.frames, report.free_parameters
             )
         } else {
-            let frames: usize = sentences.iter().map(|one| one.clip.cepstra().frames.len()).sum();
-            format!("{} seconds of speech", frames.div_ceil(FRAMES_PER_SECOND))
+            let seconds = sentences.iter().fold(0.0, |sum, one| sum + one.seconds());
+            format!("{} seconds of speech", seconds.ceil())
         };
         let method = profile.method()?.name;
         console::print(format_args!("{method}: {} sentences, {amount}", sentences.len()))?;
         notes.extend(idiolect.habits());
-        let beside = profile.voice().filter(|_| !speaker.family().keeps_voice());
+        if !profile.voices().is_empty() && within_budget(sentences).len() < sentences.len() {
+            let minutes = BUDGET_SECONDS / 60.0;
+            notes.push(format!("The joint model's voice is from the latest {minutes} minutes."));
+        }
+        let beside =
+            profile.voice_for(recogniser.parts()).filter(|_| !speaker.family().keeps_voice());
         if let Some(Ok(joint)) = beside.map(|voice| voice.adapted(recogniser.parts())) {
             joint.report.fallback.inspect(|fallback| console::warn(fallback));
             notes.push(

@@ -12,6 +12,7 @@ mod voice;
 mod words;
 
 use super::neural::{self, HeadFile, Windows};
+use crate::acoustic::Parts;
 use crate::family::Family;
 use attune_whisper::{DecoderFile, EncoderFile};
 use voice::JointVoice;
@@ -31,3 +32,9 @@ pub(crate) static FAMILY: Family = Family {
     keeps_voice: true,
     ..neural::FAMILY
 };
+
+/// The name of the network that makes the second pass, if that is not the head's own.
+pub(crate) fn second_network(parts: &Parts) -> Option<String> {
+    let voice = JointVoice::of(parts).ok().filter(|voice| voice.second_encoder.is_some())?;
+    Some(voice.decoder.source().trim_start_matches("openai/").into())
+}

@@ -91,11 +91,11 @@ impl Draw {
                 subspace * vector + offsets.column(i) + whitener.colour(self.normal(DIM, 1));
             row[..DIM].copy_from_slice(frame.as_slice());
         }
-        Example {
-            clip: Cepstra { frames: cepstra, ..Cepstra::new(&[]) }.into(),
-            transcript: Transcript { words: vec!["A".into()], pronunciations: vec![vec![vec![1]]] },
+        Example::new(
+            Cepstra { frames: cepstra, ..Cepstra::new(&[]) }.into(),
+            Transcript { words: vec!["A".into()], pronunciations: vec![vec![vec![1]]] },
             alignment,
-        }
+        )
     }
 }
 

@@ -75,7 +75,7 @@ fn words_of(setup: &Setup, utterances: &[&Utterance]) -> Vec<Example> {
         Some(Example::new(clip, word, alignment))
     };
     let mut words = Vec::new();
-    for sentence in setup.enrol(utterances, None).iter().flatten() {
+    for sentence in setup.enrol(utterances, false).iter().flatten() {
         words.extend((0..sentence.transcript.words.len()).filter_map(|at| cut(sentence, at)));
     }
     words

@@ -29,7 +29,8 @@ impl Exercise {
         speech: &StoredSpectrogram,
     ) -> Self {
         let (NeuralVoice { encoder, head, .. }, speech) = (&*voice.neural, speech.unpack());
-        let (Example { clip, transcript, alignment }, unadapted) = (sentence, Adapter::default());
+        let (Example { clip, transcript, alignment, .. }, unadapted) =
+            (sentence, Adapter::default());
         let encoded = encoder.forward(&speech, &head.tapped, &unadapted, None);
 
         let embeddings = &head.embed(&encoded.taps, 0..encoded.taps.len());
@@ -38,11 +39,14 @@ impl Exercise {
         let own = align(hmm, transcript, &mut Logits { head, embeddings, frames });
         let states = own.as_ref().unwrap_or(alignment).states().take(frames).collect();
 
-        let second = voice.second_encoder.as_ref();
-        let encoded = second.map_or(encoded, |own| own.forward(&speech, &[], &unadapted, None));
-        let mut transcriber = voice.decoder.listen(&encoded, &unadapted);
-        let guess = transcriber.search(beam(1, clip)).swap_remove(0).text;
-        Self { speech, states, text: written_form::of(&transcript.words, &guess, &mut transcriber) }
+        let text = sentence.written.clone().unwrap_or_else(|| {
+            let second = voice.second_encoder.as_ref();
+            let encoded = second.map_or(encoded, |own| own.forward(&speech, &[], &unadapted, None));
+            let mut transcriber = voice.decoder.listen(&encoded, &unadapted);
+            let guess = transcriber.search(beam(1, clip)).swap_remove(0).text;
+            written_form::of(&transcript.words, &guess, &mut transcriber)
+        });
+        Self { speech, states, text }
     }
 
     /// Of the two cross-entropies, with respect to the adapter's values.

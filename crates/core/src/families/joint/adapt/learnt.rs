@@ -2,7 +2,6 @@
 
 use super::super::voice::JointVoice;
 use super::RANK;
-use super::lesson::MOST_SENTENCES;
 use crate::acoustic::Parts;
 use crate::family::{Adapted, Report};
 use crate::{Error, ErrorKind, Result};
@@ -78,18 +77,16 @@ impl LearntVoice {
 
     fn report(&self, free_parameters: usize) -> Report {
         let Material { offered, used, frames } = self.material;
-        let latest = offered.min(MOST_SENTENCES);
-        let choice = format!("It learnt from the latest {latest} of the {offered} sentences.");
         let fallback = format!(
-            "{} of the {latest} sentences teach this model their words but not the voice, because \
+            "{} of the {offered} sentences teach this model their words but not the voice, because \
              they last over 29 s or come from an older profile. Adapt again from shorter recordings.",
-            latest.saturating_sub(used)
+            offered.saturating_sub(used)
         );
         Report {
             frames,
             free_parameters,
-            choices: Vec::from_iter((latest < offered).then_some(choice)),
-            fallback: (used < latest).then_some(fallback),
+            choices: Vec::new(),
+            fallback: (used < offered).then_some(fallback),
         }
     }
 }

@@ -20,8 +20,6 @@ use std::sync::Arc;
 const EPOCHS: usize = 3;
 const PEAK_RATE: f32 = 1e-3;
 const WARM_UP_STEPS: f32 = 5.0;
-/// Only the latest are used, which bounds the time that a lesson takes.
-pub(super) const MOST_SENTENCES: usize = 200;
 
 /// Learns a voice for the `joint` family in short steps, so that its caller can show progress and
 /// stop. The same sentences and settings always give the same voice.
@@ -45,9 +43,8 @@ impl Lesson {
     pub fn new(parts: &Parts, sentences: &[&Example], settings: &Settings) -> Result<Self> {
         settings.check()?;
         let voice = JointVoice::of(parts)?;
-        let latest = &sentences[sentences.len().saturating_sub(MOST_SENTENCES)..];
         let heard = |&one: &&Example| Some((one.clone(), Windows::stored_spectrogram(&one.clip)?));
-        let waiting = Vec::from_iter(latest.iter().filter_map(heard));
+        let waiting = Vec::from_iter(sentences.iter().filter_map(heard));
         let material = Material {
             offered: sentences.len(),
             used: waiting.len(),

@@ -64,7 +64,7 @@ fn adapt(
 ) -> Result<Adapted> {
     let (voice, hmm) = (NeuralVoice::of(parts)?, &parts.acoustic().hmm);
     let (mut objective, mut unheard) = (SampledSoftmax::new(&voice.head, hmm), 0);
-    for Example { clip, transcript, alignment } in sentences {
+    for Example { clip, transcript, alignment, .. } in sentences {
         let Some(cached) = voice.cached_embeddings(clip) else {
             unheard += 1;
             continue;

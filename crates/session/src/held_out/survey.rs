@@ -1,6 +1,6 @@
 //! Looks results up, and notes the first one that is missing.
 
-use super::trial::{Trial, Trials};
+use super::scores::{Score, Scores};
 use crate::lab::{Lab, Outcome, Task};
 use crate::recipe::Recipe;
 use attune_messages::{Adaptation, Problem, TakeId};
@@ -68,14 +68,14 @@ impl<'a> Survey<'a> {
         self.look_up(recipe, Task::Fit(id), |outcome| Some(&outcome.log_likelihoods.get(&id)?[..]))
     }
 
-    pub fn trial(&mut self, recipe: &Recipe, id: TakeId) -> Option<Trial<'a>> {
+    pub fn score(&mut self, recipe: &Recipe, id: TakeId) -> Option<Score<'a>> {
         let heard = self.look_up(recipe, Task::Recognise(id), |outcome| outcome.heard.get(&id))?;
         let log_likelihoods = self.log_likelihoods(recipe, id)?;
-        Some(Trial { text_key: self.lab.takes[&id].text_key, heard, log_likelihoods })
+        Some(Score { text_key: self.lab.takes[&id].text_key, heard, log_likelihoods })
     }
 
-    /// The trials that are finished. The newest take is looked up, and so measured, first.
-    pub fn trials(&mut self, recipe: &Recipe, ids: &[TakeId]) -> Trials<'a> {
-        ids.iter().rev().filter_map(|&id| Some((id, self.trial(recipe, id)?))).collect()
+    /// The scores that are finished. The newest take is looked up, and so measured, first.
+    pub fn scores(&mut self, recipe: &Recipe, ids: &[TakeId]) -> Scores<'a> {
+        ids.iter().rev().filter_map(|&id| Some((id, self.score(recipe, id)?))).collect()
     }
 }

@@ -4,7 +4,7 @@ use super::App;
 use crate::browser::store;
 use crate::browser::wake_lock::WakeLock;
 use crate::state::ProfileId;
-use attune_messages::{Examination, JOINT, KeptVoice, Request, Tuition};
+use attune_messages::{CrossValidated, FineTuning, JOINT, KeptVoice, Request};
 use std::rc::Rc;
 
 impl App {
@@ -15,8 +15,8 @@ impl App {
         let voice = self.readable(store::voice(owner).await).pop();
         voice.into_iter().for_each(|voice| self.tell(Request::Voice(voice)));
         let release = self.state().site.release.clone();
-        let examination = store::examination(owner, &release).await.map(Rc::new);
-        self.update(|state| state.examination = examination);
+        let cross_validation = store::cross_validation(owner, &release).await.map(Rc::new);
+        self.update(|state| state.cross_validation = cross_validation);
     }
 
     /// What is learnt for a sample speaker, or under the visitor's own model, is not stored.
@@ -29,29 +29,31 @@ impl App {
         self.spawn(async move |app| app.after_write(store::save_voice(owner, &voice).await));
     }
 
-    pub(super) fn keep_examination(&self, result: Examination) {
+    pub(super) fn keep_cross_validation(&self, result: CrossValidated) {
         let result = Rc::new(result);
-        self.update(|state| state.examination = Some(result.clone()));
-        self.want_examination(false);
+        self.update(|state| state.cross_validation = Some(result.clone()));
+        self.want_cross_validation(false);
         let Some(owner) = self.learner() else { return };
         let release = self.state().site.release.clone();
         // Losing it costs only time, so a failure is not reported.
-        self.spawn(async move |_| drop(store::save_examination(owner, release, &result).await));
+        self.spawn(async move |_| {
+            drop(store::save_cross_validation(owner, release, &result).await)
+        });
     }
 
-    pub fn want_lesson(&self, is_wanted: bool) {
-        self.change_plan(|plan| plan.declines_lesson = !is_wanted);
+    pub fn want_training(&self, is_wanted: bool) {
+        self.change_plan(|plan| plan.declines_training = !is_wanted);
     }
 
-    pub fn want_examination(&self, is_wanted: bool) {
+    pub fn want_cross_validation(&self, is_wanted: bool) {
         if is_wanted {
             self.choose_model(Some(JOINT));
         }
-        self.change_plan(|plan| plan.wants_examination = is_wanted);
+        self.change_plan(|plan| plan.wants_cross_validation = is_wanted);
     }
 
-    pub(super) fn stay_awake_for(&self, tuition: &Tuition) {
-        let is_working = tuition.learning.or(tuition.examining).is_some();
+    pub(super) fn stay_awake_for(&self, fine_tuning: &FineTuning) {
+        let is_working = fine_tuning.learning.or(fine_tuning.validating).is_some();
         let held = self.awake.take();
         self.awake.replace(is_working.then(|| held.unwrap_or_else(WakeLock::request)));
     }

@@ -1,16 +1,16 @@
 //! Marks each word heard as right or wrong, and says what adaptation changed.
 
-use super::trial::{Trial, per_frame};
-use crate::lab::Heard;
+use super::scores::{Score, per_frame};
 use crate::lower_case;
+use attune_core::enrol::Heard;
 use attune_core::score::Edit;
 use attune_messages::{Hearing, Mark, Word};
 
-pub fn hearing(said: &[String], trial: &Trial, before: Option<&Trial>) -> Hearing {
+pub fn hearing(said: &[String], score: &Score, before: Option<&Score>) -> Hearing {
     Hearing {
-        words: marked(said, trial.heard, before.map(|before| before.heard)),
-        errors: trial.heard.errors(),
-        fit: per_frame([trial.log_likelihoods]),
+        words: marked(said, score.heard, before.map(|before| before.heard)),
+        errors: score.heard.errors(),
+        fit: per_frame([score.log_likelihoods]),
     }
 }
 

@@ -5,25 +5,27 @@
 
 mod curves;
 mod experiment;
-pub mod folds;
-mod marks;
+mod scores;
 mod survey;
 mod table;
-mod trial;
+mod word_scores;
 
 pub use survey::Job;
 
 use crate::catalogue;
 use crate::hearing::MOST_EXAMPLES;
-use crate::lab::{Heard, Lab};
+use crate::lab::Lab;
 use crate::recipe::Recipe;
+use attune_core::enrol::{HeldOut, folds};
 use attune_messages::{Adaptation, Comparison, NEURAL, Plan, Report, TakeId, TakeResult};
-use std::collections::{BTreeMap, HashSet};
+use scores::{Score, Scores};
+use std::collections::HashSet;
 use survey::Survey;
-use trial::{Trial, Trials};
 
 /// The neural family learns from this many seconds of the first takes.
-const MOST_NEURAL_SECONDS: f32 = 180.0;
+pub const MOST_NEURAL_SECONDS: f32 = 180.0;
+
+type Fold = folds::Fold<TakeId>;
 
 pub struct Findings {
     pub report: Report,
@@ -49,8 +51,7 @@ pub fn working_recipe(lab: &Lab, plan: &Plan) -> Recipe {
 
 fn neural_takes(lab: &Lab) -> Vec<TakeId> {
     let mut seconds = 0.0;
-    let audible = lab.takes.iter().filter(|(_, take)| !take.lacks_samples);
-    let fitting = audible.filter_map(|(&id, take)| {
+    let fitting = lab.takes.iter().filter_map(|(&id, take)| {
         (seconds + take.seconds <= MOST_NEURAL_SECONDS)
             .then(|| seconds += take.seconds)
             .map(|()| id)
@@ -70,38 +71,40 @@ fn ready_large_family(survey: &mut Survey, plan: &Plan) -> Option<Adaptation> {
 }
 
 /// Each take's words before and after, and the mistakes in them all.
-pub fn compare_words(
-    lab: &Lab,
-    before: &BTreeMap<TakeId, Heard>,
-    after: &BTreeMap<TakeId, Heard>,
-) -> (Vec<TakeResult>, Option<Comparison>) {
-    let [before, after] = [before, after].map(|all| {
-        Trials::from_iter(all.iter().map(|(&id, heard)| {
-            (id, Trial { text_key: lab.takes[&id].text_key, heard, log_likelihoods: &[] })
-        }))
-    });
+pub fn compare_words(lab: &Lab, results: &[HeldOut]) -> (Vec<TakeResult>, Option<Comparison>) {
+    let (ids, mut before, mut after) = (lab.ids(), Scores::new(), Scores::new());
+    for result in results {
+        let id = ids[result.take];
+        let score =
+            |heard| Score { text_key: lab.takes[&id].text_key, heard, log_likelihoods: &[] };
+        before.insert(id, score(&result.before));
+        after.insert(id, score(&result.after));
+    }
     let takes = before.keys().map(|&id| take_result(lab, id, &before, &after)).collect();
-    (takes, trial::compare(&before, &after))
+    (takes, scores::compare(&before, &after))
 }
 
-fn take_result(lab: &Lab, id: TakeId, before: &Trials, after: &Trials) -> TakeResult {
+fn take_result(lab: &Lab, id: TakeId, before: &Scores, after: &Scores) -> TakeResult {
     let said = &lab.takes[&id].sentence.transcript.words;
     TakeResult {
         id,
-        before: before.get(&id).map(|trial| marks::hearing(said, trial, None)),
-        after: after.get(&id).map(|trial| marks::hearing(said, trial, before.get(&id))),
+        before: before.get(&id).map(|score| word_scores::hearing(said, score, None)),
+        after: after.get(&id).map(|score| word_scores::hearing(said, score, before.get(&id))),
     }
 }
 
 pub fn findings(lab: &Lab, plan: &Plan) -> Findings {
     let mut survey = Survey::new(lab);
-    let (ids, texts) = (lab.ids(), lab.by_text());
+    let (ids, texts) = (lab.ids(), lab.texts());
     // The plan holds an experiment only while that is on screen, so nothing is more urgent.
-    let experiment =
-        plan.experiment.as_ref().and_then(|asked| experiment::run(&mut survey, asked, &texts));
-    let tested = Vec::from_iter(ids.iter().copied().filter(|id| !lab.takes[id].is_guess));
-    let folds = folds::newest_apart(&texts, &lab.guesses());
-    let recipe = |fold: &folds::Fold| Recipe::adapted(plan, &plan.method, fold.learn_from.clone());
+    let experiment = plan
+        .experiment
+        .as_ref()
+        .and_then(|asked| experiment::run(&mut survey, asked, &texts.tested));
+    let tested =
+        Vec::from_iter(ids.iter().copied().filter(|id| !lab.takes[id].sentence.is_guess()));
+    let folds = texts.newest_apart();
+    let recipe = |fold: &Fold| Recipe::adapted(plan, &plan.method, fold.learn_from.clone());
     let profile = profile_recipe(lab, plan);
     let unadapted = Recipe::unadapted(&plan.method.family);
     survey.has_parts(profile.parts());
@@ -109,24 +112,24 @@ pub fn findings(lab: &Lab, plan: &Plan) -> Findings {
 
     // The newest take's result is the most urgent, and then the profile of all the takes.
     if let Some(&newest) = tested.last() {
-        survey.trial(&unadapted, newest);
+        survey.score(&unadapted, newest);
         if let Some(fold) = folds.first() {
-            survey.trial(&recipe(fold), newest);
+            survey.score(&recipe(fold), newest);
         }
     }
     let adaptation = (!ids.is_empty()).then(|| survey.voice_at_hand(&profile)).flatten();
-    let before = survey.trials(&unadapted, &tested);
-    let after: Trials =
-        folds.iter().flat_map(|fold| survey.trials(&recipe(fold), &fold.test_on)).collect();
+    let before = survey.scores(&unadapted, &tested);
+    let after: Scores =
+        folds.iter().flat_map(|fold| survey.scores(&recipe(fold), &fold.test_on)).collect();
     let inspected = plan.inspected.filter(|id| ids.contains(id)).or(ids.last().copied());
     let gains = |id| {
         let alignment = &lab.takes[&id].sentence.alignment;
-        Some((id, trial::phone_gains(alignment, before.get(&id)?, after.get(&id)?)))
+        Some((id, scores::phone_gains(alignment, before.get(&id)?, after.get(&id)?)))
     };
     let mut report = Report {
         takes: ids.iter().map(|&id| take_result(lab, id, &before, &after)).collect(),
-        sentences: texts.len(),
-        overall: trial::compare(&before, &after),
+        sentences: texts.tested.len(),
+        overall: scores::compare(&before, &after),
         settled: survey.next.is_none() && survey.missing_parts.is_empty(),
         adaptation,
         neural,
@@ -137,7 +140,7 @@ pub fn findings(lab: &Lab, plan: &Plan) -> Findings {
     };
 
     report.table = table::rows(&mut survey, plan, &texts);
-    report.curves = curves::measure(&mut survey, plan, &texts);
+    report.curves = curves::measure(&mut survey, plan, &texts.tested);
     report.working = survey.next.is_some();
     report.missing_parts = survey.missing_parts;
     Findings { report, next: survey.next, used: survey.used }

@@ -16,22 +16,24 @@ pub struct KeptVoice {
 
 /// Before and after for the joint family. Each take was heard by a voice that had not learnt it.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct Examination {
+pub struct CrossValidated {
     pub taught: Taught,
+    /// How many different texts there were to test on. Confirming a guess adds one.
+    pub sentences: usize,
     /// Their fit is not measured.
     pub takes: Vec<TakeResult>,
     pub overall: Comparison,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub struct Tuition {
+pub struct FineTuning {
     /// What the kept voice was learnt from.
     pub learnt: Option<Adaptation>,
     /// Whether the takes differ from those that it was learnt from.
     pub is_outdated: bool,
     /// The share that is done, while the voice is being learnt.
     pub learning: Option<f32>,
-    /// The same for an [`Examination`].
-    pub examining: Option<f32>,
+    /// The same for a [`CrossValidated`].
+    pub validating: Option<f32>,
     pub problem: Option<Problem>,
 }

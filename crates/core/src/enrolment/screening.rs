@@ -6,6 +6,7 @@ use crate::engine::Recogniser;
 use crate::families::neural;
 use crate::family::{Example, Family, Fit, Voice};
 use crate::goodness::{PhoneGoodness, best_scores, mean_goodness, of_phones};
+use crate::speaker::LONGEST_WRITTEN;
 use crate::{Error, ErrorKind, Result};
 use attune_hmm::search::{Emissions, GarbageModel, Transcript, align, align_excerpt};
 use std::ops::Range;
@@ -25,6 +26,9 @@ const LEAST_EXCERPT_SHARE: f32 = 0.7;
 const OTHER_SPEECH_PRICE: f32 = 2.5;
 /// Less other speech than this, in frames, may be a breath or a cough.
 const LEAST_INTERRUPTION: usize = 30;
+/// Transcribers leave out fillers, repeats and backchannels. A take that says all of its text is used
+/// whole if such speech is no more than this share of it.
+const MOST_ASIDES: f32 = 0.15;
 /// Frames of pause kept around an excerpt.
 const EXCERPT_PAUSE: usize = 8;
 
@@ -35,11 +39,30 @@ impl Recogniser {
     /// The Gaussian mixtures hear some voices badly, so where they miss words the neural family
     /// decides, if it is loaded.
     pub fn screen_clip(&self, clip: &Analysis, text: &str) -> Result<(Example, Option<String>)> {
-        let (parts, transcript) = (self.parts(), self.transcript_said(text, clip)?);
+        let transcript = self.transcript_said(text, clip)?;
+        let (mut example, warning) = self.screen_words(clip, &transcript)?;
+        let is_whole = example.transcript.words == transcript.words;
+        example.written = self.written(text, &transcript).filter(|_| is_whole);
+        Ok((example, warning))
+    }
+
+    /// Takes a person's word for it that the whole clip says `text`.
+    pub fn accept_clip(&self, clip: &Analysis, text: &str) -> Result<Example> {
+        let transcript = self.transcript_said(text, clip)?;
+        let written = self.written(text, &transcript);
+        Ok(Example { written, ..self.example(clip.clone(), transcript)? })
+    }
+
+    fn screen_words(
+        &self,
+        clip: &Analysis,
+        transcript: &Transcript,
+    ) -> Result<(Example, Option<String>)> {
+        let parts = self.parts();
         let features = clip.features(parts);
         let background = Background::of(parts).log_likelihoods(&features);
         let mut emissions = parts.scorer().emissions(&features);
-        let verdict = screen(self, clip, &transcript, &mut emissions, &background);
+        let verdict = screen(self, clip, transcript, &mut emissions, &background);
         if verdict.as_ref().is_ok_and(|(kept, _)| kept.transcript.words == transcript.words) {
             return verdict;
         }
@@ -50,12 +73,21 @@ impl Recogniser {
         let mut emissions = judge.clip_emissions(parts, clip);
         let best = best_scores(&parts.acoustic().hmm, &mut *emissions);
         let background = Vec::from_iter(best.iter().map(|best| best - NEURAL_BACKGROUND));
-        screen(self, clip, &transcript, &mut *emissions, &background).or(verdict)
+        screen(self, clip, transcript, &mut *emissions, &background).or(verdict)
     }
 
-    /// Takes a person's word for it that the whole clip says `text`.
-    pub fn accept_clip(&self, clip: &Analysis, text: &str) -> Result<Example> {
-        self.example(clip.clone(), self.transcript_said(text, clip)?)
+    /// The part of `text` that was `said`, without its remarks. A corpus's text, all in one case or
+    /// without punctuation, gives none, since the decoder would learn to write like that.
+    fn written(&self, text: &str, said: &Transcript) -> Option<String> {
+        let readings = self.readings(text);
+        let chosen = readings.slots().iter().zip(readings.choices_nearest(&said.words));
+        let slots = chosen.filter(|(slot, choice)| !slot.forms[*choice].is_empty());
+        let tokens = slots.flat_map(|(slot, _)| text[slot.written.clone()].split_whitespace());
+        let written = Vec::from_iter(tokens).join(" ");
+        let is_prose = written.contains(char::is_lowercase)
+            && written.contains(char::is_uppercase)
+            && written.contains(['.', ',', '?', '!']);
+        (is_prose && written.len() <= LONGEST_WRITTEN).then_some(written)
     }
 }
 
@@ -79,13 +111,18 @@ fn screen(
         // One word dropped at an end is more often mispronounced than unsaid.
         let adds_nothing =
             !excerpt.interrupted && excerpt.words.len() + usize::from(whole.is_some()) >= count;
+        let has_only_asides = whole.is_some()
+            && excerpt.words_found + 1 >= count
+            && excerpt.share_of_asides <= MOST_ASIDES;
         // A short text can be found piecemeal in any long sentence.
         let is_scattered = whole.is_none() && 2 * excerpt.words.len() < excerpt.words_found;
         let is_substantial = !is_scattered
             && excerpt.words.len() >= LEAST_EXCERPT_WORDS.min(count)
             && excerpt.share_of_speech.max(excerpt.words_found as f32 / count as f32)
                 >= LEAST_EXCERPT_SHARE;
-        !adds_nothing && is_substantial && excerpt.goodness >= LEAST_GOODNESS + EXCERPT_MARGIN
+        !(adds_nothing || has_only_asides)
+            && is_substantial
+            && excerpt.goodness >= LEAST_GOODNESS + EXCERPT_MARGIN
     });
     match (excerpt, whole) {
         (Some(Excerpt { words, frames, .. }), _) => {
@@ -94,9 +131,7 @@ fn screen(
                 pronunciations: transcript.pronunciations[words].to_vec(),
             };
             let warning = match &kept.words[..] {
-                all if all.len() == count => {
-                    "Other speech around the sentence, such as a false start, was left out.".into()
-                }
+                all if all.len() == count => "Speech before or after the text was left out.".into(),
                 some => format!(
                     "Only part of the sentence was heard, so only \"{}\" is used.",
                     some.join(" ").to_lowercase()
@@ -105,7 +140,7 @@ fn screen(
             Ok((recogniser.example(clip.slice(frames), kept)?, Some(warning)))
         }
         (None, Some(Fit { alignment, .. })) => {
-            Ok((Example { clip: clip.clone(), transcript: transcript.clone(), alignment }, None))
+            Ok((Example::new(clip.clone(), transcript.clone(), alignment), None))
         }
         (None, None) => Err(Error::new(
             ErrorKind::WrongText,
@@ -123,6 +158,8 @@ struct Excerpt {
     frames: Range<usize>,
     goodness: f32,
     share_of_speech: f32,
+    /// The share of the take's speech that is not in the text.
+    share_of_asides: f32,
     /// Whether the take has other speech anywhere.
     interrupted: bool,
 }
@@ -146,6 +183,10 @@ fn best_excerpt(
     let (start, end) = (run[0].start, run[run.len() - 1].end);
     let first_word = words.start + spans.partition_point(|span| span.start < start);
     let outside = [other_speech(0..start), other_speech(end..background.len())];
+    let said: usize = spans.iter().map(Range::len).sum();
+    let between = spans.windows(2).map(|pair| pair[0].end..pair[1].start);
+    let ends = [0..spans[0].start, spans[spans.len() - 1].end..background.len()];
+    let asides: usize = between.chain(ends).map(other_speech).sum();
     let is_in_run =
         |phone: &&PhoneGoodness| !phone.is_pause && (start..end).contains(&phone.frames.start);
     Some(Excerpt {
@@ -154,6 +195,7 @@ fn best_excerpt(
         frames: start.saturating_sub(EXCERPT_PAUSE)..background.len().min(end + EXCERPT_PAUSE),
         goodness: mean_goodness(of_phones(&fit, background).iter().filter(is_in_run)),
         share_of_speech: (end - start) as f32 / (end - start + outside[0] + outside[1]) as f32,
+        share_of_asides: asides as f32 / (asides + said) as f32,
         interrupted: outside.iter().any(|&frames| frames >= LEAST_INTERRUPTION),
     })
 }

@@ -1,9 +1,9 @@
 //! One of the papers' comparisons, on the visitor's takes.
 
+use super::Fold;
 use super::curves::{sizes_up_to, splits};
-use super::folds::Fold;
+use super::scores::{self, Scores, per_frame, pooled};
 use super::survey::Survey;
-use super::trial::{self, Trials, per_frame, pooled};
 use crate::recipe::Recipe;
 use attune_messages::{ArmResult, Experiment, ExperimentResult, MethodId, Settings, TakeId};
 
@@ -25,27 +25,27 @@ pub fn run(
         adaptation: survey.adaptation(&arm.0[0].0),
         ..ArmResult::default()
     });
-    let complete = |trials: &Trials| trials.len() == ids.len();
-    let trials = arms.each_ref().map(|arm| {
-        let trials = arm.0.iter().flat_map(|(recipe, fold)| survey.trials(recipe, &fold.test_on));
-        Some(trials.collect()).filter(complete)
+    let complete = |scores: &Scores| scores.len() == ids.len();
+    let scores = arms.each_ref().map(|arm| {
+        let scores = arm.0.iter().flat_map(|(recipe, fold)| survey.scores(recipe, &fold.test_on));
+        Some(scores.collect()).filter(complete)
     });
-    let stock = survey.trials(&Recipe::unadapted(&experiment.arms[0].0.family), &ids);
-    for ((result, trials), system) in results.iter_mut().zip(&trials).zip(&experiment.arms) {
-        result.tally = trials.as_ref().map(pooled);
+    let stock = survey.scores(&Recipe::unadapted(&experiment.arms[0].0.family), &ids);
+    for ((result, scores), system) in results.iter_mut().zip(&scores).zip(&experiment.arms) {
+        result.tally = scores.as_ref().map(pooled);
         let point = |size| {
             Some((size, Arm::new(system, &folds, size).gain(survey, |_, fold| &fold.test_on)?))
         };
         result.curve = sizes_up_to(most_sentences).into_iter().map_while(point).collect();
     }
-    let [first, second] = trials;
+    let [first, second] = scores;
     Some(ExperimentResult {
         asked: experiment.clone(),
         sentences,
         most_sentences,
         stock: complete(&stock).then(|| pooled(&stock)),
         arms: results,
-        difference: second.zip(first).and_then(|(from, to)| trial::compare(&from, &to)),
+        difference: second.zip(first).and_then(|(from, to)| scores::compare(&from, &to)),
         problem: survey.problem.take(),
     })
 }
@@ -65,15 +65,15 @@ impl<'a> Arm<'a> {
         survey: &mut Survey,
         choose: for<'b> fn(&'b Recipe, &'b Fold) -> &'b [TakeId],
     ) -> Option<f32> {
-        let trials = || {
+        let scores = || {
             self.0
                 .iter()
                 .flat_map(|(recipe, fold)| choose(recipe, fold).iter().map(move |&id| (recipe, id)))
         };
         let before =
-            trials().map(|(recipe, id)| survey.log_likelihoods(&recipe.without_profile(), id));
+            scores().map(|(recipe, id)| survey.log_likelihoods(&recipe.without_profile(), id));
         let before: Vec<_> = before.collect::<Option<_>>()?;
-        let after = trials().map(|(recipe, id)| survey.log_likelihoods(recipe, id));
+        let after = scores().map(|(recipe, id)| survey.log_likelihoods(recipe, id));
         let after: Vec<_> = after.collect::<Option<_>>()?;
         (!before.is_empty()).then(|| per_frame(after) - per_frame(before))
     }

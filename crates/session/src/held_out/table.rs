@@ -1,11 +1,12 @@
 //! Every method on the same takes: quickly on one split, or thoroughly on all the folds.
 
-use super::folds::{self, Fold};
+use super::Fold;
+use super::scores::{self, Scores};
 use super::survey::Survey;
-use super::trial::{self, Trials};
 use crate::catalogue;
 use crate::lab::{Lab, digest};
 use crate::recipe::Recipe;
+use attune_core::enrol::folds::Texts;
 use attune_core::features::FRAMES_PER_SECOND;
 use attune_messages::{MethodId, Plan, Row, TakeId};
 
@@ -15,18 +16,14 @@ const QUICK_TEST_SECONDS: usize = 8;
 const QUICK_LEARNING_SECONDS: usize = 15;
 
 /// When the comparison is off, finished rows still show, but only the open one is asked for.
-pub fn rows(survey: &mut Survey, plan: &Plan, texts: &[Vec<TakeId>]) -> Vec<Row> {
-    if texts.len() < 2 {
+pub fn rows(survey: &mut Survey, plan: &Plan, texts: &Texts<TakeId>) -> Vec<Row> {
+    if texts.tested.len() < 2 {
         return Vec::new();
     }
     let lab = survey.lab;
-    let folds = if plan.thorough {
-        folds::newest_apart(texts, &lab.guesses())
-    } else {
-        vec![quick(lab, texts)]
-    };
+    let folds = if plan.thorough { texts.newest_apart() } else { vec![quick(lab, texts)] };
     let takes = Vec::from_iter(
-        lab.takes.values().map(|take| (take.text_key, take.sound_key, take.is_guess)),
+        lab.takes.values().map(|take| (take.text_key, take.sound_key, take.sentence.is_guess())),
     );
     let basis = digest((lab.recogniser.parts().id(), takes, plan.thorough));
     let measure = |survey: &mut Survey, method: &MethodId| {
@@ -42,7 +39,7 @@ pub fn rows(survey: &mut Survey, plan: &Plan, texts: &[Vec<TakeId>]) -> Vec<Row>
     catalogue::all_ids().filter_map(|method| measure(survey, &method)).collect()
 }
 
-fn quick(lab: &Lab, texts: &[Vec<TakeId>]) -> Fold {
+fn quick(lab: &Lab, texts: &Texts<TakeId>) -> Fold {
     let up_to = |seconds: usize, mut ids: Vec<TakeId>| {
         let mut frames = 0;
         ids.retain(|id| {
@@ -52,7 +49,8 @@ fn quick(lab: &Lab, texts: &[Vec<TakeId>]) -> Fold {
         });
         ids
     };
-    let Fold { learn_from, test_on } = folds::dealt(texts, QUICK_FOLDS).swap_remove(0);
+    let known = Texts { tested: texts.tested.clone(), guesses: Vec::new() };
+    let Fold { learn_from, test_on } = known.dealt(QUICK_FOLDS).swap_remove(0);
     Fold {
         learn_from: up_to(QUICK_LEARNING_SECONDS, learn_from),
         test_on: up_to(QUICK_TEST_SECONDS, test_on),
@@ -65,14 +63,14 @@ fn row(survey: &mut Survey, plan: &Plan, id: &MethodId, folds: &[Fold], key: u64
     };
     let tested = Vec::from_iter(folds.iter().flat_map(|fold| &fold.test_on).copied());
     let unadapted = Recipe::unadapted(&id.family).searched_narrowly(!plan.thorough);
-    let before = survey.trials(&unadapted, &tested);
-    let after: Trials =
-        folds.iter().flat_map(|fold| survey.trials(&recipe(fold), &fold.test_on)).collect();
+    let before = survey.scores(&unadapted, &tested);
+    let after: Scores =
+        folds.iter().flat_map(|fold| survey.scores(&recipe(fold), &fold.test_on)).collect();
     let adaptation = survey.adaptation(&recipe(&folds[0]));
     let result = match survey.problem.take() {
         Some(problem) => Err(problem),
         None if before.len() + after.len() < 2 * tested.len() => return None,
-        None => Ok((trial::compare(&before, &after)?, adaptation?)),
+        None => Ok((scores::compare(&before, &after)?, adaptation?)),
     };
     Some(Row { key, method: id.clone(), result })
 }

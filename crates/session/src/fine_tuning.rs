@@ -1,31 +1,27 @@
 //! Learns the joint family's voice a sentence at a time, and measures what that gains.
 
-mod exam;
-
 use crate::catalogue;
-use crate::hearing::Hearing;
+use crate::held_out;
 use crate::lab::Lab;
 use crate::problem;
 use attune_core::Result;
-use attune_core::adapt::{Adapted, LearntVoice, Lesson, Settings};
-use attune_core::features::FRAMES_PER_SECOND;
+use attune_core::adapt::{Adapted, Example, Family, LearntVoice, Lesson, Settings};
+use attune_core::enrol::{self, CrossValidation};
 use attune_core::model::Voice;
 use attune_core::store::Stored;
-use attune_messages::{Event, JOINT, KeptVoice, Plan, Problem, TakeId, Taught, Tuition};
-use exam::Exam;
+use attune_messages::{
+    CrossValidated, Event, FineTuning, JOINT, KeptVoice, Plan, Problem, TakeId, Taught,
+};
 use std::sync::Arc;
 
-/// A lesson's time grows with the speech, so it uses only this many seconds of the newest takes.
-const MOST_SECONDS: usize = 300;
-
 #[derive(Default)]
-pub struct Tutor {
+pub struct FineTuner {
     kept: Option<Kept>,
-    /// The takes that the rest is about. Work on other takes is abandoned.
+    /// The takes that the trainer and the validation began with. Both are dropped if the takes change.
     taught: Taught,
-    lesson: Option<Lesson>,
-    exam: Option<Exam>,
-    has_examined: bool,
+    trainer: Option<Lesson>,
+    validation: Option<CrossValidation>,
+    has_validated: bool,
     problem: Option<Problem>,
 }
 
@@ -36,7 +32,7 @@ struct Kept {
     adapted: Option<Adapted>,
 }
 
-impl Tutor {
+impl FineTuner {
     pub fn supply(&mut self, KeptVoice { file, taught }: KeptVoice) -> Result<()> {
         self.kept = Some(Kept { voice: LearntVoice::from_bytes(&file)?, taught, adapted: None });
         Ok(())
@@ -70,11 +66,11 @@ impl Tutor {
             let kept = self.kept.take().filter(|_| !taught.is_empty());
             *self = Self { kept, taught, ..Self::default() };
         }
-        if plan.declines_lesson {
-            self.lesson = None;
+        if plan.declines_training {
+            self.trainer = None;
         }
-        if !plan.wants_examination {
-            (self.exam, self.has_examined) = (None, false);
+        if !plan.wants_cross_validation {
+            (self.validation, self.has_validated) = (None, false);
         }
         if is_joint && self.problem.is_none() {
             self.problem = self.start(lab, plan).err().map(problem);
@@ -88,42 +84,53 @@ impl Tutor {
                 kept.adapted.or_else(|| kept.voice.adapted(lab.recogniser.parts()).ok())?;
             Some(Kept { adapted: Some(adapted), ..kept })
         });
-        let is_wanted = plan.expects_speech && !plan.declines_lesson;
-        if is_wanted && self.lesson.is_none() && self.is_outdated(lab) {
-            self.lesson = Some(lesson(lab, &material(lab))?);
+        let (recogniser, joint, settings) =
+            (&lab.recogniser, Family::named(JOINT)?, Settings::default());
+        let is_wanted = plan.expects_speech && !plan.declines_training;
+        if is_wanted && self.trainer.is_none() && self.is_outdated(lab) {
+            self.trainer = Some(enrol::trainer(recogniser, &sentences(lab), joint, settings)?);
         }
-        if plan.wants_examination && self.exam.is_none() && !self.has_examined {
-            self.exam = Some(Exam::new(lab)?);
+        if plan.wants_cross_validation && self.validation.is_none() && !self.has_validated {
+            let tested = (joint, joint.default_method()?, settings);
+            let options = joint.decode_options(recogniser.parts());
+            self.validation =
+                Some(CrossValidation::new(recogniser, tested, options, &sentences(lab))?);
         }
         Ok(())
     }
 
     pub fn is_working(&self) -> bool {
-        self.lesson.is_some() || self.exam.is_some()
+        self.trainer.is_some() || self.validation.is_some()
     }
 
-    /// Works on one sentence. The voice that is to be used comes before its examination.
-    pub fn step(&mut self, lab: &Lab, hearing: &mut Hearing) -> Option<Event> {
-        if let Some(lesson) = &mut self.lesson {
-            let is_over = !lesson.step();
-            let (voice, taught) = (self.lesson.take_if(|_| is_over)?.finish(), self.taught.clone());
+    /// Works on one sentence. The voice that is to be used comes before its cross-validation.
+    pub fn step(&mut self, lab: &Lab) -> Option<Event> {
+        if let Some(trainer) = &mut self.trainer {
+            let is_over = !trainer.step();
+            let (voice, taught) =
+                (self.trainer.take_if(|_| is_over)?.finish(), self.taught.clone());
             let stored = KeptVoice { file: voice.to_bytes().into(), taught: taught.clone() };
             self.kept = Some(Kept { voice, taught, adapted: None });
             return Some(Event::Learnt(stored));
         }
-        let outcome = self.exam.as_mut()?.step(lab, hearing).transpose()?;
-        (self.exam, self.has_examined) = (None, true);
-        let outcome = outcome.map_err(|error| self.problem = Some(problem(error)));
-        Some(Event::Examined(outcome.ok()?.into()))
+        let outcome = self.validation.as_mut()?.step(&lab.recogniser);
+        let validation = self.validation.take_if(|_| outcome != Ok(true))?;
+        self.has_validated = true;
+        outcome.map_err(|error| self.problem = Some(problem(error))).ok()?;
+        let (takes, overall) = held_out::compare_words(lab, validation.results());
+        let (taught, sentences) = (taught(lab), lab.texts().tested.len());
+        Some(Event::CrossValidated(
+            CrossValidated { taught, sentences, takes, overall: overall? }.into(),
+        ))
     }
 
-    pub fn report(&self, lab: &Lab) -> Tuition {
+    pub fn report(&self, lab: &Lab) -> FineTuning {
         let adapted = self.kept.as_ref().and_then(|kept| kept.adapted.as_ref());
-        Tuition {
+        FineTuning {
             learnt: adapted.map(|adapted| catalogue::adaptation(adapted.report.clone())),
             is_outdated: self.is_outdated(lab),
-            learning: self.lesson.as_ref().map(Lesson::progress),
-            examining: self.exam.as_ref().map(Exam::progress),
+            learning: self.trainer.as_ref().map(Lesson::progress),
+            validating: self.validation.as_ref().map(CrossValidation::progress),
             problem: self.problem.clone(),
         }
     }
@@ -133,20 +140,6 @@ fn taught(lab: &Lab) -> Taught {
     lab.takes.iter().map(|(&id, take)| (id, take.text.clone())).collect()
 }
 
-/// The newest takes that a lesson has time for, oldest first.
-fn material(lab: &Lab) -> Vec<TakeId> {
-    let mut frames = 0;
-    let audible = lab.takes.iter().rev().filter(|(_, take)| !take.lacks_samples);
-    let mut ids = Vec::from_iter(audible.filter_map(|(&id, take)| {
-        let length = take.sentence.clip.cepstra().frames.len();
-        let fits = frames + length <= MOST_SECONDS * FRAMES_PER_SECOND;
-        fits.then(|| frames += length).map(|()| id)
-    }));
-    ids.reverse();
-    ids
-}
-
-fn lesson(lab: &Lab, ids: &[TakeId]) -> Result<Lesson> {
-    let sentences = Vec::from_iter(ids.iter().map(|id| &lab.takes[id].sentence));
-    Lesson::new(lab.recogniser.parts(), &sentences, &Settings::default())
+fn sentences(lab: &Lab) -> Vec<&Example> {
+    lab.takes.values().map(|take| &take.sentence).collect()
 }

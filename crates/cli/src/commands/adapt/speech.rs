@@ -1,0 +1,118 @@
+//! From what the flags name to takes that are fit to learn from.
+
+use crate::{console, corpus};
+use attune_core::enrol::Enrolment;
+use attune_core::recogniser::MAX_SENTENCES;
+use attune_core::{Error, ErrorKind, Result};
+use attune_lab::{EnrolOptions, Setup};
+use attune_train::data::Utterance;
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+
+const WITHOUT_TEXTS: &str = "Let `attune transcribe FOLDER --out FOLDER` write the texts, correct \
+    their first few minutes, and run this again with `--until` and the time that you reached. Or \
+    add --unsupervised to learn from its own guesses, which gains much less";
+
+#[derive(clap::Args)]
+pub struct SpeechArgs {
+    /// Recordings of any length or folders of them, each with its text in NAME.txt, NAME.srt or
+    /// NAME.vtt beside it. Or one recording and its text, a Kaldi data directory or a LibriSpeech folder. May be repeated
+    #[arg(long, value_name = "PATH", num_args = 1.., required_unless_present = "rebuild")]
+    data: Vec<PathBuf>,
+    /// Use every recording whole, even if it does not seem to say its text
+    #[arg(long, conflicts_with = "unsupervised")]
+    insist: bool,
+    /// Use each recording only up to this time, such as 3:00: as far as its text has been corrected
+    #[arg(long, value_name = "TIME", requires = "data", value_parser = seconds)]
+    until: Option<f64>,
+    /// Use only this speaker's utterances
+    #[arg(long, requires = "data")]
+    speaker: Option<String>,
+    /// Use only the first N utterances
+    #[arg(long, value_name = "N", requires = "data")]
+    sentences: Option<NonZeroUsize>,
+}
+
+impl SpeechArgs {
+    /// The chosen utterances, whose audio has not been opened.
+    pub fn utterances(&self, is_unsupervised: bool) -> Result<Vec<Utterance>> {
+        let all = corpus::read(&self.data, !is_unsupervised).map_err(|mut error| {
+            if error.cause.ends_with(corpus::NO_TEXTS) {
+                error.remedy = WITHOUT_TEXTS.into();
+            }
+            error
+        })?;
+        let mut chosen = corpus::of_speaker(all, self.speaker.as_deref())?;
+        chosen.truncate(self.sentences.map_or(usize::MAX, NonZeroUsize::get));
+        if chosen.len() > MAX_SENTENCES {
+            let count = chosen.len();
+            let cause =
+                format!("there are {count} sentences, and a profile holds at most {MAX_SENTENCES}");
+            let remedy = "Use fewer, with --sentences or --speaker: a few dozen are plenty";
+            return Err(self.error(ErrorKind::OverLimit, cause, remedy));
+        }
+        // A person's own subfolders are more often weeks than speakers.
+        if chosen.iter().any(|one| one.speaker != chosen[0].speaker)
+            && self.data.iter().all(|path| corpus::is_corpus(path))
+        {
+            console::warn(
+                "the utterances have several speakers, who will share one profile. Choose one with --speaker.",
+            );
+        }
+        if let Some(until) = self.until {
+            // Reading stops a second later, so a recording that is too long to hold can be used.
+            for one in &mut chosen {
+                let (start, end) = one.segment.unwrap_or((0.0, f32::INFINITY));
+                one.segment = Some((start, end.min(start + until as f32 + 1.0)));
+            }
+        }
+        Ok(chosen)
+    }
+
+    /// Adds the utterances, and warns of what is left out. Fails if all of them are.
+    pub fn add(
+        &self,
+        setup: &Setup,
+        utterances: &[Utterance],
+        is_unsupervised: bool,
+        enrolment: &mut Enrolment,
+    ) -> Result<()> {
+        let (insists, until) = (self.insist, self.until);
+        let if_wrong_text = ". If the text is right, add --insist";
+        let options = EnrolOptions { is_unsupervised, insists, until, if_wrong_text };
+        let takes = setup.enrol_into(enrolment, &Vec::from_iter(utterances), options);
+        if takes.iter().all(Vec::is_empty) && !utterances.is_empty() {
+            let cause = "no utterance can be used, so no profile was written".into();
+            return Err(self.error(ErrorKind::NoSpeech, cause, "See the reasons above"));
+        }
+        Ok(())
+    }
+
+    fn error(&self, kind: ErrorKind, cause: String, remedy: &str) -> Error {
+        let places = Vec::from_iter(self.data.iter().take(3).map(|path| path.to_string_lossy()));
+        Error::new(kind, cause, remedy).at(places.join(", "))
+    }
+}
+
+/// Reads `[[hours:]minutes:]seconds`, with a point or with the comma of subtitles.
+fn seconds(time: &str) -> Result<f64, &'static str> {
+    let field =
+        |field: &str| field.replace(',', ".").parse::<f64>().ok().filter(|value| *value >= 0.0);
+    let total = time.splitn(3, ':').try_fold(0.0, |total, next| Some(60.0 * total + field(next)?));
+    total
+        .filter(|total: &f64| total.is_normal())
+        .ok_or("give a time after the start, such as 90, 3:00 or 1:02:30")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::seconds;
+
+    #[test]
+    fn a_time_is_read_as_a_player_or_a_subtitle_shows_it() {
+        assert_eq!(["90", "3:00", "01:02:30,500"].map(seconds), [Ok(90.0), Ok(180.0), Ok(3750.5)]);
+        for bad in ["", "0", "-1", "3:-1", "3m", "1:2:3:4", "inf", "nan"] {
+            assert!(seconds(bad).is_err(), "{bad}");
+        }
+    }
+}

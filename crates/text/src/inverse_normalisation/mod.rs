@@ -2,7 +2,10 @@
 
 mod addresses;
 mod ambiguity;
+mod misleading;
 mod numbers;
+
+pub use misleading::words_for_misleading_figures;
 
 use rustc_hash::FxHashMap;
 use std::ops::Range;
@@ -187,6 +190,12 @@ mod tests {
             ten point fifteen point oh and three point fourteen = 10.15.0 and 3.14
             one ninety two dot one sixty eight dot one dot one = 192.168.1.1
             from ten to two hundred = from 10 to 200
+            i bought it in nineteen ninety nine = I bought it in 1999
+            we sold a nineteen ninety nine truck = we sold a 1999 truck
+            the year we sold it was twenty twelve = the year we sold it was 2012
+            in nineteen ninety nine a month passed = in 1999 a month passed
+            twenty ten twenty eleven = 2010 2011
+            in twenty ten fifteen left = in 2010 15 left
             ten dollars fifteen minutes later = $10 15 minutes later
             go to w. w. w. dot example dot org now = go to www.example.org now
             www dot open street map dot org slash about = www.openstreetmap.org/about
@@ -199,6 +208,13 @@ mod tests {
         for spoken in [
             "the answer is three forty seven",
             "it sells at three fifty",
+            "it costs nineteen ninety nine",
+            "on sale for only fourteen ninety five",
+            "the price of the shirt is twenty fifty",
+            "just nineteen ninety nine a month",
+            "twelve twenty nine fifty nine",
+            "fifteen twelve fifty nine",
+            "twenty five twelve nineteen oh five",
             "around ten fifteen minutes",
             "fifteen twenty people",
             "open twenty four seven",

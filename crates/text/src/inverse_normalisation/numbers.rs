@@ -1,13 +1,12 @@
 //! Spoken English numbers, dates, times and money as figures.
 
-use super::ambiguity::{ambiguous, is_ranked};
+use super::ambiguity::{PRICE_WORDS, ambiguous, is_ranked};
 use super::{is_in, last};
 use crate::number_words::{IRREGULAR_ORDINALS, MONTHS, SCALES, TENS, UNITS, place};
 
 const BEFORE_A_TIME: &str = "AT BY UNTIL TILL FROM SINCE AFTER BEFORE AROUND";
 /// These make a time of the number in "the time is ten thirty" and "set it for ten thirty".
 const TIME_WORDS: &str = "TIME NOW ALARM TIMER SET SCHEDULED BOOKED MEETING APPOINTMENT CLOCK";
-const PRICE_WORDS: &str = "PRICE PRICED COST COSTS SELL SELLS SOLD PAID PAY BOUGHT WORTH";
 /// A number after one of these names something, and is often read in pairs.
 const LABELS: &str = "NUMBER FLIGHT ROOM ROUTE HIGHWAY GATE PAGE BUS TRAIN EXTENSION APARTMENT SUITE \
                       UNIT CODE ERROR MODEL SECTION LINE CHANNEL BOEING";
@@ -35,11 +34,11 @@ pub(super) fn figures<'a>(before: &[&str], words: &'a [&'a str]) -> Read<'a, Str
 }
 
 /// Whether one of the last few words is in `list`.
-fn is_near(list: &str, before: &[&str]) -> bool {
+pub(super) fn is_near(list: &str, before: &[&str]) -> bool {
     before.iter().rev().take(5).any(|word| is_in(list, word))
 }
 
-fn is_counted(rest: &[&str]) -> bool {
+pub(super) fn is_counted(rest: &[&str]) -> bool {
     let is_unit = |word: &str| is_in(COUNTED, word);
     rest.first().is_some_and(|word| is_unit(word) || word.strip_suffix('S').is_some_and(is_unit))
 }
@@ -100,12 +99,15 @@ fn in_pairs<'a>(words: &'a [&'a str]) -> Read<'a, String> {
 
 /// The number of a flight, a room or a house.
 fn label<'a>(before: &[&str], words: &'a [&'a str]) -> Read<'a, String> {
+    in_pairs(words).filter(|(_, rest)| is_label(before, rest))
+}
+
+/// Whether the number between `before` and `rest` names something.
+pub(super) fn is_label(before: &[&str], rest: &[&str]) -> bool {
     let named = before.iter().rfind(|word| !matches!(**word, "IS" | "WAS"));
-    in_pairs(words).filter(|(_, rest)| {
-        let is_house = rest.iter().skip(1).take(2).any(|word| is_in(ROADS, word))
-            && !rest.iter().take(2).any(|word| is_in("ON IN AT THE", word));
-        is_house || named.is_some_and(|word| is_in(LABELS, word))
-    })
+    let is_house = rest.iter().skip(1).take(2).any(|word| is_in(ROADS, word))
+        && !rest.iter().take(2).any(|word| is_in("ON IN AT THE", word));
+    is_house || named.is_some_and(|word| is_in(LABELS, word))
 }
 
 /// "A thirty second video" lasts half a minute.

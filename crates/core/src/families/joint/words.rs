@@ -1,7 +1,7 @@
 //! The decoder writes text and the HMM says words. Both become written words with their spoken forms.
 
 use crate::family::WrittenWord;
-use attune_text::inverse_normalisation::{OwnForm, tokens};
+use attune_text::inverse_normalisation::{OwnForm, tokens, words_for_misleading_figures};
 use attune_text::{Lexicon, Readings};
 
 /// The marks that may follow a word.
@@ -29,7 +29,7 @@ impl WrittenWord {
 }
 
 /// The words of the decoder's text. A figure that can be read in several ways is read in the way
-/// nearest to what the HMM `heard`.
+/// nearest to what the HMM `heard`, and is written in words if it would change their meaning.
 pub(super) fn of_text(
     text: &str,
     heard: &[String],
@@ -46,7 +46,14 @@ pub(super) fn of_text(
         let spoken = Some(slot.forms[choice].clone()).filter(|spoken| !spoken.is_empty())?;
         Some(WrittenWord::new(written.trim_end().into(), spoken, own_forms))
     });
-    words.collect()
+    let mut words = Vec::from_iter(words);
+    let written = Vec::from_iter(words.iter().map(|word| (word.text.as_str(), &word.spoken[..])));
+    for (mended, word) in words_for_misleading_figures(&written).into_iter().zip(&mut words) {
+        if let Some(text) = mended.filter(|_| !word.is_listed) {
+            word.text = text;
+        }
+    }
+    words
 }
 
 /// The HMM's words as they are written within a sentence.
@@ -81,5 +88,11 @@ mod tests {
         assert_eq!(words[1].spoken, ["THREE", "FORTY", "SEVEN"]);
         assert_eq!(words[3].spoken, ["FIVE", "DOLLARS"]);
         assert_eq!(read("FLIGHT THREE FOUR SEVEN NO")[1].spoken, ["THREE", "FOUR", "SEVEN"]);
+    }
+
+    #[test]
+    fn a_price_is_not_written_as_a_year() {
+        let words = of_text("In 1999 it cost 1999.", &[], &Lexicon::default(), &[]);
+        assert_eq!(text_of(&words), "In 1999 it cost nineteen ninety nine.");
     }
 }

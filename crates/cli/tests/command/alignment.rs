@@ -74,6 +74,20 @@ fn words_stay_together_and_are_not_found_in_other_speech() {
 }
 
 #[test]
+fn the_end_of_a_sentence_stays_with_it_when_later_speech_has_the_same_words() {
+    let scratch = Scratch::new();
+    let sentence = "She works for the international committee.";
+    scratch.write("text", sentence);
+    let mention = "They spoke of the international committee for a long time.";
+    record(&scratch, "alone.wav", &[sentence, OTHER, "International committee."]);
+    scratch.speak("within.wav", &[sentence, OTHER, mention].join(" "));
+    for file in ["alone.wav", "within.wav"] {
+        let ran = scratch.succeeds(&format!("align {file} text --format srt"));
+        assert_eq!((cues(&ran.out), ran.err), (vec![(sentence.into(), [0, 0])], String::new()));
+    }
+}
+
+#[test]
 fn a_folder_is_aligned_and_a_bad_pair_stops_nothing() {
     let scratch = Scratch::new();
     for (name, line) in ["a", "may/b", "c", "d"].into_iter().zip([0, 1, 2, 2]) {

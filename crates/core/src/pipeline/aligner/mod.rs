@@ -78,12 +78,18 @@ impl<'a> Aligner<'a> {
         let mut emissions = voice.clip_emissions(parts, &clip);
         let best = goodness::best_scores(hmm, &mut *emissions);
         let judge = Judge { hmm, clip: &clip, thresholds, tokens: &self.tokens, best: &best };
-        let mut garbage = Vec::from_iter(best.iter().map(|best| best + thresholds.garbage));
-        let Some(mut heard) = self.search(&judge, &mut *emissions, &garbage) else { return };
-        // A word that has strayed into other speech is looked for again, beside its neighbours.
-        if let Some(barred) = runs::far_from_anchors(&heard.found, heard.sound, best.len()) {
-            barred.into_iter().flatten().for_each(|frame| garbage[frame] = best[frame] + BARRED);
-            heard = self.search(&judge, &mut *emissions, &garbage).unwrap_or(heard);
+        let mut search = |barred: &[Range<usize>]| self.search(&judge, &mut *emissions, barred);
+        let Some(mut heard) = search(&[]) else { return };
+        // Words that have strayed into other speech are looked for again, beside their neighbours.
+        let mut barred = runs::torn_off(&heard.found);
+        if !barred.is_empty() {
+            match search(&barred).filter(|again| again.anchored() >= heard.anchored()) {
+                Some(again) => heard = again,
+                None => barred.clear(),
+            }
+        }
+        if let Some(far) = runs::far_from_anchors(&heard.found, heard.sound, best.len()) {
+            heard = search(&[barred, far].concat()).unwrap_or(heard);
         }
 
         let span = |label: &str, frames: &Range<usize>| {
@@ -107,13 +113,16 @@ impl<'a> Aligner<'a> {
         self.sound += heard.sound;
     }
 
+    /// No word is placed in the `barred` frames.
     fn search(
         &self,
         judge: &Judge,
         emissions: &mut dyn Emissions,
-        garbage: &[f32],
+        barred: &[Range<usize>],
     ) -> Option<Heard> {
-        let mut forgiving = GarbageModel::new(judge.hmm, emissions, garbage);
+        let mut garbage = Vec::from_iter(judge.best.iter().map(|it| it + judge.thresholds.garbage));
+        barred.iter().cloned().flatten().for_each(|t| garbage[t] = judge.best[t] + BARRED);
+        let mut forgiving = GarbageModel::new(judge.hmm, emissions, &garbage);
         let (words, alignment) = self.text.find(judge.hmm, self.next, &mut forgiving)?;
         let fit = Fit::along(alignment, emissions);
         let words = Vec::from_iter(words.into_iter().map(|word| (word, self.words[word].1)));
@@ -157,4 +166,10 @@ struct Heard {
     found: Vec<Found>,
     /// The frames that are not silence.
     sound: usize,
+}
+
+impl Heard {
+    fn anchored(&self) -> usize {
+        self.found.iter().filter(|word| word.is_anchored).count()
+    }
 }

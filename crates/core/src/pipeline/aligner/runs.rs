@@ -33,13 +33,25 @@ pub(super) struct Found {
     /// Its place on a clock that stops during silence.
     pub sound: Range<usize>,
     pub is_anchored: bool,
+    pub starts_sentence: bool,
 }
 
 impl Found {
     fn is_followed_by(&self, next: &Self) -> bool {
-        next.word > self.word
-            && next.token.saturating_sub(self.token) <= MOST_TOKENS_BETWEEN + 1
-            && next.sound.start - self.sound.end <= MOST_SOUND_BETWEEN
+        self.is_just_before_in_text(next) && self.is_just_before_in_sound(next)
+    }
+
+    fn is_just_before_in_text(&self, next: &Self) -> bool {
+        next.word > self.word && next.token.saturating_sub(self.token) <= MOST_TOKENS_BETWEEN + 1
+    }
+
+    fn is_just_before_in_sound(&self, next: &Self) -> bool {
+        next.sound.start - self.sound.end <= MOST_SOUND_BETWEEN
+    }
+
+    /// Whether `next` is within a sentence, although other speech parts it from this word.
+    fn is_parted_from(&self, next: &Self) -> bool {
+        !next.starts_sentence && !self.is_just_before_in_sound(next)
     }
 }
 
@@ -74,7 +86,9 @@ impl Judge<'_> {
         let found = (0..words.len()).filter(|&at| is_said[at]).map(|at| {
             let ((word, token), frames) = (words[at], fit.alignment.words[at].clone());
             let sound = clock[frames.start]..clock[frames.end];
-            (Found { word, token, frames, sound, is_anchored: false }, evidence.words[at])
+            let starts_sentence = token.checked_sub(1).is_none_or(|it| self.ends_sentence(it));
+            let found = Found { word, token, frames, sound, is_anchored: false, starts_sentence };
+            (found, evidence.words[at])
         });
         let mut found = Vec::from_iter(found);
         for run in found.chunk_by_mut(|(word, _), (next, _)| word.is_followed_by(next)) {
@@ -84,6 +98,10 @@ impl Judge<'_> {
         (found.into_iter().map(|(found, _)| found).collect(), sound)
     }
 
+    fn ends_sentence(&self, token: usize) -> bool {
+        self.tokens[token].ends_sentence_before(self.tokens.get(token + 1))
+    }
+
     fn is_anchor(&self, run: &[(Found, Goodness)], all_sound: usize) -> bool {
         let (first, last) = (&run[0].0, &run[run.len() - 1].0);
         let own: usize = run.iter().map(|(word, _)| word.sound.len()).sum();
@@ -91,10 +109,8 @@ impl Judge<'_> {
         let phones: usize = run.iter().map(|(_, goodness)| goodness.phones).sum();
         let goodness =
             run.iter().map(|(_, word)| word.mean * word.phones as f32).sum::<f32>() / phones as f32;
-        let ends_sentence =
-            |token: usize| self.tokens[token].ends_sentence_before(self.tokens.get(token + 1));
-        let is_sentence = first.token.checked_sub(1).is_none_or(ends_sentence)
-            && ends_sentence(last.token)
+        let is_sentence = first.starts_sentence
+            && self.ends_sentence(last.token)
             && run.len() + first.token > last.token;
         let Thresholds { usual, garbage, least_for_phrase, .. } = *self.thresholds;
         let least_goodness = match phones {
@@ -133,10 +149,37 @@ pub(super) fn far_from_anchors(
     (!strayed.is_empty() && found.iter().any(|word| word.is_anchored)).then(|| stretches.collect())
 }
 
+/// The frames of each anchor that carries on a sentence after other speech. Passing over speech
+/// costs the search nothing, so it may have preferred these to the same words in their own place.
+pub(super) fn torn_off(found: &[Found]) -> Vec<Range<usize>> {
+    let anchors = found.chunk_by(Found::is_followed_by).filter(|run| run[0].is_anchored);
+    let anchors = Vec::from_iter(anchors.map(|run| (&run[0], &run[run.len() - 1])));
+    let torn = anchors.iter().zip(anchors.iter().skip(1)).filter(|((_, end), (start, _))| {
+        end.is_just_before_in_text(start) && end.is_parted_from(start)
+    });
+    torn.map(|(_, (first, last))| first.frames.start..last.frames.end).collect()
+}
+
+/// The places of the anchored words, less the *echoes*: runs in other speech that repeat the end of
+/// the anchor before them. A reader who starts again goes back to a sentence's start, or reads on.
+fn anchored_without_echoes(found: &[&Found]) -> Vec<usize> {
+    let anchored = Vec::from_iter((0..found.len()).filter(|&at| found[at].is_anchored));
+    let mut runs = Vec::from_iter(anchored.chunk_by(|&a, &b| found[a].is_followed_by(found[b])));
+    let ends = |run: &[usize]| (found[run[0]], found[run[run.len() - 1]]);
+    runs.dedup_by(|run, earlier| {
+        let ((first, last), (start, end)) = (ends(run), ends(earlier));
+        // The earlier run may lack its last word, which is the likeliest to be mumbled.
+        let repeats =
+            (start.token + 1..=end.token).contains(&first.token) && last.token <= end.token + 1;
+        repeats && end.is_parted_from(first)
+    });
+    runs.concat()
+}
+
 /// For each word of a whole recording, whether it is believed: the most anchored words that are in
 /// the text's order, and those that adjoin them.
 pub(super) fn believed(found: &[&Found]) -> Vec<bool> {
-    let anchored = Vec::from_iter((0..found.len()).filter(|&at| found[at].is_anchored));
+    let anchored = anchored_without_echoes(found);
     let rise = longest_rise(&Vec::from_iter(anchored.iter().map(|&at| found[at].word)));
     let kept = Vec::from_iter(rise.into_iter().map(|at| Some(anchored[at])));
     let mut is_believed = vec![false; found.len()];
@@ -183,6 +226,30 @@ fn longest_rise(values: &[usize]) -> Vec<usize> {
 mod tests {
     use super::*;
 
+    /// Every fifth word starts a sentence.
+    fn word((word, start, is_anchored): (usize, usize, bool)) -> Found {
+        let (sound, starts_sentence) = (start..start + 20, word % 5 == 0);
+        Found { word, token: word, frames: sound.clone(), sound, is_anchored, starts_sentence }
+    }
+
+    #[test]
+    fn a_second_reading_counts_but_an_echo_does_not() {
+        let takes_the_later = |earlier: Range<usize>, gap: usize, later: Range<usize>| {
+            let (count, later) = (earlier.len(), later.map(|it| (it, 200 + gap + 20 * it, true)));
+            let found =
+                Vec::from_iter(earlier.map(|it| (it, 20 * it, true)).chain(later).map(word));
+            believed(&Vec::from_iter(&found))[count]
+        };
+        assert!(!takes_the_later(0..10, 2000, 8..10));
+        assert!(!takes_the_later(0..9, 2000, 8..10));
+        assert!(takes_the_later(0..10, 2000, 5..10), "a whole sentence");
+        assert!(takes_the_later(0..10, 2000, 8..15), "it reads on");
+        assert!(takes_the_later(0..5, 2000, 6..10), "it repeats nothing");
+        let corrected =
+            [(0, 0), (1, 20), (2, 40), (1, 70), (2, 90)].map(|(it, at)| word((it, at, true)));
+        assert_eq!(believed(&corrected.each_ref()), [true, false, false, true, true]);
+    }
+
     #[test]
     fn a_stray_match_and_a_false_start_give_way() {
         assert_eq!(longest_rise(&[40, 0, 1, 0, 1, 2, 30, 3, 4]), [3, 4, 5, 7, 8]);
@@ -190,10 +257,6 @@ mod tests {
 
     #[test]
     fn only_words_that_adjoin_an_anchor_are_believed() {
-        let word = |(word, start, is_anchored): (usize, usize, bool)| {
-            let sound = start..start + 20;
-            Found { word, token: word, frames: sound.clone(), sound, is_anchored }
-        };
         let found = [
             (0, 0, false),
             (1, 500, false),

@@ -195,3 +195,47 @@ fn a_wrong_or_damaged_checkpoint_gets_an_error_that_names_the_cause() {
 fn a_network_is_refused_with_another_family() {
     Scratch::new().fails("recognize --family gmm --size small unread.wav", "--family joint");
 }
+
+#[test]
+#[ignore = "needs the hub"]
+fn each_network_learns_a_voice_of_its_own() {
+    let checkpoint = Checkpoint::new("turbo");
+    let (name, Checkpoint(scratch)) = (checkpoint.name(), checkpoint);
+    scratch.succeeds("fetch-encoder --decoder --out base");
+    for part in ["encoder", "decoder"] {
+        let file = scratch.read(&format!("base/{part}.attune"));
+        scratch.write(&format!("cache/whisper-base-{part}-1.attune"), file);
+    }
+    let run = |words: &str| {
+        let ran = Ran::of(scratch.command(words, &[]).env("ATTUNE_CACHE", "cache"));
+        assert!(ran.ok, "{words}\n{}", ran.err);
+        ran
+    };
+    let text = "The children are playing in the garden.";
+    scratch.write("said/one.txt", text);
+    scratch.speak("said/one.wav", text);
+    let lacks_voice = |flags: &str, network: &str| {
+        let said = run(&format!("recognize {flags} --profile me said/one.wav")).err;
+        said.contains(&format!("no voice for this model ({network})"))
+    };
+
+    run("adapt --family joint --no-test --data said --out me");
+    assert!(lacks_voice("--whisper own", &name));
+    run("adapt --whisper own --no-test --rebuild me");
+    assert!(!lacks_voice("--whisper own", &name) && !lacks_voice("--size base", "whisper-base"));
+    let shown = run("profile me").out;
+    assert!(shown.contains(&name) && shown.contains("whisper-base"), "{shown}");
+}
+
+#[test]
+#[ignore = "needs the hub"]
+fn a_run_on_long_recordings_mentions_the_larger_network_once() {
+    let scratch = Scratch::new();
+    scratch.speak("short.wav", "Good morning.");
+    scratch.ffmpeg("-i short.wav -af adelay=301s long.flac");
+    scratch.write("again.flac", scratch.read("long.flac"));
+    let mentions = |words| scratch.succeeds(words).err.matches("`--size small`").count();
+    assert_eq!(mentions("transcribe short.wav"), 0);
+    assert_eq!(mentions("transcribe long.flac again.flac"), 1);
+    assert_eq!(mentions("transcribe --size base long.flac"), 0);
+}

@@ -153,13 +153,16 @@ impl Profile {
         if let Some(adapted) = self.voice_for(parts).and_then(|kept| kept.adapted(parts).ok()) {
             return Ok(adapted);
         }
-        let remedy = if self.spectrograms.iter().any(Option::is_some) {
+        let network = Self::network_of(parts);
+        let remedy = if self.spectrograms.iter().all(Option::is_none) {
+            "Adapt again from the recordings to learn one"
+        } else if network == USUAL_NETWORK {
             "Rebuild it to learn one (`attune adapt --rebuild PROFILE`)"
         } else {
-            "Adapt again from the recordings to learn one"
+            "Rebuild it to learn one (`attune adapt --rebuild PROFILE`, with this --size or --whisper)"
         };
         let fallback = (!self.sentences.is_empty()).then(|| {
-            format!("The profile holds no voice for this model, only words and pronunciations. {remedy}.")
+            format!("The profile holds no voice for this model ({network}), only words and pronunciations. {remedy}.")
         });
         Ok(Adapted { voice, report: Report { fallback, ..Report::default() } })
     }

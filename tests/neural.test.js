@@ -1,9 +1,11 @@
 // The larger models in the page.
 
 import assert from "node:assert/strict";
-import { readFileSync } from "node:fs";
+import { readFileSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
+import { filesIn } from "../scripts/site/finish.js";
+import { LARGEST_FILE } from "../scripts/site/volumes.js";
 import { attune } from "./support/command.js";
 import { installMicrophone, willSay } from "./support/microphone.js";
 import {
@@ -186,6 +188,49 @@ test("the accurate one comes first, and a file waits for it", needsEncoder, asyn
     await page.getByText("and the takes have changed since").waitFor();
     await learning.waitFor();
   });
+});
+
+test("no file of the site is too large for a static host", () => {
+  const isTooLarge = (path) => statSync(join(DIST, path)).size > LARGEST_FILE;
+  assert.deepEqual(filesIn(DIST).filter(isTooLarge), []);
+});
+
+/** The site's list of files, as a build without Whisper small makes it. */
+function siteWithoutSmall() {
+  const site = JSON.parse(readFileSync(join(DIST, "site.json")));
+  const isKept = ([name]) => !name.includes("small/");
+  return { ...site, files: site.files.filter(isKept), parts: site.parts.filter(isKept) };
+}
+
+test("Whisper small is offered for files, if the site has it", needsEncoder, async (t) => {
+  const [site, asked] = [siteWithoutSmall(), []];
+  const before = async (page) => {
+    await page.route("**/site.json", (route) => route.fulfill({ json: site }));
+    // Base's parts stand in for it, since it is too large to download for a test.
+    await page.route("**/model/small/*", (route) => {
+      const url = route.request().url();
+      asked.push(url.split("/").at(-1));
+      return route.continue({ url: url.replace(/small\/(second-)?/, "") });
+    });
+  };
+  const { page } = await open(t, { query: "#use", before, serviceWorkers: "block" });
+  await offer(page).waitFor();
+  assert.equal(await page.getByLabel("larger Whisper").count(), 0);
+
+  for (const list of [site.files, site.parts]) {
+    const ofBase = list.filter(([name]) => /^(model\/)?(en|de)coder(\.attune|$)/.test(name));
+    const renamed = (name) => name.replace("enc", "small/second-enc").replace("dec", "small/dec");
+    list.push(...ofBase.map(([name, size]) => [renamed(name), size]));
+  }
+  await page.reload();
+  await page.getByLabel(/larger Whisper on a file \(\d+ MB\)/).waitFor({ state: "attached" });
+  assert.deepEqual(asked, []);
+  await choose(page, "larger Whisper", file);
+  await ready(page);
+  const native = attune("recognize", "--family", "joint", "--format", "text", file);
+  assert.equal((await passages(page)).join(" "), native.trim());
+  assert.deepEqual(asked, ["second-encoder.attune", "decoder.attune", "decoder.attune.2"]);
+  assert.notEqual((await transcribe(page, file)).join(" "), native.trim(), "the choice stays");
 });
 
 test("a site without the encoder says so, and works", async (t) => {

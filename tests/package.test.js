@@ -1,11 +1,13 @@
 // The npm package, from its tarball, outside the checkout.
 
 import assert from "node:assert/strict";
-import { copyFileSync, existsSync } from "node:fs";
+import { copyFileSync, existsSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
 import { pathToFileURL } from "node:url";
+import { filesIn } from "../scripts/site/finish.js";
 import { ROOT } from "../scripts/site/speech.js";
+import { LARGEST_FILE } from "../scripts/site/volumes.js";
 import { launchChromium } from "./support/browser.js";
 import { attune as command } from "./support/command.js";
 import { install, project, run, write } from "./support/project.js";
@@ -252,6 +254,43 @@ test(
     assert.ok(after.logLikelihood > before.logLikelihood && profile.report.fallback === null);
   },
 );
+
+test("no file is too large for a host, and the decoder's can be copied", needsEncoder, async () => {
+  for (const folder of ["pkg", "pkg-decoder"].map((name) => join(ROOT, name))) {
+    const isTooLarge = (path) => statSync(join(folder, path)).size > LARGEST_FILE;
+    assert.deepEqual(filesIn(folder).filter(isTooLarge), []);
+  }
+  const decoder = join(project, "elsewhere.attune");
+  copyFileSync(join(ROOT, "pkg-decoder/decoder.attune"), decoder);
+  (await Attune.load({ family: "joint", decoder })).free();
+});
+
+test("a size takes other weights, which learn a voice of their own", needsEncoder, async (t) => {
+  await assert.rejects(Attune.load({ size: "huge" }), { kind: "invalid-option" });
+  await assert.rejects(Attune.load({ size: "small", family: "gmm" }), { kind: "invalid-option" });
+  const lacking = { kind: "missing-part", message: /install attune-speech-small/ };
+  await assert.rejects(AttuneWorker.load({ size: "small" }), lacking);
+
+  // A random network stands in for Whisper small, which is too large to download for a test.
+  const folder = join(project, "random");
+  const checkpoint = "crates/cli/tests/fixtures/checkpoints/turbo";
+  command("fetch-encoder", "--whisper", checkpoint, "--out", folder);
+  const files = ["second-encoder.attune", "decoder.attune"];
+  const weights = Object.fromEntries(files.map((name) => [name, join(folder, name)]));
+  const other = await AttuneWorker.load({ size: "small", weights });
+  const base = await AttuneWorker.load({ size: "base" });
+  t.after(() => [other, base].map((attune) => attune.free()));
+  const { file, text } = spoken("Good morning.");
+  const audio = await readFile(file);
+  assert.notEqual((await other.transcribe(audio)).text, (await base.transcribe(audio)).text);
+
+  const withBase = await base.restore((await other.adapt([{ audio, text }])).save());
+  assert.match(withBase.report.fallback, /no voice for this model \(whisper-base\)/);
+  await withBase.add([]);
+  for (const attune of [other, base]) {
+    assert.equal((await attune.restore(withBase.save())).report.fallback, null);
+  }
+});
 
 test("bad input is named, and leaves the recogniser working", async () => {
   const attune = await Attune.load({ model: join(project, "node_modules/attune-speech/model") });

@@ -2,14 +2,15 @@
 
 import { createHash } from "node:crypto";
 import { cpSync, existsSync, readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
-import { basename, join } from "node:path";
+import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { packSamples } from "./samples.js";
+import { copyInVolumes } from "./volumes.js";
 
 /** Fetched only when the page asks for them. */
 const ON_DEMAND = /^(model\/|samples\/|decoder)/;
 /** `scripts/fetch-encoder` leaves them in `target/encoder`. */
-const WHISPER_PARTS = ["encoder.attune", "decoder.attune"];
+const WHISPER_PARTS = ["encoder", "decoder", "small/second-encoder", "small/decoder"];
 /** What `attune reproduce` and `attune evaluate` measured, for the page to show beside its own. */
 const FIGURES = ["papers.json", "headlines.json", "typical.json"];
 const PLACEHOLDER = "{ hashes: {}, essential: [] }";
@@ -43,15 +44,27 @@ export function writeServiceWorker(site) {
   writeFileSync(join(site, "sw.js"), source.replace(PLACEHOLDER, JSON.stringify(release)));
 }
 
+/**
+ * Each part's name, and the size of all its volumes.
+ * @param {string} folder
+ */
+function partsIn(folder) {
+  /** @type {Map<string, number>} */
+  const sizes = new Map();
+  for (const path of filesIn(folder)) {
+    const name = path.match(/^(.*)\.attune(\.\d+)?$/)?.[1];
+    if (name) sizes.set(name, (sizes.get(name) ?? 0) + statSync(join(folder, path)).size);
+  }
+  return [...sizes];
+}
+
 /** @param {string} site */
 function finish(site) {
   for (const name of WHISPER_PARTS) {
-    const file = new URL(`../../target/encoder/${name}`, import.meta.url);
-    if (existsSync(file)) cpSync(file, join(site, "model", name));
+    const file = new URL(`../../target/encoder/${name}.attune`, import.meta.url);
+    if (existsSync(file)) copyInVolumes(fileURLToPath(file), join(site, "model", dirname(name)));
   }
-  const parts = filesIn(join(site, "model"))
-    .filter((name) => name.endsWith(".attune"))
-    .map((name) => [basename(name, ".attune"), statSync(join(site, "model", name)).size]);
+  const parts = partsIn(join(site, "model"));
   for (const name of FIGURES) {
     const file = new URL(`../../static/${name}`, import.meta.url);
     if (existsSync(file)) cpSync(file, join(site, name));

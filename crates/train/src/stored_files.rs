@@ -3,7 +3,7 @@
 use crate::data::{files_within, read_bytes};
 use attune_core::model::Parts;
 use attune_core::recogniser::Profile;
-use attune_core::store::Stored;
+use attune_core::store::{self, Stored};
 use attune_core::{Error, ErrorKind, Result};
 use std::fs;
 use std::path::Path;
@@ -24,10 +24,22 @@ pub fn read_model(folder: &Path) -> Result<Parts> {
     for path in files_within(folder, 0)? {
         let is_part = path.extension() == Some(Parts::EXTENSION.as_ref()) && path != acoustic;
         if let Some(name) = path.file_stem().and_then(|name| name.to_str()).filter(|_| is_part) {
-            parts.insert(name, read_bytes(&path)?).map_err(|error| error.at(folder.display()))?;
+            parts.insert(name, read_volumes(&path)?).map_err(|error| error.at(folder.display()))?;
         }
     }
     Ok(parts)
+}
+
+/// In a site's model folder, a large part goes on in `NAME.attune.2` and so on.
+fn read_volumes(first: &Path) -> Result<Vec<u8>> {
+    let mut bytes = read_bytes(first)?;
+    for volume in (2..).map(|number| first.with_added_extension(number.to_string())) {
+        if !volume.exists() || store::checksum(&bytes).is_ok() {
+            break;
+        }
+        bytes.extend(read_bytes(&volume)?);
+    }
+    Ok(bytes)
 }
 
 pub fn read_profile(path: &Path) -> Result<Profile> {

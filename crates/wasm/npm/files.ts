@@ -9,6 +9,7 @@ import { failure } from "./errors.js";
 const PREBUNDLED = /\/\.vite\/deps[^/]*\//;
 
 export const DECODER_PACKAGE = "attune-speech-decoder";
+export const SMALL_PACKAGE = "attune-speech-small";
 
 /** Through a variable, so that bundlers leave Node's modules and optional ones alone. */
 export function importUnbundled(name: string) {
@@ -34,10 +35,19 @@ export function ownFile(url: URL): URL {
 }
 
 /** A string is relative to the page, or in Node to the working directory. */
-export async function fileUrl(place: string | URL): Promise<URL> {
-  const address = String(place).replace(PREBUNDLED, `/${DECODER_PACKAGE}/`);
+export async function fileUrl(place: string | URL, owner = DECODER_PACKAGE): Promise<URL> {
+  const address = String(place).replace(PREBUNDLED, `/${owner}/`);
   if (/^(https?|file):/.test(address) || "location" in globalThis) return fromPage(address);
   return (await importUnbundled("node:url")).pathToFileURL(address);
+}
+
+/** The addresses of the `weights` option. */
+export async function weightUrls(weights: Record<string, string | URL>) {
+  const addresses: Record<string, string> = {};
+  for (const [name, place] of Object.entries(weights)) {
+    addresses[name] = (await fileUrl(place, SMALL_PACKAGE)).href;
+  }
+  return addresses;
 }
 
 export async function folderUrl(folder: string | URL): Promise<URL> {
@@ -68,4 +78,32 @@ export async function read(url: URL, remedy = "Point `model` at a whole model fo
   const bytes = await readIfPresent(url);
   if (bytes) return bytes;
   throw failure("missing-part", `${url} does not exist. ${remedy}.`);
+}
+
+/** The length that the header of a part gives it, or 0 if this is no part. */
+function wholeLength(start: Uint8Array): number {
+  const lengthAt = 9 + (start[6] ?? 0);
+  const isPart = new TextDecoder().decode(start.subarray(0, 6)) === "ATTUNE";
+  if (!isPart || start.length < lengthAt + 4) return 0;
+  return lengthAt + 8 + new DataView(start.buffer, start.byteOffset).getUint32(lengthAt, true);
+}
+
+/** Some hosts refuse a file of over 25 MiB, so a larger part comes in volumes of this size. */
+const VOLUME = 25 * 2 ** 20;
+
+/** A part from its first file, and from any further volumes, which are numbered from 2. */
+export async function completed(
+  first: Uint8Array,
+  volume: (number: number) => Promise<Uint8Array>,
+): Promise<Uint8Array> {
+  const count = first.length === VOLUME ? Math.ceil(wholeLength(first) / VOLUME) : 1;
+  if (count <= 1) return first;
+  const rest = await Promise.all(Array.from({ length: count - 1 }, (_, at) => volume(at + 2)));
+  const whole = new Uint8Array(rest.reduce((length, bytes) => length + bytes.length, VOLUME));
+  let filled = 0;
+  for (const bytes of [first, ...rest]) {
+    whole.set(bytes, filled);
+    filled += bytes.length;
+  }
+  return whole;
 }

@@ -1,7 +1,9 @@
 /** A model's parts, each read when it is first needed. */
 
 import { Engine } from "./attune_wasm.js";
+import { failure } from "./errors.js";
 import {
+  completed,
   DECODER_PACKAGE,
   fileUrl,
   folderUrl,
@@ -9,10 +11,11 @@ import {
   ownFile,
   read,
   readIfPresent,
+  SMALL_PACKAGE,
 } from "./files.js";
 import { start } from "./instance.js";
-import { PARTS } from "./parts.js";
-import type { LoadOptions } from "./types.js";
+import { FILES } from "./parts.js";
+import type { FamilyName, LoadOptions } from "./types.js";
 
 /** Whisper's weights are the parts that a whole model folder may lack. */
 const REMEDIES: Record<string, string | undefined> = {
@@ -20,20 +23,32 @@ const REMEDIES: Record<string, string | undefined> = {
   decoder: `The joint family needs it: install ${DECODER_PACKAGE}, and in a browser pass its \`decoder\` to \`load\``,
 };
 
+const SMALL_REMEDY = `Whisper small needs it: install ${SMALL_PACKAGE}, and in a browser pass its \`weights\` to \`load\``;
+
+/** A size implies the family that has sizes. */
+export function familyOf({ family, size }: LoadOptions): FamilyName | undefined {
+  if (size === undefined) return family;
+  if (size !== "base" && size !== "small") {
+    throw failure("invalid-option", `there is no size called "${size}". Choose base or small.`);
+  }
+  if (family === undefined || family === "joint") return "joint";
+  throw failure("invalid-option", `the ${family} family has no sizes. Use \`size\` with joint.`);
+}
+
 export class Model {
   private constructor(
     readonly engine: Engine,
-    private readonly locate: (part: string) => URL,
+    private readonly locate: (file: string) => URL,
     private readonly options: LoadOptions,
   ) {}
 
   static async load(options: LoadOptions): Promise<Model> {
     const folder = options.model === undefined ? undefined : await folderUrl(options.model);
-    const locate = (part: string) => (folder ? new URL(`${part}.attune`, folder) : ownPart(part));
+    const locate = (file: string) => (folder ? new URL(file, folder) : inPackage(file));
     const [acoustic, language, spelling] = await Promise.all([
-      read(locate("acoustic")),
-      readIfPresent(locate("language")),
-      readIfPresent(locate("spelling")),
+      read(locate("acoustic.attune")),
+      readIfPresent(locate("language.attune")),
+      readIfPresent(locate("spelling.attune")),
       start(read),
     ]);
     const [lexicon, arpa] = [options.lexicon, options.languageModel].map((file) =>
@@ -48,27 +63,45 @@ export class Model {
       const file = await this.#read(name);
       if (file) this.engine.addPart(name, file);
     };
-    await Promise.all(names.map(add));
+    const hasOwnEncoder = this.options.size === "small" && names.includes("decoder");
+    await Promise.all([...names, ...(hasOwnEncoder ? ["second-encoder"] : [])].map(add));
   }
 
   async #read(name: string): Promise<Uint8Array | undefined> {
-    const url = this.locate(name);
+    const file = `${name}.attune`;
+    const url = this.locate(file);
     if (name.endsWith("-language")) {
       return this.options.languageModel ? undefined : readIfPresent(url);
     }
-    if (name !== "decoder") return read(url, REMEDIES[name]);
-    const given = this.options.decoder ?? (await installedDecoder());
-    return read(given ? await fileUrl(given) : url, REMEDIES[name]);
+    if (name !== "decoder" && name !== "second-encoder") return read(url, REMEDIES[name]);
+    if (this.options.size === "small") return this.#readSmall(file);
+    const given = this.options.decoder ?? (await installed(DECODER_PACKAGE))?.decoder;
+    const first = await read(given ? await fileUrl(given) : url, REMEDIES[name]);
+    // The end of base's decoder is in this package, wherever its start has been put.
+    return completed(first, async (number) => {
+      const volume = `${file}.${number}`;
+      const own = given ? undefined : await readIfPresent(this.locate(volume));
+      return own ?? read(inPackage(volume), "Build the package again, with Whisper's weights");
+    });
+  }
+
+  async #readSmall(file: string): Promise<Uint8Array> {
+    const weights = this.options.weights ?? (await installed(SMALL_PACKAGE))?.weights;
+    const volume = async (name: string) => {
+      const given = weights?.[name];
+      return read(given ? await fileUrl(given, SMALL_PACKAGE) : this.locate(name), SMALL_REMEDY);
+    };
+    return completed(await volume(file), (number) => volume(`${file}.${number}`));
   }
 }
 
-function ownPart(part: string): URL {
+function inPackage(file: string): URL {
   // A part that the package was built without is looked for where it would have been.
-  const own = (name: string) => PARTS[name] && ownFile(PARTS[name]());
-  return own(part) ?? new URL(`${part}.attune`, own("acoustic"));
+  const own = (name: string) => FILES[name] && ownFile(FILES[name]());
+  return own(file) ?? new URL(file, own("acoustic.attune"));
 }
 
-/** Node finds the optional package by itself. A bundler would fail where it is not installed. */
-async function installedDecoder(): Promise<URL | undefined> {
-  return (await importUnbundled(DECODER_PACKAGE).catch(() => undefined))?.decoder;
+/** Node finds an optional package by itself. A bundler would fail where it is not installed. */
+function installed(name: string): Promise<Pick<LoadOptions, "decoder" | "weights"> | undefined> {
+  return importUnbundled(name).catch(() => undefined);
 }

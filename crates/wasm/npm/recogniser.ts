@@ -4,7 +4,7 @@ import { Engine, Enrolment, formatSegments, type Voice } from "./attune_wasm.js"
 import { freedProfile, freedRecogniser } from "./errors.js";
 import { bytesOf, inMemory, withAudio } from "./input.js";
 import { type Learnt, learn, requireList } from "./learning.js";
-import { Model } from "./model.js";
+import { familyOf, Model } from "./model.js";
 import { openStream, transcribe } from "./stream.js";
 import type {
   AdaptOptions,
@@ -47,12 +47,13 @@ export class Attune {
 
   /** Loads the engine and the model. What only adaptation needs is loaded when it is first used. */
   static async load(options: LoadOptions = {}): Promise<Attune> {
+    const family = familyOf(options);
     const model = await Model.load(options);
     try {
       model.engine.addWords(ownWords(options));
-      await model.add(model.engine.partsForFamily(options.family));
+      await model.add(model.engine.partsForFamily(family));
       options.signal?.throwIfAborted();
-      return new Attune(model, options.family);
+      return new Attune(model, family);
     } catch (error) {
       model.engine.free();
       throw error;

@@ -2,7 +2,7 @@
 
 import { Connection } from "./connection.js";
 import { endedStream, freedProfile } from "./errors.js";
-import { fileUrl, folderUrl } from "./files.js";
+import { fileUrl, folderUrl, weightUrls } from "./files.js";
 import { channelsOf, isAudioBuffer } from "./samples.js";
 import type { Service } from "./service.js";
 import type {
@@ -41,11 +41,13 @@ export class AttuneWorker {
     this.#connection = connection;
   }
 
-  static async load({ model, decoder, ...options }: LoadOptions = {}): Promise<AttuneWorker> {
+  static async load(options: LoadOptions = {}): Promise<AttuneWorker> {
+    const { model, decoder, weights } = options;
     // They are relative to the page, which the worker does not know.
     const places = {
       model: model === undefined ? undefined : (await folderUrl(model)).href,
       decoder: decoder === undefined ? undefined : (await fileUrl(decoder)).href,
+      weights: weights ? await weightUrls(weights) : undefined,
     };
     const connection = await Connection.open();
     try {

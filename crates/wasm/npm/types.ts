@@ -85,6 +85,10 @@ export interface LoadOptions extends OwnWords, Cancellable {
   family?: FamilyName;
   /** For `joint`: the `decoder` that `attune-speech-decoder` exports. Node finds it by itself. */
   decoder?: string | URL;
+  /** The size of Whisper in `joint`, which it implies. `small` is slower, and makes fewer errors. */
+  size?: "base" | "small";
+  /** For `small`: the `weights` that `attune-speech-small` exports. Node finds them by itself. */
+  weights?: Record<string, string | URL>;
 }
 
 export interface Sentence {

@@ -10,7 +10,7 @@ use serde::de::DeserializeOwned;
 use web_sys::File;
 
 /// The model parts that every recognition needs.
-const FIRST_PARTS: [&str; 3] = ["acoustic", "language", "spelling"];
+pub(super) const FIRST_PARTS: [&str; 3] = ["acoustic", "language", "spelling"];
 const MOST_RESTARTS: u32 = 2;
 
 impl App {
@@ -149,10 +149,12 @@ impl App {
         progress: &dyn Fn(usize),
     ) -> Result<Bytes, Problem> {
         progress(0);
-        let path = format!("model/{name}.attune");
-        let size = self.state().size_of(name);
-        let file = network::download(&path, size, progress).await?;
-        self.keep_offline(Some(path));
+        let volumes = self.state().site.volumes(name);
+        if volumes.is_empty() {
+            return Err(format!("This site was built without {name}.attune."));
+        }
+        let file = network::download(&volumes, progress).await?;
+        volumes.into_iter().for_each(|(path, _)| self.keep_offline(Some(path)));
         Ok(file.into())
     }
 
@@ -197,7 +199,13 @@ impl App {
             let mut parts = Vec::new();
             for file in &chosen {
                 if let Some(name) = file.name().strip_suffix(".attune") {
-                    parts.push((name.to_owned(), files::read(file).await?));
+                    // In a site's model folder, a large part goes on in further files.
+                    let named = |wanted: String| chosen.iter().find(|file| file.name() == wanted);
+                    let mut bytes = files::read(file).await?;
+                    for volume in (2..).map_while(|n| named(format!("{name}.attune.{n}"))) {
+                        bytes.extend_from_slice(&files::read(volume).await?);
+                    }
+                    parts.push((name.to_owned(), bytes));
                 }
             }
             app.load(parts.clone()).await?;

@@ -15,6 +15,7 @@ mod takes;
 mod transcribing;
 mod transcripts;
 mod untexted;
+mod whisper_small;
 mod words;
 
 use crate::browser::microphone::Microphone;
@@ -42,6 +43,8 @@ pub struct Shared {
     engine: RefCell<Option<Worker>>,
     /// The worker that decodes files. It runs only while files are being opened.
     decoder: RefCell<Option<Worker>>,
+    /// The engine with Whisper small. It runs only while it transcribes a file.
+    file_engine: RefCell<Option<Worker>>,
     /// Crashes since the engine last finished its work.
     crashes: Cell<u32>,
     /// Counts the times that an engine has been given a model.
@@ -129,6 +132,7 @@ impl App {
 
     fn release(&self, place: Place, outcome: Result<(), Problem>) {
         self.decoder.take();
+        self.file_engine.take();
         self.update(|state| state.busy = None);
         if let Err(problem) = outcome {
             self.notify(place, true, problem);

@@ -103,6 +103,19 @@ impl App {
     }
 
     pub fn transcribe_file(&self, file: File) {
+        self.transcribe_after(file, Self::await_chosen_model);
+    }
+
+    pub fn transcribe_file_with_small(&self, file: File) {
+        self.transcribe_after(file, Self::start_small);
+    }
+
+    /// `load` readies the model that is to hear the file.
+    fn transcribe_after(
+        &self,
+        file: File,
+        load: impl AsyncFnOnce(&Self) -> Result<(), Problem> + 'static,
+    ) {
         let is_free = self.state().is_free();
         if is_free && !self.may_leave_transcript() {
             return;
@@ -110,9 +123,9 @@ impl App {
         self.exclusively(Place::Using, "Transcribing the file…", async move |app| {
             let _awake = WakeLock::request();
             let named = |problem| format!("{}: {problem}", file.name());
-            app.await_chosen_model().await.map_err(named)?;
+            load(app).await.map_err(named)?;
             let read = async {
-                app.ask(app.begin_source(Some(file.name()), SAMPLE_RATE)).await?;
+                app.ask_transcriber(app.begin_source(Some(file.name()), SAMPLE_RATE)).await?;
                 app.stream(&file).await.map_err(named)
             };
             let read = read.await;
@@ -131,7 +144,7 @@ impl App {
                 }
                 _ => return Err(super::UNEXPECTED.into()),
             };
-            self.ask(Request::Samples(vec![samples])).await?;
+            self.ask_transcriber(Request::Samples(vec![samples])).await?;
             self.source(|source| source.progress = share);
             if self.state().source.as_ref().is_none_or(|source| source.is_cancelled) {
                 let note = "Stopped. The transcript has what was heard up to there.";
@@ -147,7 +160,7 @@ impl App {
     }
 
     pub(super) async fn finish_transcript(&self) -> Result<(), Problem> {
-        let finished = self.ask(Request::Finish).await;
+        let finished = self.ask_transcriber(Request::Finish).await;
         let source = self.update(|state| state.source.take());
         finished?;
         let Some(Source { has_given_words, open_line, is_cancelled, .. }) = source else {

@@ -7,30 +7,36 @@ use serde::de::DeserializeOwned;
 use wasm_bindgen::prelude::*;
 use web_sys::{Blob, ReadableStreamDefaultReader, Response};
 
-/// Calls `progress` with the bytes received so far. A body that is not of the `expected` size was
-/// cut off, which some browsers do not report. That size is allocated at once, because a growing
-/// buffer would leave WebAssembly's memory larger for good.
+/// Joins some files, each given with its size, and calls `progress` with the bytes received so far.
+/// The whole is allocated at once, because a growing buffer would leave WebAssembly's memory larger
+/// for good.
 pub async fn download(
-    path: &str,
-    expected: usize,
+    files: &[(String, usize)],
     progress: &dyn Fn(usize),
 ) -> Result<Vec<u8>, Problem> {
     let _awake = offline::keep_awake();
-    let body = async {
-        let body = respond(path).await?.body().ok_or(JsValue::NULL)?;
-        let reader: ReadableStreamDefaultReader = body.get_reader().unchecked_into();
-        let mut bytes = Vec::with_capacity(expected);
-        loop {
-            let chunk: JsValue = settled(reader.read()).await?;
-            if property(&chunk, "done").is_truthy() {
-                return Ok(bytes);
-            }
-            bytes.extend(Uint8Array::new(&property(&chunk, "value")).to_vec());
-            progress(bytes.len());
+    let mut bytes = Vec::with_capacity(files.iter().map(|(_, size)| size).sum());
+    for (path, size) in files {
+        let expected = bytes.len() + size;
+        // A body of another size was cut off, which some browsers do not report.
+        if append(path, &mut bytes, progress).await.is_err() || bytes.len() != expected {
+            return Err(failed(path));
         }
-    };
-    let body: Result<_, JsValue> = body.await;
-    body.ok().filter(|bytes| bytes.len() == expected).ok_or_else(|| failed(path))
+    }
+    Ok(bytes)
+}
+
+async fn append(path: &str, bytes: &mut Vec<u8>, progress: &dyn Fn(usize)) -> Result<(), JsValue> {
+    let body = respond(path).await?.body().ok_or(JsValue::NULL)?;
+    let reader: ReadableStreamDefaultReader = body.get_reader().unchecked_into();
+    loop {
+        let chunk: JsValue = settled(reader.read()).await?;
+        if property(&chunk, "done").is_truthy() {
+            return Ok(());
+        }
+        bytes.extend(Uint8Array::new(&property(&chunk, "value")).to_vec());
+        progress(bytes.len());
+    }
 }
 
 pub async fn blob(path: &str, expected: usize) -> Result<Blob, Problem> {

@@ -137,6 +137,8 @@ pub struct LargeModels {
     /// The family that is to hear new speech. `None` is the small model.
     pub chosen: Option<String>,
     pub loading: Option<Loading>,
+    /// Whisper small is loaded for each file, beside the chosen model.
+    pub loading_small: Option<Loading>,
     /// The parts that the engine has been sent.
     pub sent: BTreeSet<String>,
     pub started: BTreeSet<String>,

@@ -15,6 +15,15 @@ pub struct Site {
     pub samples: Vec<Sample>,
 }
 
+impl Site {
+    /// The files that hold a part, in order. A large one goes on in `NAME.attune.2` and so on.
+    pub fn volumes(&self, part: &str) -> Vec<(String, usize)> {
+        let first = format!("model/{part}.attune");
+        let paths = std::iter::once(first.clone()).chain((2..).map(|n| format!("{first}.{n}")));
+        paths.map_while(|path| self.files.iter().find(|file| file.0 == path).cloned()).collect()
+    }
+}
+
 #[derive(Clone, PartialEq, Deserialize)]
 pub struct Sample {
     pub label: String,

@@ -76,7 +76,8 @@ fn offline(app: &App, state: &State) -> Html {
     let mut kinds = Vec::from_iter(missing().filter_map(|(path, _)| match &path[..] {
         path if path.starts_with("decoder") => Some("opening files"),
         path if path.starts_with("samples/") => Some("sample speakers"),
-        path if large.iter().any(|part| part == path) => Some("the larger models"),
+        path if path.starts_with("model/small/") => Some("the larger models"),
+        path if large.iter().any(|part| path.starts_with(part)) => Some("the larger models"),
         path if path.ends_with(".attune") => Some("some methods"),
         _ => None,
     }));

@@ -2,9 +2,10 @@
 
 use crate::app::App;
 use crate::state::{Loading, Place, State, Status, View};
-use crate::view::controls::{button, click};
+use crate::view::controls::{button, click, file_picker, on};
 use crate::view::{notices, wording};
 use attune_messages::{FineTuning, JOINT, NEURAL};
+use web_sys::File;
 use yew::prelude::*;
 
 /// Each model's family, name and merits. The small one has no family of its own.
@@ -52,13 +53,35 @@ fn option(
 pub fn loading(app: &App, state: &State, view: View) -> Html {
     match state.large.loading.filter(|_| state.large.is_awaited()) {
         _ if state.view() != view => html!(),
-        Some(Loading::Downloading { received, total }) => {
+        Some(loading) => progress(loading),
+        None => notices::at(app, state, Place::Model),
+    }
+}
+
+fn progress(loading: Loading) -> Html {
+    match loading {
+        Loading::Downloading { received, total } => {
             notices::progress("Downloading", received, total)
         }
-        Some(Loading::Starting) => {
-            html! { <p class="hint" role="status">{ "Starting the model…" }</p> }
-        }
-        None => notices::at(app, state, Place::Model),
+        Loading::Starting => html! { <p class="hint" role="status">{ "Starting the model…" }</p> },
+    }
+}
+
+/// The offer of Whisper small, if the site was built with it.
+pub fn whisper_small(app: &App, state: &State) -> Html {
+    let Some(size) = app.small_size() else { return html!() };
+    let label = format!("Use a larger Whisper on a file ({})…", wording::megabytes(size));
+    let chosen =
+        on(app, |app, mut files: Vec<File>| app.transcribe_file_with_small(files.remove(0)));
+    html! {
+        <div id="whisper-small" class="stack">
+            <div class="row">{ file_picker(&label, false, state.is_free(), chosen) }</div>
+            <p class="hint">
+                { "That is OpenAI's Whisper small. It makes fewer mistakes than the accurate model, and \
+                   takes several times as long. It listens for your own words, but does not know your voice." }
+            </p>
+            if let Some(loading) = state.large.loading_small { { progress(loading) } }
+        </div>
     }
 }
 

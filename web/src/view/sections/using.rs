@@ -71,6 +71,7 @@ pub fn view(app: &App, state: &State) -> Html {
                     { file_picker("Open a phrase list…", false, state.is_free(), first(App::open_phrases)) }
                 }
             </div>
+            if state.vocabulary == Vocabulary::Free { { models::whisper_small(app, state) } }
             { notices::at(app, state, Place::Using) }
         </div>
         { transcript::view(app, state) }

@@ -19,6 +19,7 @@ import {
   convert,
   joined,
   scratch,
+  sentences,
   shortSentences,
   spoken,
   upload,
@@ -174,8 +175,10 @@ test("files of every kind", async (t) => {
 // The native tests of the session go on to ten minutes and two hundred takes.
 test("many takes and a long recording's are kept and listed", async (t) => {
   const { page } = await open(t, { query: "?method=map&curves=" });
-  const all = shortSentences(17);
-  const [short, turns] = [all.slice(0, 7), all.slice(7)];
+  const short = shortSentences(7);
+  const isNew = ({ text }) => short.every((one) => one.text !== text);
+  const turns = sentences(13).filter(isNew).slice(0, 6);
+  const all = [...short, ...turns];
   const cue = ({ text }, at) =>
     `00:00:0${at},000 --> 00:00:0${at},500\n${"DP"[at % 2]}: ${text}\n\n`;
   const talk = convert(["-i", joined(turns), "-af", "apad=whole_dur=35"]);

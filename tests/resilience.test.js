@@ -66,6 +66,14 @@ test("stored records", async (t) => {
       assert.equal(await page.locator(".problem").count(), 0);
     },
   );
+  await t.test("the third version's open: a take that was insisted on, and a passage", async () => {
+    await reloadWith(page, fixture(3));
+    await settled(page, 1);
+    assert.equal(await page.locator(".guess, .take .warning").count(), 0);
+    await button(page.locator("#transcripts"), "Open").click();
+    await page.getByText("learnt", { exact: true }).waitFor();
+    assert.deepEqual(await passages(page), ["Zebras juggle walnuts."]);
+  });
   await t.test("damaged and newer ones are explained and left as they are", () => unreadable(page));
 });
 

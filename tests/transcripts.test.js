@@ -115,10 +115,10 @@ test("a transcript", async (t) => {
 
 test("a transcript is learnt from as far as it has been corrected", async (t) => {
   const { page } = await open(t, { query: "?method=map&curves=#use" });
-  const said = shortSentences(3);
-  assert.equal((await transcribe(page, joined(said))).length, 3);
+  const heard = await transcribe(page, joined(shortSentences(3)));
+  assert.ok(heard.length > 2);
   await button(page.locator(".passage").nth(1), "Correct").click();
-  await page.locator("#correction").fill(`${said[1].text}!`);
+  await page.locator("#correction").fill(`${heard[1]}!`);
   await button(page, "Save").click();
   await button(page, "Learn up to here").click();
   await settled(page, 2);

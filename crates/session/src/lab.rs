@@ -10,7 +10,6 @@ use attune_core::model::{SILENCE, Voice};
 use attune_core::recogniser::{Idiolect, Listener, Pipeline, Recogniser, Vocabulary};
 use attune_core::score::comparable;
 use attune_core::search::DecodeOptions;
-use attune_core::transcribe::speech_in;
 use attune_messages::{Adaptation, Problem, Row, TakeId};
 use std::collections::{BTreeMap, HashMap};
 use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher, Hash};
@@ -40,7 +39,7 @@ pub struct Take {
 
 impl Take {
     pub fn new(recogniser: &Recogniser, text: String, seconds: f32, sentence: Example) -> Self {
-        let text_key = digest(comparable(&recogniser.words(&speech_in(&text).unwrap_or_default())));
+        let text_key = digest(comparable(&recogniser.words(&text)));
         let values = sentence.clip.cepstra().frames.values();
         let sound_key = digest(Vec::from_iter(values.iter().map(|value| value.to_bits())));
         Self {

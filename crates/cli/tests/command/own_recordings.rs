@@ -1,7 +1,7 @@
 //! `adapt` and `profile`, as someone with a folder of phone recordings uses them.
 
 use crate::profiles::SENTENCES;
-use crate::support::{Ran, Scratch};
+use crate::support::{Ran, Scratch, checkout};
 
 /// The first two sentences in `first`, and the others in `later`.
 fn recordings() -> Scratch {
@@ -132,6 +132,10 @@ fn the_joint_voice_is_learnt_too_once_its_weights_are_cached() {
     let made = run("adapt --data first --out me");
     assert!(made.ok && made.out.contains("the joint model made"), "{}{}", made.out, made.err);
     assert!(run("profile me --remove-sentence 2").out.contains("joint model: learnt"));
+    let mut second = scratch.command_with_cache("adapt --rebuild me --no-test --whisper");
+    assert!(Ran::of(second.arg(checkout().join("crates/cli/tests/fixtures/checkpoints/turbo"))).ok);
+    let shown = run("profile me").out;
+    assert!(shown.contains("whisper-base") && shown.matches("whisper-").count() == 2, "{shown}");
     let heard = scratch.succeeds("transcribe later/a.wav --profile me");
     assert!(
         heard.out.starts_with("We should leave early") && heard.err.is_empty(),

@@ -24,7 +24,7 @@ const MARGIN: f64 = 0.25;
 /// A window does not span a longer pause, in seconds.
 const LONGEST_PAUSE: f64 = 4.0;
 /// Transcribers leave out fillers, repeats and backchannels, so a window may span this many seconds
-/// of speech that its text does not have.
+/// of speech that its text does not have. Within a sentence it may span twice as much.
 const LONGEST_ASIDE: f64 = 1.5;
 /// The aligner misses words that are mumbled or talked over. A window may span this many in a row,
 /// and each explains this many seconds of speech.
@@ -102,10 +102,11 @@ fn drop_unfinished_sentence(found: &mut Vec<Found>) {
 fn goes_on(cepstra: &Cepstra, word: &Found, next: &Found) -> bool {
     let (missed, gap) = (next.place - word.place - 1, word.time.end..next.time.start);
     let (seconds, explained) = (gap.end - gap.start, SECONDS_PER_WORD * missed as f64);
+    let aside = if ends_sentence(word.text) { LONGEST_ASIDE } else { 2.0 * LONGEST_ASIDE };
     missed <= MOST_MISSED
         && explained <= LONGEST_ASIDE + 2.0 * seconds
         && seconds <= LONGEST_PAUSE + explained
-        && seconds_of_speech(cepstra, gap) <= LONGEST_ASIDE + explained
+        && seconds_of_speech(cepstra, gap) <= aside + explained
 }
 
 /// The detector judges a quarter of a second at a time.

@@ -23,7 +23,13 @@ import {
   visitor,
 } from "./support/page.js";
 import { trickle } from "./support/server.js";
-import { asMicrophone, needsEncoder, shortSentences, spokenInDutch } from "./support/speech.js";
+import {
+  asMicrophone,
+  needsEncoder,
+  shortSentences,
+  spoken,
+  spokenInDutch,
+} from "./support/speech.js";
 import { stored } from "./support/store.js";
 
 const open = await visitor();
@@ -109,13 +115,26 @@ test("the accurate one comes first, and a file waits for it", needsEncoder, asyn
   assert.equal(await page.locator("#speak").getAttribute("aria-disabled"), "true");
   const heard = await transcribe(page, file);
   const native = attune("recognize", "--family", "joint", "--format", "text", file);
-  assert.equal(heard.join(" "), native.trim());
+  assert.deepEqual(heard, native.trim().split("\n"));
 
   await t.test("speech in another language is marked", async () => {
     const warning = page.locator(".passage .warning", { hasText: "may not be English" });
     assert.equal(await warning.count(), 0);
     await transcribe(page, spokenInDutch());
     assert.equal(await warning.count(), 1);
+  });
+
+  await t.test("each sentence is a passage, and a style is obeyed and remembered", async () => {
+    const { file } = spoken("Good morning. New paragraph. How are you today?");
+    const obey = () => button(page, "Obey “comma” and “new paragraph”");
+    assert.match((await transcribe(page, file)).join(" "), /new paragraph/i);
+    await obey().click();
+    await page.reload();
+    await started(page, "accurate");
+    assert.equal(await obey().getAttribute("aria-pressed"), "true");
+    const obeyed = await transcribe(page, file);
+    assert.ok(obeyed.length === 2 && !/paragraph/i.test(obeyed.join(" ")), `${obeyed}`);
+    await obey().click();
   });
 
   await t.test("dictation is previewed, and then written", async () => {
@@ -228,9 +247,10 @@ test("Whisper small is offered for files, if the site has it", needsEncoder, asy
   await choose(page, "larger Whisper", file);
   await ready(page);
   const native = attune("recognize", "--family", "joint", "--format", "text", file);
-  assert.equal((await passages(page)).join(" "), native.trim());
+  const lines = native.trim().split("\n");
+  assert.deepEqual(await passages(page), lines);
   assert.deepEqual(asked, ["second-encoder.attune", "decoder.attune", "decoder.attune.2"]);
-  assert.notEqual((await transcribe(page, file)).join(" "), native.trim(), "the choice stays");
+  assert.notDeepEqual(await transcribe(page, file), lines, "the choice stays");
 });
 
 test("a site without the encoder says so, and works", async (t) => {

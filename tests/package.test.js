@@ -243,6 +243,13 @@ test(
     const { file, text } = spoken("Good morning, how are you today?");
     const [audio, shares] = [await readFile(file), []];
     assert.match((await attune.transcribe(audio)).text, /^Good morning. how are you today\?$/i);
+    const dictated = await readFile(spoken("Good morning. New paragraph. How are you today?").file);
+    const { segments } = await attune.transcribe(dictated, { spokenPunctuation: true });
+    assert.deepEqual(
+      segments.map(({ breaks, doubt }) => [breaks, doubt]),
+      [0, 2].map((breaks) => [breaks, null]),
+    );
+    await assert.rejects(attune.transcribe(audio, { wording: "tidy" }), { kind: "invalid-option" });
     const learnt = await attune.adapt([{ audio, text }], {
       onProgress: (share) => shares.push(share),
     });

@@ -16,8 +16,8 @@ mod recording;
 
 use clap::{Parser, Subcommand};
 use commands::{
-    adapt, align, cross_lingual, evaluate, export, measure, methods, prepare, profile, recognize,
-    reproduce, train, transcribe,
+    adapt, align, calibrate, cross_lingual, evaluate, export, measure, methods, prepare, profile,
+    recognize, reproduce, train, transcribe,
 };
 use std::num::NonZeroUsize;
 use std::process::ExitCode;
@@ -56,6 +56,8 @@ enum Command {
     FetchEncoder(prepare::EncoderArgs),
     /// Train a model and its speaker bases
     Train(train::Args),
+    /// Fit a model's confidences, and the weights of the joint family's two passes
+    Calibrate(calibrate::Args),
     /// Run the papers' experiments and test their claims
     Reproduce(reproduce::Args),
     /// Build an SGMM for a language with little speech from another language's, and compare
@@ -95,6 +97,7 @@ fn main() -> ExitCode {
         Command::Methods => methods::run(),
         Command::FetchEncoder(args) => prepare::encoder(&args),
         Command::Train(args) => train::run(&args),
+        Command::Calibrate(args) => calibrate::run(&args),
         Command::Reproduce(args) => reproduce::run(&args),
         Command::CrossLingual(args) => cross_lingual::run(&args),
         Command::Measure(args) => measure::run(&args),

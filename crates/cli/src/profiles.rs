@@ -19,13 +19,17 @@ pub fn read_to_update(path: &Path) -> Result<Profile> {
 }
 
 /// Learns the joint family's voice from the profile's `sentences`, with a bar that is named `stage`.
+/// It goes on from the profile's voice, if that was learnt from the first `known` of them.
 pub fn with_learnt_voice(
     profile: Profile,
     recogniser: &Recogniser,
     sentences: &[&Example],
+    known: Option<usize>,
     stage: &str,
 ) -> Result<Profile> {
-    let mut trainer = enrol::trainer(recogniser, sentences, profile.family()?, profile.settings())?;
+    let (choice, earlier) =
+        ((profile.family()?, profile.settings()), profile.voice_for(recogniser.parts()));
+    let mut trainer = enrol::trainer(recogniser, sentences, choice, earlier.zip(known))?;
     let bar = Bar;
     bar.begin(stage, 100);
     while trainer.step() {

@@ -4,7 +4,7 @@ use crate::console;
 pub use crate::raw::RawArgs;
 use crate::raw::RawAudio;
 use attune_core::audio::Warning;
-use attune_core::transcribe::{Segmenter, Stream, Utterance};
+use attune_core::transcribe::{Context, Contexts, Segmenter, Stream, Utterance};
 use attune_core::{Error, Result, SAMPLE_RATE};
 use attune_train::Progress as _;
 use attune_train::data::open_audio;
@@ -32,12 +32,13 @@ pub fn utterances(
     path: &Path,
     raw: &RawArgs,
     segmenter: Segmenter,
-    mut take: impl FnMut(Utterance, Progress),
+    mut take: impl FnMut((Utterance, Context), Progress),
 ) -> Result<Recording> {
+    let mut contexts = Contexts::default();
     let mut hand_on = |utterances: Vec<Utterance>, share| {
         for utterance in utterances {
             let seconds = utterance.end();
-            take(utterance, Progress { seconds, share });
+            take((utterance, contexts.of_next_utterance()), Progress { seconds, share });
         }
     };
     let at_path = |error: Error| error.at(path.display());

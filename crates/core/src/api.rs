@@ -64,11 +64,24 @@ pub mod enrol {
 
 /// Transcripts that people can use: timed segments of written words, from audio of any length.
 pub mod transcribe {
+    #[doc(hidden)]
+    pub use crate::family::{Context, Contexts};
     pub use crate::pipeline::{AlignedWord, Aligner, Stream};
     pub use attune_audio::segmenter::{Segmenter, Utterance};
-    pub use attune_transcript::{DOUBTFUL, Format, Segment, Span, SpokenWord, Word, Writer};
+    pub use attune_transcript::{DOUBTFUL, Doubt, Format, Segment, Span, SpokenWord, Word, Writer};
     #[doc(hidden)]
-    pub use attune_transcript::{Foreignness, ctm_name, speech_in, text_grid};
+    pub use attune_transcript::{
+        Heard, RunningText, Style, Wording, ctm_name, speech_in, text_grid,
+    };
+}
+
+/// What `attune calibrate` needs. It may change in any release.
+#[doc(hidden)]
+pub mod calibration {
+    pub use crate::estimation::minimise;
+    pub use crate::families::joint::UNCALIBRATED;
+    pub use crate::family::{Calibration, Calibrations, Choice, Rival};
+    pub use crate::pipeline::Observation;
 }
 
 /// Polynomial segment models.

@@ -19,6 +19,7 @@ pub use embedding::Embedding;
 pub use linear::{LARGEST_CODE, Linear, Rounded};
 pub use panels::Panels;
 pub use parallel::in_parallel;
+pub use processor::ROWS_AT_ONCE;
 
 use std::ops::Range;
 

@@ -9,6 +9,9 @@ use rten_tensor::NdTensorView;
 /// splits them, so that all products round alike.
 pub const SUMMED_AT_ONCE: usize = 256;
 
+/// An integer product takes about as long for this many rows as for one.
+pub const ROWS_AT_ONCE: usize = 6;
+
 pub fn add_product(sums: &mut [f32], left: Matrix, right: Matrix) {
     // nalgebra keeps columns together, so it computes the transpose.
     fn transposed(m: Matrix<'_>) -> DMatrixView<'_, f32, Dyn, Dyn> {

@@ -13,6 +13,9 @@ const PANEL: usize = 4 * VECTORS;
 /// Float sums are never split, in [`add_product`] or elsewhere, so that all products round alike.
 pub const SUMMED_AT_ONCE: usize = usize::MAX;
 
+/// An integer product takes about as long for this many rows as for one.
+pub const ROWS_AT_ONCE: usize = 2;
+
 type Panel = [v128; VECTORS];
 
 /// Two rows times one panel. `step` adds one product to a running sum.

@@ -9,6 +9,7 @@ use attune_core::recogniser::{
 };
 use attune_core::score::{WordErrors, comparable};
 use attune_core::search::DecodeOptions;
+use attune_core::text::is_filled_pause;
 use attune_core::{Error, ErrorKind, Result};
 use attune_train::data::Utterance;
 use attune_train::{Progress, read_clips};
@@ -125,4 +126,11 @@ impl Setup<'_> {
     pub fn word_errors(&self, text: &str, heard: &[String]) -> WordErrors {
         WordErrors::between(&self.reference(text, heard), &comparable(heard))
     }
+}
+
+/// The words of a conversation as they are compared. Transcribers differ in their filled pauses and
+/// in how they spell "okay", so neither counts.
+pub(crate) fn scored_form(words: &[String]) -> Vec<String> {
+    let words = comparable(words).into_iter().filter(|word| !is_filled_pause(word));
+    words.map(|word| if word == "OK" { "OKAY".into() } else { word }).collect()
 }

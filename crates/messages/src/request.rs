@@ -4,7 +4,7 @@ use crate::{
     CrossValidated, Family, KeptVoice, LargeModel, MethodId, Passage, Picture, Plan, Problem,
     Report, Row, TakeId, TranscriptFormat, Words,
 };
-use attune_transcript::{Origin, Segment};
+use attune_transcript::{Origin, Segment, Style};
 use serde::{Deserialize, Serialize};
 pub use serde_bytes::ByteBuf as Bytes;
 
@@ -73,6 +73,7 @@ pub enum Request {
     Transcribe {
         rate: u32,
         vocabulary: Vocabulary,
+        style: Style,
         /// The time of its first sample, if it continues another.
         start: f64,
         /// Whether someone is waiting for the words of the passage being spoken.
@@ -82,11 +83,11 @@ pub enum Request {
     Expect(Vocabulary),
     /// The next samples of each channel.
     Samples(Vec<Vec<f32>>),
-    /// Ends the transcript, or the take, which it returns as [`Reply::Audio`].
+    /// Ends the transcript and returns its [`Reply::Warnings`], or the take, as [`Reply::Audio`].
     Finish,
-    /// Hears a WAV file without the profile. Replies [`Reply::Text`].
+    /// Hears the WAV files of passages in a row, without the profile. Replies [`Reply::Texts`].
     HearUnadapted {
-        wav: Bytes,
+        wavs: Vec<Bytes>,
         vocabulary: Vocabulary,
     },
     /// Readies a large family, whose parts have been added.
@@ -130,6 +131,7 @@ pub enum Reply {
     Windows(Vec<(String, Bytes)>, Option<String>),
     Audio(Audio),
     Text(String),
+    Texts(Vec<String>),
     /// Mono samples at [`SAMPLE_RATE`], and the share of the file that has been read.
     Block(Vec<f32>, f32),
     Warnings(Vec<String>),

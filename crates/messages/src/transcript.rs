@@ -4,7 +4,7 @@ use crate::Audio;
 use attune_transcript::Segment;
 use serde::{Deserialize, Serialize};
 
-/// The speech between two pauses. Times are in seconds from the start of the transcript. The
+/// A sentence or so, with its sound. Times are in seconds from the start of the transcript. The
 /// browser's store holds this, so its shape is frozen.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Passage {
@@ -12,8 +12,6 @@ pub struct Passage {
     pub segment: Segment,
     pub audio: Audio,
     pub audio_start: f64,
-    /// Whether it sounded like another language than English.
-    pub may_be_foreign: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]

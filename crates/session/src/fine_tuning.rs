@@ -88,7 +88,10 @@ impl FineTuner {
             (&lab.recogniser, Family::named(JOINT)?, Settings::default());
         let is_wanted = plan.expects_speech && !plan.declines_training;
         if is_wanted && self.trainer.is_none() && self.is_outdated(lab) {
-            self.trainer = Some(enrol::trainer(recogniser, &sentences(lab), joint, settings)?);
+            let kept = self.kept.as_ref().filter(|kept| self.taught.starts_with(&kept.taught));
+            let earlier = kept.map(|kept| (&kept.voice, kept.taught.len()));
+            self.trainer =
+                Some(enrol::trainer(recogniser, &sentences(lab), (joint, settings), earlier)?);
         }
         if plan.wants_cross_validation && self.validation.is_none() && !self.has_validated {
             let tested = (joint, joint.default_method()?, settings);

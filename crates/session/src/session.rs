@@ -1,6 +1,6 @@
 //! Answers the page's requests, and works through its plan in between.
 
-use crate::dictation::Dictation;
+use crate::dictation::{self, Dictation};
 use crate::figures::Figures;
 use crate::fine_tuning::FineTuner;
 use crate::hearing::{self, Hearing};
@@ -135,8 +135,11 @@ impl Loaded {
             Request::Listen { rate } => {
                 self.listening = Some(Listening::Take(LiveTake::new(rate).map_err(problem)?));
             }
-            Request::Transcribe { rate, vocabulary, start, is_live } => {
-                let stream = self.open_stream(rate, &vocabulary, is_live).map_err(problem)?;
+            Request::Transcribe { rate, vocabulary, style, start, is_live } => {
+                let stream = self
+                    .open_stream(rate, &vocabulary, is_live)
+                    .map_err(problem)?
+                    .with_style(style);
                 let dictation = Dictation { stream, vocabulary, start, is_live };
                 self.listening = Some(Listening::Transcript(Box::new(dictation)));
             }
@@ -144,13 +147,17 @@ impl Loaded {
             Request::Samples(block) => self.hear(Some(&block)).map_err(problem)?,
             Request::Finish => {
                 let heard = self.hear(None);
-                if let Some(Listening::Take(take)) = self.listening.take() {
-                    return take.clip().map(sound::keep).map(Reply::Audio).map_err(problem);
-                }
-                heard.map_err(problem)?;
+                let reply = match self.listening.take() {
+                    Some(Listening::Take(take)) => take.clip().map(sound::keep).map(Reply::Audio),
+                    Some(Listening::Transcript(it)) => {
+                        heard.map(|()| Reply::Warnings(it.stream.warnings()))
+                    }
+                    None => Ok(Reply::Done),
+                };
+                return reply.map_err(problem);
             }
-            Request::HearUnadapted { wav, vocabulary } => {
-                return self.hear_unadapted(&wav, &vocabulary).map(Reply::Text).map_err(problem);
+            Request::HearUnadapted { wavs, vocabulary } => {
+                return self.hear_unadapted(&wavs, &vocabulary).map(Reply::Texts).map_err(problem);
             }
             Request::Start(family) => {
                 self.lab.voice(&Recipe::unadapted(&family)).map_err(problem)?;
@@ -233,8 +240,8 @@ impl Loaded {
                     let recipe = held_out::working_recipe(&self.lab, &self.plan);
                     let mut pipeline =
                         self.hearing.personal(&mut self.lab, &recipe, &dictation.vocabulary)?;
-                    let passage = dictation.transcribe(&mut pipeline, utterance);
-                    self.outbox.push(Event::Passage(Box::new(passage)));
+                    let passages = dictation.transcribe(&mut pipeline, &utterance);
+                    self.outbox.extend(passages.into_iter().map(Box::new).map(Event::Passage));
                 }
             }
             None => {}
@@ -242,17 +249,21 @@ impl Loaded {
         Ok(())
     }
 
-    fn hear_unadapted(&mut self, wav: &[u8], vocabulary: &Vocabulary) -> Result<String> {
+    fn hear_unadapted(&mut self, wavs: &[Bytes], vocabulary: &Vocabulary) -> Result<Vec<String>> {
         let recipe = held_out::working_recipe(&self.lab, &self.plan).without_profile();
         let (voice, family) = (self.lab.voice(&recipe)?, recipe.family()?);
-        let utterance = Utterance::whole(sound::samples(wav));
-        let heard = if *vocabulary == Vocabulary::Free && family.language_part.is_none() {
+        let is_free = *vocabulary == Vocabulary::Free;
+        let mut pipeline = if is_free && family.language_part.is_none() {
             Pipeline::new(&self.lab.recogniser, &mut self.lab.listener, &*voice)
-                .transcribe(&utterance)
         } else {
-            self.hearing.plain(&self.lab, family, voice, vocabulary)?.transcribe(&utterance)
+            self.hearing.plain(&self.lab, family, voice, vocabulary)?
         };
-        Ok(heard.map(|segment| segment.text).unwrap_or_default())
+        let passages = Vec::from_iter(wavs.iter().map(|wav| sound::samples(wav)));
+        if is_free && family.name == JOINT {
+            return Ok(dictation::texts_in_context(&mut pipeline, &passages));
+        }
+        let heard = passages.into_iter().map(|one| pipeline.transcribe(&Utterance::whole(one)));
+        Ok(heard.map(|segment| segment.map(|it| it.text).unwrap_or_default()).collect())
     }
 
     /// The words so far: from the joint family's first pass if that is writing the transcript, and

@@ -3,6 +3,7 @@
 mod arpa;
 mod cache_model;
 mod column;
+mod disfluency;
 mod encoding;
 mod grapheme_to_phoneme;
 #[doc(hidden)]
@@ -35,6 +36,8 @@ mod tests;
 
 #[doc(hidden)]
 pub use cache_model::Usage;
+#[doc(hidden)]
+pub use disfluency::is_filled_pause;
 pub use encoding::{MAX_TEXT_BYTES, content_lines, decode};
 pub use grapheme_to_phoneme::GraphemeToPhoneme;
 pub use language::Language;

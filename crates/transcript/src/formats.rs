@@ -27,7 +27,7 @@ impl Format {
         let mut writer = Writer::new(self, recording);
         let words = || Vec::from_iter(segments.iter().flat_map(|segment| segment.words.clone()));
         match self {
-            Self::Paragraphs => paragraphs::write(&words()),
+            Self::Paragraphs => paragraphs::write(segments),
             Self::Srt | Self::Vtt => self.subtitles(&[words()]),
             Self::Text | Self::Ctm => segments.iter().map(|segment| writer.push(segment)).collect(),
         }
@@ -61,6 +61,7 @@ impl Writer {
     pub fn push(&mut self, segment: &Segment) -> String {
         let mut text = self.finish();
         match self.format {
+            Format::Text if segment.breaks > 1 => text += &format!("\n{}\n", segment.text),
             Format::Text => text += &format!("{}\n", segment.text),
             Format::Paragraphs => text += &format!("{}\n\n", segment.text),
             Format::Srt | Format::Vtt => text += &self.cues(subtitles::as_spoken(&segment.words)),

@@ -1,20 +1,26 @@
 //! Transcripts as people read them: timed segments of written words, and their file formats.
 //! It knows no model, so the page can use it too.
 
+mod dictation;
+mod doubts;
 mod edits;
-mod foreignness;
 mod formats;
 mod origin;
 mod paragraphs;
+mod running;
 mod segment;
+mod sentences;
 mod speech;
 mod subtitles;
 mod text_grid;
+mod wording;
 
+pub use doubts::Doubt;
 pub use edits::has_same_words;
-pub use foreignness::Foreignness;
 pub use formats::{Format, Writer, ctm_name};
 pub use origin::Origin;
+pub use running::{Heard, RunningText, Style};
 pub use segment::{DOUBTFUL, Segment, SpokenWord, Word, ends_sentence};
 pub use speech::speech_in;
 pub use text_grid::{Span, text_grid};
+pub use wording::Wording;

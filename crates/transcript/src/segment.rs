@@ -1,13 +1,18 @@
 //! A transcript's parts. Times are in seconds from the start of the stream.
 
+use super::Doubt;
 use serde::{Deserialize, Serialize};
 
 /// A word with less confidence is more often wrong than right.
 pub const DOUBTFUL: f32 = 0.5;
 /// After a longer pause, in seconds, a sentence begins whether the last one ended or not.
 const LONGEST_HESITATION: f64 = 2.0;
+/// The punctuation that may follow a word.
+pub(crate) const MARKS: [char; 7] = ['.', ',', '?', '!', ';', ':', '…'];
+/// A name follows the full stop of each of these.
+const TITLES: [&str; 5] = ["Mr.", "Mrs.", "Ms.", "Dr.", "Prof."];
 
-/// What was said between two pauses.
+/// A sentence or so, with no long pause in it.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Segment {
@@ -18,13 +23,16 @@ pub struct Segment {
     pub words: Vec<Word>,
     /// Which of the phrases it was, with a phrase list.
     pub phrase: Option<usize>,
+    /// Why its words may be invented, if there is a reason to think so.
+    #[serde(default)]
+    pub doubt: Option<Doubt>,
+    /// The line breaks that were dictated before it: 1 for a new line, and 2 for a new paragraph.
+    #[serde(default)]
+    pub breaks: u8,
     /// The first word as it is written within a sentence, if that differs.
     #[serde(skip)]
     #[doc(hidden)]
     pub uncapitalised: Option<String>,
-    #[serde(skip)]
-    #[doc(hidden)]
-    pub may_be_foreign: bool,
 }
 
 /// A word as it is written, such as `London.` or `$12.50`.
@@ -86,7 +94,13 @@ impl Segment {
 
     fn spanning(start: f64, end: f64, words: Vec<Word>) -> Self {
         let text = joined(&words);
-        Self { start, end, text, words, phrase: None, uncapitalised: None, may_be_foreign: false }
+        Self { start, end, text, words, phrase: None, doubt: None, breaks: 0, uncapitalised: None }
+    }
+
+    /// The same segment with other words, or `None` if there are none.
+    pub(crate) fn with_words(self, words: Vec<Word>) -> Option<Self> {
+        let Self { start, end, text, words, .. } = Self::new(words)?;
+        Some(Self { start, end, text, words, ..self })
     }
 
     /// A text that someone has written or corrected. Its words share the time by their lengths.
@@ -104,15 +118,14 @@ impl Segment {
 
     /// Whether it sounded like another language than English. Very unclear English may too.
     pub fn may_be_foreign(&self) -> bool {
-        self.may_be_foreign
+        self.doubt == Some(Doubt::Foreign)
     }
 
-    #[doc(hidden)]
-    pub fn joined_with(mut self, mut next: Self) -> Self {
+    pub(crate) fn joined_with(mut self, mut next: Self) -> Self {
         next.follow(&self);
         self.words.extend(next.words);
-        let may_be_foreign = self.may_be_foreign && next.may_be_foreign;
-        Self { end: next.end, text: joined(&self.words), may_be_foreign, ..self }
+        let doubt = if self.doubt == next.doubt { self.doubt } else { Some(Doubt::Unclear) };
+        Self { end: next.end, text: joined(&self.words), doubt, ..self }
     }
 
     pub fn spoken(&self) -> impl Iterator<Item = &SpokenWord> {
@@ -133,7 +146,8 @@ impl Segment {
 
 /// Whether a text ends with the mark of a sentence's end, within any closing quotes.
 pub fn ends_sentence(text: &str) -> bool {
-    text.trim_end_matches(['"', '\'', '”', '’', ')']).ends_with(['.', '?', '!'])
+    let is_title = text.rsplit(' ').next().is_some_and(|last| TITLES.contains(&last));
+    !is_title && text.trim_end_matches(['"', '\'', '”', '’', ')']).ends_with(['.', '?', '!'])
 }
 
 pub(crate) fn joined(words: &[Word]) -> String {

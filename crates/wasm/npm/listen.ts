@@ -69,6 +69,7 @@ export async function listen(options: ListenOptions = {}): Promise<Listening> {
     throw failure("unsupported", `${cause}. Elsewhere, push samples to \`attune.stream\`.`);
   }
   const { onSegment, onPartial, onError, profile, vocabulary, source: given, ...load } = options;
+  const { wording, spokenPunctuation } = options;
   const file = profile && ("save" in profile ? profile.save() : profile);
   const source = given ?? (await openMicrophone());
   const [context, input] = [new AudioContext(), { waiting: [] as Float32Array[], isOpen: true }];
@@ -89,6 +90,8 @@ export async function listen(options: ListenOptions = {}): Promise<Listening> {
     const stream = await attune.stream({
       profile: file && (await attune.restore(file)),
       vocabulary,
+      wording,
+      spokenPunctuation,
       sampleRate: context.sampleRate,
       partials: onPartial !== undefined,
     });

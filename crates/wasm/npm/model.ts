@@ -45,16 +45,20 @@ export class Model {
   static async load(options: LoadOptions): Promise<Model> {
     const folder = options.model === undefined ? undefined : await folderUrl(options.model);
     const locate = (file: string) => (folder ? new URL(file, folder) : inPackage(file));
-    const [acoustic, language, spelling] = await Promise.all([
+    const [acoustic, language, spelling, calibration] = await Promise.all([
       read(locate("acoustic.attune")),
       readIfPresent(locate("language.attune")),
       readIfPresent(locate("spelling.attune")),
+      // The package's own calibration is built into its code.
+      folder && readIfPresent(locate("calibration.attune")),
       start(read),
     ]);
     const [lexicon, arpa] = [options.lexicon, options.languageModel].map((file) =>
       typeof file === "string" ? new TextEncoder().encode(file) : file,
     );
-    return new Model(new Engine(acoustic, language, spelling, lexicon, arpa), locate, options);
+    const engine = new Engine(acoustic, language, spelling, lexicon, arpa);
+    if (calibration) engine.addPart("calibration", calibration);
+    return new Model(engine, locate, options);
   }
 
   /** Adds the named parts. The model need not have a family's own language model. */

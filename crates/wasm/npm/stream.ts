@@ -24,11 +24,12 @@ export function openStream(
     throw failure("invalid-option", "A stream needs its rate. Pass { sampleRate } in hertz.");
   }
   const [[engine, voice], rate] = [inUse(), Math.round(options.sampleRate)];
-  const { vocabulary, partials } = options;
+  const { vocabulary, partials, wording = "standard", spokenPunctuation = false } = options;
   let dictation: Dictation | undefined = engine.dictation(
     voice,
     rate,
     vocabulary ?? "free",
+    { wording, spokenPunctuation },
     isLive,
   );
   return {
@@ -49,8 +50,7 @@ export function openStream(
         const [engine, voice] = inUse();
         last.end();
         const segments: Segment[] = engine.segments(voice, last);
-        const warning = last.warning();
-        if (warning) warnings.push(warning);
+        warnings.push(...last.warnings());
         return segments;
       } finally {
         last.free();

@@ -147,11 +147,19 @@ export interface HearingOptions {
   vocabulary?: Vocabulary;
 }
 
-export interface TranscribeOptions extends HearingOptions, Progressing {
+/** How speech is written. */
+export interface StyleOptions {
+  /** "verbatim" keeps "um" and "uh". "clean" leaves out stammered and broken words too. */
+  wording?: "verbatim" | "standard" | "clean";
+  /** Takes "comma", "full stop", "new paragraph" and the like as commands. */
+  spokenPunctuation?: boolean;
+}
+
+export interface TranscribeOptions extends HearingOptions, StyleOptions, Progressing {
   onSegment?(segment: Segment): void;
 }
 
-export interface StreamOptions extends HearingOptions {
+export interface StreamOptions extends HearingOptions, StyleOptions {
   sampleRate: number;
   /** `false` saves the work of partial results. */
   partials?: boolean;
@@ -172,7 +180,7 @@ export interface AsyncStream {
 /** `MediaStream`, without requiring the DOM's types of a project for Node. */
 type Media = typeof globalThis extends { MediaStream: { prototype: infer T } } ? T : never;
 
-export interface ListenOptions extends LoadOptions {
+export interface ListenOptions extends LoadOptions, StyleOptions {
   /** A profile, or its saved file. */
   profile?: Profile | FileInput;
   vocabulary?: Vocabulary;
@@ -197,7 +205,7 @@ export interface Transcript {
   warnings: string[];
 }
 
-/** What was said between two pauses. Times are in seconds from the start of the audio. */
+/** A sentence or so, with no long pause in it. Times are in seconds from the start of the audio. */
 export interface Segment {
   start: number;
   end: number;
@@ -205,6 +213,10 @@ export interface Segment {
   words: Word[];
   /** The index of the phrase that was said. */
   phrase: number | null;
+  /** Why its words may be invented: it sounds like another language, or it fits the sound badly. */
+  doubt?: "foreign" | "unclear" | null;
+  /** The line breaks that were dictated before it: 1 for a new line, and 2 for a new paragraph. */
+  breaks?: number;
 }
 
 /** A word as it is written, such as "London." or "$12.50". */

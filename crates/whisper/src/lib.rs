@@ -20,8 +20,7 @@ mod weights;
 
 pub use adapter::{Adapter, Factor, Gradient, Layout};
 pub use decoder::{
-    Beam, Control, CrossAttentionFile, Decoder, DecoderFile, Hypothesis, TextScore, TokenScore,
-    Transcriber,
+    Control, CrossAttentionFile, Decoder, DecoderFile, TextScore, TokenScore, Transcriber,
 };
 pub use encoder::{Encoded, Encoder, POSITIONS, Tape};
 pub use encoder_file::{EncoderFile, SecondEncoderFile};

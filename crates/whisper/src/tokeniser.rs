@@ -45,6 +45,21 @@ impl Tokeniser {
         &self.bytes[start as usize..self.ends[token as usize] as usize]
     }
 
+    /// A token's letters and digits, in lower case. A number past the last token has none.
+    fn letters(&self, token: Token) -> impl Iterator<Item = u8> {
+        let bytes = if (token as usize) < self.size() { self.bytes(token) } else { &[] };
+        bytes.iter().filter(|byte| byte.is_ascii_alphanumeric()).map(u8::to_ascii_lowercase)
+    }
+
+    pub(crate) fn is_mark(&self, token: Token) -> bool {
+        self.letters(token).next().is_none()
+    }
+
+    /// Whether two tokens differ only in their capitals and punctuation.
+    pub(crate) fn sounds_like(&self, one: Token, other: Token) -> bool {
+        self.letters(one).eq(self.letters(other))
+    }
+
     fn token(&self, bytes: &[u8]) -> Option<Token> {
         let found = self.sorted.binary_search_by(|&token| self.bytes(token).cmp(bytes));
         found.ok().map(|at| self.sorted[at])

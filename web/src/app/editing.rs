@@ -11,6 +11,9 @@ use std::rc::Rc;
 /// In seconds.
 const SHORTEST_PLAYED: f64 = 0.1;
 
+/// The stock model hears this many seconds of passages together, so that each has its context.
+const REHEARD_AT_ONCE: f64 = 80.0;
+
 impl App {
     /// Plays a line, or the stretch of it between two times of the transcript.
     pub fn play_line(&self, id: u64, stretch: Option<(f64, f64)>) {
@@ -136,21 +139,25 @@ impl App {
             let next = || {
                 let state = app.state();
                 let is_due = |line: &&Rc<Line>| line.unadapted.is_none() && line.has_sound();
-                state
-                    .transcript
-                    .lines
-                    .iter()
-                    .filter(|_| state.shows_unadapted)
-                    .find(is_due)
-                    .cloned()
+                let due =
+                    state.transcript.lines.iter().filter(|_| state.shows_unadapted).filter(is_due);
+                let first = &due.clone().next()?.heard;
+                let is_near = |line: &&Rc<Line>| {
+                    line.heard.vocabulary == first.vocabulary
+                        && line.heard.passage.audio_start - first.passage.audio_start
+                            < REHEARD_AT_ONCE
+                };
+                Some(Vec::from_iter(due.take_while(is_near).map(|line| line.heard.clone())))
             };
-            while let Some(line) = next() {
-                let wav = line.heard.passage.audio.wav.clone();
-                let vocabulary = line.heard.vocabulary.clone();
-                let heard = app.ask(Request::HearUnadapted { wav, vocabulary }).await;
-                match reply!(heard, Reply::Text(text) => text) {
-                    Ok(text) => app.update(|state| {
-                        state.transcript.change(line.heard.id, |line| line.unadapted = Some(text));
+            while let Some(batch) = next() {
+                let wavs = batch.iter().map(|heard| heard.passage.audio.wav.clone()).collect();
+                let vocabulary = batch[0].vocabulary.clone();
+                let heard = app.ask(Request::HearUnadapted { wavs, vocabulary }).await;
+                match reply!(heard, Reply::Texts(texts) => texts) {
+                    Ok(texts) => app.update(|state| {
+                        for (heard, text) in batch.iter().zip(texts) {
+                            state.transcript.change(heard.id, |line| line.unadapted = Some(text));
+                        }
                     }),
                     Err(problem) => {
                         app.update(|state| state.shows_unadapted = false);

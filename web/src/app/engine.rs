@@ -19,6 +19,7 @@ impl App {
         self.spawn(async |app| {
             app.update(|state| {
                 state.phrases = preferences::PHRASES.get().unwrap_or_default();
+                state.style = super::style::remembered();
                 state.microphone = preferences::MICROPHONE.get();
                 state.large.chosen = large_models::remembered_choice();
                 let prompts = preferences::PROMPTS.get().unwrap_or_default();

@@ -11,6 +11,7 @@ mod offline;
 mod opening;
 mod recording;
 mod samples;
+mod style;
 mod takes;
 mod transcribing;
 mod transcripts;

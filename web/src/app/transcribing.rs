@@ -33,7 +33,7 @@ impl App {
                 origin: browser::now() - start,
                 open_line: None,
             });
-            Request::Transcribe { rate, vocabulary, start, is_live }
+            Request::Transcribe { rate, vocabulary, style: state.style, start, is_live }
         })
     }
 
@@ -66,8 +66,7 @@ impl App {
         self.make_room_for(&text);
         let start = self.state().transcript.end();
         let segment = Segment::from_text(start, start.max(browser::now() - origin), &text);
-        let passage =
-            Passage { segment, audio: Audio::default(), audio_start: start, may_be_foreign: false };
+        let passage = Passage { segment, audio: Audio::default(), audio_start: start };
         self.store_passage(Rc::new(Heard { id, passage, vocabulary: Vocabulary::Free }));
     }
 
@@ -162,7 +161,7 @@ impl App {
     pub(super) async fn finish_transcript(&self) -> Result<(), Problem> {
         let finished = self.ask_transcriber(Request::Finish).await;
         let source = self.update(|state| state.source.take());
-        finished?;
+        let finished = finished?;
         let Some(Source { has_given_words, open_line, is_cancelled, .. }) = source else {
             return Ok(());
         };
@@ -171,6 +170,9 @@ impl App {
         if has_given_words && is_empty {
             let heading = self.state().transcript.heading.clone();
             self.discard_transcript(heading);
+        }
+        if let Reply::Warnings(all) = finished {
+            all.into_iter().for_each(|warning| self.notify(Place::Using, false, warning));
         }
         if (is_empty || !has_given_words) && !is_cancelled {
             return Err(

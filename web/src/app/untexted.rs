@@ -29,14 +29,14 @@ impl App {
             self.ask(Request::RefuseCopy(audio.wav.clone())).await?;
         }
         let request =
-            Request::HearUnadapted { wav: audio.wav.clone(), vocabulary: Vocabulary::Free };
+            Request::HearUnadapted { wavs: vec![audio.wav.clone()], vocabulary: Vocabulary::Free };
         let (id, profile) = (browser::fresh_id(), self.state().profile.id);
         let waiting =
             Untexted { id, profile, name, audio, refused_text: text, heard: None, replaces };
         self.update(|state| state.untexted.push(waiting));
         self.spawn(async move |app| {
-            let heard =
-                reply!(app.ask(request).await, Reply::Text(text) => text).unwrap_or_default();
+            let heard = reply!(app.ask(request).await, Reply::Texts(texts) => texts.concat())
+                .unwrap_or_default();
             app.update(|state| {
                 let file = state.untexted.iter_mut().find(|file| file.id == id);
                 file.map(|file| file.heard = Some(heard))

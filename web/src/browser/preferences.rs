@@ -12,6 +12,9 @@ pub enum Preference {
 
 pub const PROFILE: Preference = Preference::Lasting("attune.profile");
 pub const PHRASES: Preference = Preference::Lasting("attune.phrases");
+/// The wording of transcripts, and whether punctuation is dictated (`on` or `off`).
+pub const WORDING: Preference = Preference::Lasting("attune.wording");
+pub const SPOKEN_PUNCTUATION: Preference = Preference::Lasting("attune.spoken-punctuation");
 pub const MICROPHONE: Preference = Preference::Lasting("attune.microphone");
 /// The large family that was chosen. Earlier releases had one, and wrote `on` or `off`.
 pub const LARGE_MODEL: Preference = Preference::Lasting("attune.neural");
@@ -49,6 +52,8 @@ pub fn erase() {
     let all = [
         PROFILE,
         PHRASES,
+        WORDING,
+        SPOKEN_PUNCTUATION,
         MICROPHONE,
         LARGE_MODEL,
         PROMPTS,

@@ -13,7 +13,7 @@ use attune_messages::{
     Audio, Bytes, CrossValidated, Family, LargeModel, Method, MethodId, Picture, Plan, Problem,
     Report, Sound, TakeId, Vocabulary, Words,
 };
-use attune_transcript::Origin;
+use attune_transcript::{Origin, Style};
 use serde::{Deserialize, Serialize};
 use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
@@ -84,6 +84,7 @@ pub struct State {
     pub preset: Option<&'static Preset>,
 
     pub vocabulary: Vocabulary,
+    pub style: Style,
     pub phrases: String,
     pub words: Words,
     pub words_problem: Option<Problem>,

@@ -4,6 +4,10 @@
 //! quiet passage is cut as a loud one is. Only steady sound is thrown away.
 
 mod joining;
+mod silences;
+mod utterance;
+
+pub use utterance::Utterance;
 
 use attune_base::{FRAMES_PER_SECOND, HOP, SAMPLE_RATE};
 use joining::{Joiner, Piece};
@@ -35,32 +39,7 @@ const LEAST_BEFORE_RISE: usize = 60;
 /// A cut lies in the middle of the quietest stretch of this length.
 const GAP: usize = 14;
 
-/// Sound between two pauses, as mono samples at [`SAMPLE_RATE`].
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Utterance {
-    /// The index of its first sample in the stream.
-    pub first_sample: u64,
-    pub samples: Vec<f32>,
-}
-
-impl Utterance {
-    /// A recording that is not to be cut.
-    pub fn whole(samples: Vec<f32>) -> Self {
-        Self { first_sample: 0, samples }
-    }
-
-    /// In seconds from the start of the stream.
-    pub fn start(&self) -> f64 {
-        self.first_sample as f64 / f64::from(SAMPLE_RATE)
-    }
-
-    pub fn end(&self) -> f64 {
-        self.start() + self.samples.len() as f64 / f64::from(SAMPLE_RATE)
-    }
-}
-
-/// Holds less than a minute of audio. How the samples are split among calls changes nothing.
+/// Holds less than two minutes of audio. How the samples are split among calls changes nothing.
 #[derive(Clone, Debug, Default)]
 pub struct Segmenter {
     first_sample: u64,
@@ -83,7 +62,7 @@ impl Segmenter {
         Self { is_for_phrases: true, ..Self::default() }
     }
 
-    /// Joins one speaker's short passages, up to 25 s, for a model that reads whole sentences. An
+    /// Joins short passages, up to 28 s of speech, for a model that reads whole sentences. An
     /// utterance may therefore come long after it has ended.
     pub fn for_sentences() -> Self {
         Self { joiner: Some(Joiner::default()), ..Self::default() }
@@ -137,7 +116,7 @@ impl Segmenter {
     /// A copy of the utterance under way, for a partial result.
     pub fn unfinished(&self) -> Option<Utterance> {
         Contour::of(&self.levels)?;
-        Some(Utterance { first_sample: self.first_sample, samples: self.samples.clone() })
+        Some(Utterance::at(self.first_sample, self.samples.clone()))
     }
 
     /// How much audio has been pushed.
@@ -189,7 +168,7 @@ impl Segmenter {
         let first_sample = self.first_sample;
         self.first_sample += (frames * HOP) as u64;
         let samples = self.samples.drain(..frames * HOP).collect();
-        Piece::new(Utterance { first_sample, samples }, self.levels.drain(..frames).as_slice())
+        Piece::new(Utterance::at(first_sample, samples), self.levels.drain(..frames).as_slice())
     }
 }
 
@@ -309,19 +288,33 @@ mod tests {
     }
 
     #[test]
-    fn sentences_are_joined_up_to_their_longest_pause_and_not_across_voices() {
-        let mut stretches = [(4.0, 0.3), (0.6, 0.0)].repeat(7);
-        stretches[5].0 = 1.2;
-        stretches.extend([(4.0, 0.01), (0.6, 0.0), (4.0, 0.01), (5.0, 0.0), (4.0, 0.01)]);
+    fn a_window_ends_at_its_longest_pause_and_not_at_a_change_of_voice() {
+        let mut stretches = [(4.0, 0.3), (0.6, 0.0), (4.0, 0.01), (0.6, 0.0)].repeat(4);
+        stretches[7].0 = 1.2;
+        stretches.extend([(15.0, 0.0), (4.0, 0.01)]);
         let samples = babble(&stretches);
-        let joined = Vec::from_iter(Segmenter::for_sentences().cut(&samples));
-        let ends = Vec::from_iter(joined.iter().map(|utterance| utterance.end() as u32));
-        assert_eq!(ends, [13, 32, 41, 50]);
-        let apart = Vec::from_iter(Segmenter::for_sentences().live().cut(&samples));
-        assert_eq!(apart.len(), 10);
-        let all =
-            |cut: &[Utterance]| Vec::from_iter(cut.iter().flat_map(|one| one.samples.clone()));
-        assert_eq!(all(&joined), all(&apart));
+        let windows = Vec::from_iter(Segmenter::for_sentences().cut(&samples));
+        let ends = Vec::from_iter(windows.iter().map(|window| window.end() as u32));
+        assert_eq!(ends, [18, 37, 56]);
+        assert_eq!(Segmenter::for_sentences().live().cut(&samples).count(), 9);
+    }
+
+    #[test]
+    fn a_window_shortens_its_pauses_and_levels_its_voices_but_keeps_their_times() {
+        let samples = babble(&[(2.0, 0.0), (3.0, 0.3), (6.0, 0.0), (3.0, 0.03), (2.0, 0.0)]);
+        let windows = Vec::from_iter(Segmenter::for_sentences().cut(&samples));
+        let [window] = &windows[..] else { panic!("one window was expected") };
+        let condensed = window.condensed();
+        assert!((6 * 16_000..8 * 16_000).contains(&condensed.len()), "{}", condensed.len());
+        let gain_at = |at: usize| {
+            let source = (window.times_of(at..at).start * 16e3).round() as usize;
+            condensed[at] / samples[source]
+        };
+        let [loud, quiet] = [30_000, 90_000].map(gain_at);
+        assert!(loud == 1.0 && (3.0..5.0).contains(&quiet), "{loud} {quiet}");
+        assert!((gain_at(90_001) - quiet).abs() < 1e-4);
+        let across = window.times_of(30_000..70_000);
+        assert!(across.end < 6.0, "{across:?}");
     }
 
     #[test]

@@ -136,10 +136,11 @@ impl Args {
         let in_text = |error: Error| error.at(script.display());
         let mut aligner = Aligner::new(recogniser, text, speaker.idiolect()).map_err(in_text)?;
         let (file, mut display) = (path.display().to_string(), ProgressDisplay::default());
-        let heard = recording::utterances(path, &self.raw, Segmenter::new(), |one, progress| {
-            aligner.push(speaker.voice(), &one);
-            display.show(&file, progress);
-        })?;
+        let heard =
+            recording::utterances(path, &self.raw, Segmenter::new(), |(one, _), progress| {
+                aligner.push(speaker.voice(), &one);
+                display.show(&file, progress);
+            })?;
         drop(display);
         heard.warnings.iter().for_each(|warning| console::warn(format_args!("{file}: {warning}")));
         let words = aligner.finish_checked().map_err(in_text)?;

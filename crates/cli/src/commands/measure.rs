@@ -1,14 +1,15 @@
 use crate::console::{self, Bar};
+use crate::corpus;
 use crate::options::{HeldOutArgs, ModelArgs};
 use attune_core::Result;
 use attune_core::adapt::{FAMILIES, Family};
 use attune_lab::measure::{
-    ablation, alignment, confidence, language, length, phrases, prose, rejection, screening,
-    segments, words,
+    ablation, alignment, confidence, corrections, language, length, phrases, prose, rejection,
+    screening, segments, words,
 };
 use attune_lab::{Setup, Table};
 use attune_train::data::{Utterance, read_dir, read_dirs, read_text};
-use std::num::NonZeroUsize;
+use std::num::{NonZeroU32, NonZeroUsize};
 use std::path::PathBuf;
 
 #[derive(clap::Args)]
@@ -84,6 +85,23 @@ enum Command {
         /// What other recognisers wrote, in the same form, to be scored alike
         #[arg(long, value_name = "FILE", num_args = 1..)]
         others: Vec<PathBuf>,
+        #[command(flatten)]
+        family: FamilyArgs,
+    },
+    /// The errors in the rest of each long recording, before and after learning from its start
+    Corrections {
+        /// Recordings with their texts beside them
+        #[arg(long, value_name = "DIR", required = true, num_args = 1..)]
+        data: Vec<PathBuf>,
+        /// The seconds to learn from
+        #[arg(long, value_name = "SECONDS", default_value = "180")]
+        until: NonZeroU32,
+        /// Learn from the recogniser's own words, and not from the text
+        #[arg(long)]
+        unsupervised: bool,
+        /// Also hear each recording with what another one taught
+        #[arg(long)]
+        control: bool,
         #[command(flatten)]
         family: FamilyArgs,
     },
@@ -183,6 +201,14 @@ fn table(command: &Command, bar: &Bar) -> Result<Table> {
         }
         Command::Prose { data, written, others, family } => {
             prose::measure(&family.setup(bar)?, &read_dir(&data.dir)?, written, others)
+        }
+        Command::Corrections { data, until, unsupervised, control, family } => {
+            let plan = corrections::Plan {
+                until: until.get().into(),
+                is_unsupervised: *unsupervised,
+                has_control: *control,
+            };
+            corrections::measure(&family.setup(bar)?, &corpus::read(data, true)?, &plan)
         }
         Command::Screening(speech) => speech.measure(screening::measure),
         Command::Segments(speech) => speech.measure(segments::measure),

@@ -2,6 +2,7 @@
 
 pub mod adapt;
 pub mod align;
+pub mod calibrate;
 pub mod cross_lingual;
 pub mod evaluate;
 pub mod export;

@@ -117,7 +117,7 @@ fn relearnt(old: &Profile, recogniser: &mut Recogniser, sentences: &[&Example]) 
         ));
     }
     let stage = "Learning your voice again from the other sentences";
-    profiles::with_learnt_voice(profile, recogniser, sentences, stage)
+    profiles::with_learnt_voice(profile, recogniser, sentences, None, stage)
 }
 
 fn show(path: &Path, profile: &Profile, sentences: &[Example]) -> Result<()> {

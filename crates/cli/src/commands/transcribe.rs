@@ -1,5 +1,5 @@
 use crate::folders::{self, Named};
-use crate::formats::{self, Format};
+use crate::formats::{self, Format, StyleArgs};
 use crate::options::ModelArgs;
 use crate::person::PersonArgs;
 use crate::profiles::JOINT;
@@ -8,7 +8,7 @@ use crate::{console, parallel, pretrained};
 use attune_core::Result;
 use attune_core::audio::Warning;
 use attune_core::recogniser::{Speaker, Vocabulary};
-use attune_core::transcribe::{self, Foreignness, Segment, Utterance};
+use attune_core::transcribe::{self, Context, Heard, RunningText, Segment, Utterance};
 use attune_train::create_folder;
 use attune_train::data::{check_output, write_output};
 use std::path::{Path, PathBuf};
@@ -26,6 +26,8 @@ pub struct Args {
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
     #[command(flatten)]
+    style: StyleArgs,
+    #[command(flatten)]
     person: PersonArgs,
     #[command(flatten)]
     model: ModelArgs,
@@ -35,7 +37,7 @@ pub struct Args {
 const LONG_RECORDING: f64 = 300.0;
 
 enum Event<'a> {
-    Segment(Option<Segment>),
+    Heard(Heard),
     Progress(&'a Named, Progress),
     End(&'a Named, Result<Vec<Warning>>),
 }
@@ -58,7 +60,7 @@ pub fn run(args: &Args) -> Result<()> {
     let segmenter = speaker.pipeline(&recogniser, &Vocabulary::Free)?.listener().segmenter();
     recordings.retain(|one| args.check_outputs(one).map_err(console::error).is_ok());
 
-    let read = |feed: &parallel::Feed<Utterance, _>| {
+    let read = |feed: &parallel::Feed<(Utterance, Context), _>| {
         for one in &recordings {
             let hand_on = |utterance, progress| {
                 feed.work(utterance);
@@ -68,28 +70,28 @@ pub fn run(args: &Args) -> Result<()> {
             feed.pass(Event::End(one, read.map(|recording| recording.warnings)));
         }
     };
-    let hear = |speaker: &mut Speaker, utterance: Utterance| {
+    let style = args.style.style();
+    let hear = |speaker: &mut Speaker, (utterance, context): (Utterance, Context)| {
         let pipeline = speaker.pipeline(&recogniser, &Vocabulary::Free);
-        Event::Segment(pipeline.expect("it has been built").transcribe(&utterance))
+        Event::Heard(pipeline.expect("it has been built").hear(&utterance, style.wording, context))
     };
     let (mut segments, mut display) = (Vec::<Segment>::new(), ProgressDisplay::default());
     let could_be_larger = !args.model.names_weights() && speaker.family().name == JOINT;
     let mut offer = could_be_larger.then(pretrained::offer_of_small);
+    let mut text = RunningText::new(style);
     parallel::run(read, &speaker, hear, |event| match event {
-        Event::Segment(None) => {}
-        Event::Segment(Some(mut segment)) => {
-            segments.last().inspect(|previous| segment.follow(previous));
-            segments.push(segment);
-        }
+        Event::Heard(heard) => segments.extend(text.push(heard)),
         Event::Progress(one, progress) => display.show(&one.path.to_string_lossy(), progress),
         Event::End(one, outcome) => {
             display = ProgressDisplay::default();
-            let (heard, warnings) =
+            let (heard, of_audio) =
                 (std::mem::take(&mut segments), outcome.map_err(console::error));
+            let text = std::mem::replace(&mut text, RunningText::new(style));
             // What was heard before a file failed is kept.
-            if warnings.is_ok() || !heard.is_empty() {
-                let delivered = args.deliver(one, &heard, &warnings.unwrap_or_default(), is_batch);
-                delivered.unwrap_or_else(console::error);
+            if of_audio.is_ok() || !heard.is_empty() {
+                let (file, of_audio) = (one.path.to_string_lossy(), of_audio.unwrap_or_default());
+                let warnings = formats::warn(&file, &of_audio, &text, "no words were recognised");
+                args.deliver(one, &heard, &warnings, is_batch).unwrap_or_else(console::error);
             }
             let is_long = heard.last().is_some_and(|last| last.end >= LONG_RECORDING);
             offer.take_if(|_| is_long).into_iter().for_each(console::note);
@@ -114,12 +116,10 @@ impl Args {
         &self,
         Named { path, name }: &Named,
         segments: &[Segment],
-        warnings: &[Warning],
+        warnings: &[String],
         is_batch: bool,
     ) -> Result<()> {
         let file = path.to_string_lossy();
-        let doubts = warnings.iter().map(ToString::to_string).chain(doubt(segments));
-        doubts.for_each(|doubt| console::warn(format_args!("{file}: {doubt}")));
         for &format in &self.format {
             let text = match format.in_core() {
                 None => formats::json(&file, segments, warnings),
@@ -146,12 +146,4 @@ impl Args {
         }
         Ok(())
     }
-}
-
-/// Why the transcript as a whole may be of no use.
-fn doubt(segments: &[Segment]) -> Option<String> {
-    let mut foreignness = Foreignness::default();
-    segments.iter().for_each(|segment| foreignness.add(segment));
-    let empty = segments.is_empty().then_some("no words were recognised");
-    empty.or(foreignness.warning()).map(String::from)
 }

@@ -5,7 +5,7 @@ use attune_core::audio::Clip;
 use attune_core::model::Parts;
 use attune_core::neural::{EncoderFile, encoder_of, log_mel};
 use attune_core::store::Stored;
-use attune_whisper::{Adapter, Beam, Decoder, Encoder, Spectrogram};
+use attune_whisper::{Adapter, Decoder, Encoder, Spectrogram};
 use serde::Deserialize;
 use std::fs;
 
@@ -84,8 +84,11 @@ fn the_decoder_and_tokeniser_agree_with_the_reference_implementations() {
 
     let reference: Reading =
         serde_json::from_str(include_str!("../fixtures/decoder-reference.txt")).unwrap();
-    let found = clip.search(Beam { width: 1, most_tokens: 50, margin: 0.0 });
-    assert_eq!(found[0].text, reference.texts[0].text);
+    // A draft changes how the text is found, and never the text.
+    let text = &reference.texts[0].text;
+    for draft in ["", &text.to_lowercase(), "a draft that has none of its words"] {
+        assert_eq!(&decoder.listen(&encoded, &adapter).write("", draft, 50), text);
+    }
     assert!((clip.english() - reference.english).abs() < 0.05, "{}", clip.english());
     assert!((clip.no_speech() - reference.no_speech).abs() < 0.05, "{}", clip.no_speech());
     for ScoredText { text, lengths, scores } in reference.texts {

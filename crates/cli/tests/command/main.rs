@@ -3,6 +3,7 @@
 mod alignment;
 mod backups;
 mod checkpoints;
+mod conversation;
 mod downloads;
 mod encoder;
 mod inputs;

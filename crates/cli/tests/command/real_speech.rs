@@ -9,12 +9,12 @@ use std::fs;
 use std::path::PathBuf;
 use std::process::Command;
 
-fn speech() -> PathBuf {
+pub fn speech() -> PathBuf {
     std::env::var_os("ATTUNE_SPEECH")
         .map_or_else(|| checkout().join("../shared/speech"), PathBuf::from)
 }
 
-fn rows(set: &str) -> Vec<[String; 4]> {
+pub fn rows(set: &str) -> Vec<[String; 4]> {
     let table = |name| fs::read_to_string(speech().join(set).join(name)).unwrap();
     let (speakers, texts) = (table("utt2spk"), table("text"));
     let row = |line: &str| {

@@ -2,11 +2,13 @@
 
 use crate::Result;
 use crate::engine::Recogniser;
-use crate::families::joint::Lesson;
+use crate::families::joint::{LearntVoice, Lesson};
 use crate::family::{Example, Family, Settings};
 
 /// A network is trained on this many seconds of the latest speech, which bounds time and memory.
 pub const BUDGET_SECONDS: f32 = 3600.0;
+/// With fewer seconds than this behind it, a voice is quickly learnt again from the start.
+const LEAST_TO_GO_ON: f32 = 120.0;
 
 /// The latest takes that fit the budget. One that a network cannot hear uses none of it.
 pub fn within_budget<'a, 'b>(takes: &'a [&'b Example]) -> &'a [&'b Example] {
@@ -19,13 +21,22 @@ pub fn within_budget<'a, 'b>(takes: &'a [&'b Example]) -> &'a [&'b Example] {
 }
 
 /// The training of the kept voice for a profile of `family`, whose `settings` may be for a
-/// method of another kind.
+/// method of another kind. `earlier` is a voice that so many of the first takes have taught.
 pub fn trainer(
     recogniser: &Recogniser,
     takes: &[&Example],
-    family: &Family,
-    settings: Settings,
+    (family, settings): (&Family, Settings),
+    earlier: Option<(&LearntVoice, usize)>,
 ) -> Result<Lesson> {
     let settings = if family.keeps_voice() { settings } else { Settings::default() };
-    Lesson::new(recogniser.parts(), within_budget(takes), &settings)
+    let lesson = Lesson::new(recogniser.parts(), within_budget(takes), &settings)?;
+    let is_worth_keeping = |&(voice, known): &(&LearntVoice, usize)| {
+        known < takes.len()
+            && voice.sentence_count() == within_budget(&takes[..known]).len()
+            && takes[..known].iter().map(|take| take.seconds()).sum::<f32>() >= LEAST_TO_GO_ON
+    };
+    Ok(match earlier.filter(is_worth_keeping) {
+        Some((voice, known)) => lesson.going_on_from(voice, takes.len() - known),
+        None => lesson,
+    })
 }

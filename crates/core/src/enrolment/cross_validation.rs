@@ -70,7 +70,8 @@ impl CrossValidation {
         let mut tasks = VecDeque::from_iter(texts.tested.concat().into_iter().map(Task::Hear));
         for Fold { learn_from, test_on } in texts.dealt(FOLDS) {
             let own = Vec::from_iter(learn_from.iter().map(|at| &takes[at]));
-            let trainer = family.keeps_voice().then(|| trainer(recogniser, &own, family, settings));
+            let trainer =
+                family.keeps_voice().then(|| trainer(recogniser, &own, (family, settings), None));
             tasks.push_back(Task::Learn(learn_from, trainer.transpose()?.map(Box::new)));
             tasks.extend(test_on.into_iter().map(Task::Hear));
         }

@@ -55,17 +55,24 @@ pub struct Added {
 #[derive(Default)]
 pub struct Enrolment {
     takes: Vec<Example>,
+    /// The number of takes that it began with, unless one has been replaced since.
+    known: Option<usize>,
     labeller: Option<Speaker>,
 }
 
 impl Enrolment {
     /// Goes on from the takes of a profile.
     pub fn new(takes: Vec<Example>) -> Self {
-        Self { takes, labeller: None }
+        Self { known: Some(takes.len()), takes, labeller: None }
     }
 
     pub fn takes(&self) -> Vec<&Example> {
         self.takes.iter().collect()
+    }
+
+    /// The number of takes that it began with, if they are all still there.
+    pub fn known(&self) -> Option<usize> {
+        self.known
     }
 
     /// Lets `speaker` guess the words of recordings without a text, unless a better model is loaded.
@@ -142,6 +149,7 @@ impl Enrolment {
             ));
         }
         if self.takes.len() < known + added.takes.len() {
+            self.known = None;
             added.notes.push("Its text replaces the one that this speech had before.".into());
         }
         Ok(added)

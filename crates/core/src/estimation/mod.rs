@@ -4,6 +4,7 @@
 //! Neither knows what a regressor is. Matrices hold one item (a Gaussian, a state, a frame) in each
 //! column, and weights hold one feature dimension in each column.
 
+mod minimise;
 mod prior;
 mod regression_tree;
 mod rows;
@@ -11,6 +12,7 @@ mod shared;
 mod stored;
 mod stored_prior;
 
+pub use minimise::minimise;
 pub use prior::{Prior, shrunk_covariance};
 pub use regression_tree::RegressionTree;
 pub use rows::{Observations, RowSystems};

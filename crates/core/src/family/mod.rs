@@ -1,14 +1,18 @@
 //! What every model family offers: voices that score speech, and methods that adapt them.
 
+mod calibration;
+mod context;
 mod example;
 mod method;
 mod second_pass;
 mod thresholds;
 mod voice;
 
+pub use calibration::{Calibration, Calibrations, ConfidenceVector, RescoringVector};
+pub use context::{Context, Contexts};
 pub use example::Example;
 pub use method::{Adapted, Knob, Method, Report, Settings};
-pub use second_pass::{Rescored, Rescoring, SecondPass, WrittenWord};
+pub use second_pass::{Choice, Rescored, Rescoring, Rival, SecondPass, WrittenWord};
 pub(crate) use thresholds::Thresholds;
 pub(crate) use voice::Mixtures;
 pub use voice::{Fit, Voice};
@@ -44,9 +48,9 @@ pub struct Family {
     pub(crate) acoustic_scale: f32,
     #[serde(skip)]
     pub(crate) thresholds: &'static Thresholds,
-    /// The weights of the logistic regression that gives a word's confidence, fitted on `tune-test`.
+    /// The weights of a word's confidence, for a model whose [`Calibrations`] have none for it.
     #[serde(skip)]
-    pub(crate) confidence: [f32; 9],
+    pub(crate) confidence: ConfidenceVector,
     /// For a family whose second pass reads whole sentences, the most frames that it can take.
     #[serde(skip)]
     pub(crate) longest_utterance: Option<usize>,

@@ -1,6 +1,6 @@
 //! A model of how someone sounds.
 
-use super::{Family, Rescoring, SecondPass};
+use super::{Calibrations, Context, Family, Rescoring, SecondPass};
 use crate::Result;
 use crate::acoustic::{Analysis, GmmScorer, Parts};
 use attune_hmm::features::{Cepstra, Frames};
@@ -98,10 +98,24 @@ pub trait Voice: Send + Sync {
         let mut emissions = self.clip_emissions(parts, clip);
         let mut scaled = Scaled(&mut *emissions, family.acoustic_scale);
         let Some(pass) = self.second_pass(clip, true) else { return decoder.decode(&mut scaled) };
-        let hypotheses = decoder.n_best(&mut scaled, pass.hypotheses());
+        let (hypotheses, posteriors) =
+            decoder.n_best_with_posteriors(&mut scaled, pass.hypotheses());
+        let calibrations = Calibrations::of(parts).unwrap_or_default();
+        let weights = pass.network().and_then(|name| calibrations.0.get(name)?.rescoring);
         let (emissions, own_forms) = (&mut scaled, &[]);
-        let rescoring =
-            Rescoring { parts, decoder, pronouncer, own_forms, clip, emissions, hypotheses };
+        let rescoring = Rescoring {
+            parts,
+            decoder,
+            pronouncer,
+            own_forms,
+            clip,
+            emissions,
+            hypotheses,
+            posteriors: &posteriors,
+            weights,
+            context: &Context::default(),
+            is_verbatim: false,
+        };
         pass.rescore(rescoring).hypothesis
     }
 }

@@ -78,16 +78,6 @@ pub(crate) fn best_scores(hmm: &Hmm, emissions: &mut dyn Emissions) -> Vec<f32> 
     best
 }
 
-/// Each frame's score in its given state.
-pub(crate) fn scores_of(states: &[u16], emissions: &mut dyn Emissions) -> Vec<f32> {
-    let mut block = [0.0; BLOCK];
-    let score = |frame: usize| {
-        emissions.score(states.get(frame).map_or(0, |&state| state.into()), frame, &mut block);
-        block[frame % BLOCK]
-    };
-    (0..states.len()).map(score).collect()
-}
-
 fn of_words(fit: &Fit, all: &[PhoneGoodness]) -> Vec<Goodness> {
     let goodness = |word: &std::ops::Range<usize>| {
         let from = |frame| all.partition_point(|phone| phone.frames.start < frame);

@@ -3,7 +3,7 @@
 use super::phrases::{self, Phrase};
 use crate::Result;
 use crate::engine::Recogniser;
-use crate::family::Family;
+use crate::family::{Calibrations, Family};
 use crate::goodness::Allowance;
 use crate::idiolect::{Idiolect, Spellings};
 use attune_audio::segmenter::Segmenter;
@@ -47,6 +47,7 @@ pub struct Listener {
     pub(super) written_forms: Vec<OwnForm>,
     pub(super) spellings: Option<Spellings>,
     pub(super) allowance: Option<Allowance>,
+    pub(super) calibrations: Arc<Calibrations>,
     /// In frames, if a second pass reads whole sentences.
     pub(super) longest_utterance: Option<usize>,
 }
@@ -103,6 +104,7 @@ impl Listener {
             longest_utterance: family.longest_utterance.filter(|_| !is_verified),
             written_forms: idiolect.all_forms().filter(is_meant).collect(),
             spellings,
+            calibrations: Calibrations::of(parts)?,
             allowance: is_verified.then(|| idiolect.allowance(parts)).flatten(),
         })
     }

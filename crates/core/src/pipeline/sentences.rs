@@ -2,7 +2,7 @@
 
 use attune_text::LanguageModel;
 use attune_text::inverse_normalisation::{self as written, Token};
-use attune_transcript::{Segment, SpokenWord, Word};
+use attune_transcript::{Segment, SpokenWord, Word, ends_sentence};
 
 /// Within a segment, a sentence ends only at a pause of this many seconds, after this many words.
 const LEAST_PAUSE: f64 = 0.25;
@@ -54,30 +54,54 @@ pub(super) fn write(
     Some(segment)
 }
 
-/// A segment of words that a second pass has punctuated. That pass takes every segment for whole
+/// A segment of words that a second pass has punctuated. That pass takes every clip for whole
 /// sentences, so a final full stop is dropped where the language model sees that more must follow.
 pub(super) fn finish(
     mut words: Vec<Word>,
     language: &LanguageModel,
     numbers: &[Option<u32>],
 ) -> Option<Segment> {
-    let history = numbers.iter().fold(language.start(), |history, &number| {
-        let step = number.and_then(|number| language.advance(history, number));
-        step.map_or(language.start(), |step| step.next)
-    });
-    let last = words.last_mut()?;
-    let is_open = numbers.last()?.is_some() && language.end_log_prob(history) < LEAST_END_LOG_PROB;
-    if let Some(open) = last.text.strip_suffix('.').filter(|bare| is_open && !bare.contains('.')) {
-        last.text = open.into();
+    let (mut history, mut said, mut opening) = (language.start(), 0, 0);
+    for at in 0..words.len() {
+        for number in &numbers[said..][..words[at].spoken.len()] {
+            let step = number.and_then(|number| language.advance(history, number));
+            history = step.map_or(language.start(), |step| step.next);
+        }
+        said += words[at].spoken.len();
+        let can_end =
+            numbers[said - 1].is_none() || language.end_log_prob(history) >= LEAST_END_LOG_PROB;
+        let (word, text) = (&words[at], &words[at].text);
+        match words.get(at + 1) {
+            // Whisper often starts a sentence without having ended the last one.
+            Some(next) if can_end && text.ends_with(char::is_alphanumeric) => {
+                let is_opening = numbers[said].is_some() && uncapitalised(next) != next.text;
+                if is_opening && next.start - word.end >= LEAST_PAUSE {
+                    let sentence = words[opening..=at].iter().flat_map(spoken_of);
+                    let mark = written::closing_mark(&Vec::from_iter(sentence));
+                    words[at].text.push(mark);
+                }
+            }
+            None if !can_end && text.find('.') == Some(text.len() - 1) => {
+                words[at].text.pop();
+            }
+            _ => {}
+        }
+        opening = if ends_sentence(&words[at].text) { at + 1 } else { opening };
     }
-    let first = &mut words[0];
-    let spoken = Vec::from_iter(first.spoken.iter().map(|word| word.word.as_str()));
     // A word outside the vocabulary is most likely a name.
-    let uncapitalised = numbers[0].map(|_| written::uncapitalised(&first.text, &spoken));
-    first.text = written::capitalised(&first.text);
+    let plain = numbers[0].map(|_| uncapitalised(&words[0]));
+    words[0].text = written::capitalised(&words[0].text);
     let mut segment = Segment::new(words)?;
-    segment.uncapitalised = uncapitalised;
+    segment.uncapitalised = plain;
     Some(segment)
+}
+
+fn spoken_of(word: &Word) -> impl Iterator<Item = &str> {
+    word.spoken.iter().map(|word| word.word.as_str())
+}
+
+fn uncapitalised(word: &Word) -> String {
+    written::uncapitalised(&word.text, &Vec::from_iter(spoken_of(word)))
 }
 
 #[cfg(test)]

@@ -2,11 +2,14 @@
 
 use super::{Expected, Listener, Pipeline};
 use crate::acoustic::Analysis;
-use crate::family::{Family, Fit, Rescored, Rescoring, SecondPass, WrittenWord};
+use crate::family::{
+    Calibration, Choice, Context, Family, Fit, Rescored, Rescoring, SecondPass, WrittenWord,
+};
 use crate::goodness::{self, Evidence, Goodness};
 use attune_hmm::search::{
-    Emissions, Hypothesis, Scaled, WordPosterior, WordPosteriors, align, align_widely,
+    Alignment, Emissions, Hypothesis, Scaled, WordPosterior, WordPosteriors, align, align_widely,
 };
+use attune_transcript::Wording;
 use std::ops::Range;
 use std::rc::Rc;
 
@@ -19,10 +22,28 @@ pub(super) enum Effort {
     Confidences,
 }
 
+/// What is asked of one recognition.
+#[derive(Clone, Copy)]
+pub(super) struct Request<'a> {
+    pub effort: Effort,
+    pub wording: Wording,
+    pub context: &'a Context,
+}
+
+impl<'a> Request<'a> {
+    pub fn new(effort: Effort, context: &'a Context) -> Self {
+        Self { effort, wording: Wording::default(), context }
+    }
+}
+
+#[derive(Default)]
 pub(super) struct Recognised {
     pub words: Vec<RecognisedWord>,
     pub phrase: Option<usize>,
     pub english: Option<f32>,
+    /// The frames of sounds that may have been speech, but that gave no words.
+    pub left_out: Vec<Range<usize>>,
+    pub choices: Vec<Choice>,
 }
 
 pub(super) struct RecognisedWord {
@@ -44,8 +65,9 @@ impl RecognisedWord {
 }
 
 impl Pipeline<'_> {
-    /// Returns `None` if no word was recognised.
-    pub(super) fn run(&mut self, clip: &Analysis, effort: Effort) -> Option<Recognised> {
+    /// Returns `None` if the search found no words, or none that the vocabulary allows.
+    pub(super) fn run(&mut self, clip: &Analysis, request: Request) -> Option<Recognised> {
+        let effort = request.effort;
         let mut emissions = self.voice.clip_emissions(self.recogniser.parts(), clip);
         let is_free = matches!(self.listener.expected, Expected::Anything);
         let second_pass =
@@ -53,16 +75,26 @@ impl Pipeline<'_> {
         let mut scaled = Scaled(&mut *emissions, Family::of(self.voice, clip).acoustic_scale);
 
         let (hypotheses, posteriors) = self.first_pass(&mut scaled, second_pass, effort);
-        let Rescored { hypothesis: Hypothesis { words, .. }, written, english } =
-            self.rescore(clip, &mut scaled, second_pass, hypotheses)?;
+        let Rescored { hypothesis: Hypothesis { words, .. }, written, alignment, english, choices } =
+            self.rescore(
+                clip,
+                &mut scaled,
+                second_pass.zip(posteriors.as_ref()),
+                hypotheses,
+                request,
+            )?;
         let phrase = match &self.listener.expected {
-            _ if words.is_empty() => return None,
+            _ if words.is_empty() && alignment.is_none() => return None,
             Expected::Phrases(all) => Some(all.iter().find(|one| one.words == words)?.index),
             _ => None,
         };
-        let fit = self.align(&words, &mut *emissions)?;
+        let alignment = alignment.or_else(|| self.align(&words, &mut *emissions))?;
+        let fit = Fit::along(alignment, &mut *emissions);
         let evidence = self.evidence(&fit, posteriors.as_ref(), &mut *emissions);
 
+        let left_out = posteriors
+            .as_ref()
+            .map_or(Vec::new(), |all| self.unwritten(clip, &fit, &all.best_states));
         let posteriors = posteriors.map(|posteriors| posteriors.of_words(&words));
         let written = written.into_iter().map(Rc::new);
         let mut written = written.flat_map(|word| vec![word.clone(); word.spoken.len()]);
@@ -75,8 +107,22 @@ impl Pipeline<'_> {
         };
         let mut words = words.into_iter().enumerate().map(word).collect();
         self.respell(&mut words, &fit.alignment);
-        let recognised = Recognised { words, phrase, english };
+        let recognised = Recognised { words, phrase, english, left_out, choices };
         self.verify(clip, recognised, evidence.as_ref(), &fit, &mut *emissions)
+    }
+
+    /// The name that the calibration of this voice has, when it hears this clip.
+    pub(super) fn calibration_name(&self, clip: &Analysis) -> &str {
+        let network = self.voice.second_pass(clip, true).and_then(SecondPass::network);
+        network.unwrap_or(Family::of(self.voice, clip).name)
+    }
+
+    pub(super) fn calibration(&self, clip: &Analysis) -> Calibration {
+        let fitted = self.listener.calibrations.0.get(self.calibration_name(clip)).copied();
+        fitted.unwrap_or(Calibration {
+            confidence: Family::of(self.voice, clip).confidence,
+            rescoring: None,
+        })
     }
 
     /// The beam search. It keeps a lattice only if a later stage needs one.
@@ -88,30 +134,29 @@ impl Pipeline<'_> {
     ) -> (Vec<Hypothesis>, Option<WordPosteriors>) {
         let (decoder, count) =
             (&mut self.listener.decoder, second_pass.map(SecondPass::hypotheses));
-        if effort == Effort::Confidences {
-            let (best, posteriors) = decoder.n_best_with_posteriors(emissions, count.unwrap_or(1));
-            return (best, Some(posteriors));
+        if effort != Effort::Confidences && count.is_none() {
+            return (vec![decoder.decode(emissions)], None);
         }
-        match count {
-            Some(count) => (decoder.n_best(emissions, count), None),
-            None => (vec![decoder.decode(emissions)], None),
-        }
+        let (best, posteriors) = decoder.n_best_with_posteriors(emissions, count.unwrap_or(1));
+        (best, Some(posteriors))
     }
 
     fn rescore(
         &mut self,
         clip: &Analysis,
         emissions: &mut dyn Emissions,
-        second_pass: Option<&dyn SecondPass>,
+        second_pass: Option<(&dyn SecondPass, &WordPosteriors)>,
         hypotheses: Vec<Hypothesis>,
+        request: Request,
     ) -> Option<Rescored> {
+        let weights = self.calibration(clip).rescoring;
         let (parts, pronouncer) = (self.recogniser.parts(), &self.recogniser.pronouncer());
         let Listener { decoder, written_forms: own_forms, .. } = self.listener;
         if self.voice.family(clip).is_none() {
             #[allow(deprecated, reason = "a voice from outside Attune may search in its own way")]
             return Some(self.voice.recognise_clip(parts, decoder, pronouncer, clip).into());
         }
-        let Some(pass) = second_pass else {
+        let Some((pass, posteriors)) = second_pass else {
             return hypotheses.into_iter().next().map(Rescored::from);
         };
         Some(pass.rescore(Rescoring {
@@ -122,15 +167,18 @@ impl Pipeline<'_> {
             clip,
             emissions,
             hypotheses,
+            posteriors,
+            weights,
+            context: request.context,
+            is_verbatim: request.wording == Wording::Verbatim,
         }))
     }
 
-    fn align(&self, words: &[String], emissions: &mut dyn Emissions) -> Option<Fit> {
+    fn align(&self, words: &[String], emissions: &mut dyn Emissions) -> Option<Alignment> {
         let is_free = matches!(self.listener.expected, Expected::Anything);
         let align = if is_free { align } else { align_widely };
         let transcript = self.listener.decoder.transcript(words, &self.recogniser.pronouncer())?;
-        let alignment = align(&self.recogniser.parts().acoustic().hmm, &transcript, emissions);
-        Some(Fit::along(alignment.ok()?, emissions))
+        align(&self.recogniser.parts().acoustic().hmm, &transcript, emissions).ok()
     }
 
     /// Free speech needs evidence only for its confidences, and its search has already found each
@@ -142,7 +190,7 @@ impl Pipeline<'_> {
         emissions: &mut dyn Emissions,
     ) -> Option<Evidence> {
         let best = match self.listener.expected {
-            Expected::Anything => goodness::scores_of(&posteriors?.best_states, emissions),
+            Expected::Anything => posteriors?.best_scores(emissions),
             _ => goodness::best_scores(&self.recogniser.parts().acoustic().hmm, emissions),
         };
         (best.len() >= fit.log_likelihoods.len()).then(|| Evidence::new(fit, &best))

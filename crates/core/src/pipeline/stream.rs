@@ -1,10 +1,11 @@
 //! Audio of any length, from a microphone or a file, on its way to becoming a transcript.
 
 use super::Pipeline;
+use crate::family::Contexts;
 use crate::{Result, SAMPLE_RATE};
 use attune_audio::Resampler;
 use attune_audio::segmenter::{Segmenter, Utterance};
-use attune_transcript::Segment;
+use attune_transcript::{Heard, RunningText, Segment, Style};
 
 /// Seconds between previews.
 const BETWEEN_PREVIEWS: f64 = 0.5;
@@ -16,7 +17,8 @@ pub struct Stream {
     /// `None` once the stream has ended.
     resampler: Option<Resampler>,
     segmenter: Segmenter,
-    previous: Option<Segment>,
+    text: RunningText,
+    contexts: Contexts,
     /// The time in the stream from which the next preview is due.
     next_preview: f64,
 }
@@ -27,9 +29,16 @@ impl Stream {
         Ok(Self {
             resampler: Some(Resampler::new(rate, SAMPLE_RATE)?),
             segmenter,
-            previous: None,
+            text: RunningText::default(),
+            contexts: Contexts::default(),
             next_preview: 0.0,
         })
+    }
+
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_style(self, style: Style) -> Self {
+        Self { text: RunningText::new(style), ..self }
     }
 
     /// Takes the next samples of each channel, and returns the utterances that they end.
@@ -65,10 +74,22 @@ impl Stream {
         pipeline: &mut Pipeline,
         utterance: &Utterance,
     ) -> Option<Segment> {
+        Heard { segments: self.sentences(pipeline, utterance), left_out: Vec::new() }.joined()
+    }
+
+    /// As [`Stream::transcribe`], with a segment for each sentence of a long utterance.
+    pub fn sentences(&mut self, pipeline: &mut Pipeline, utterance: &Utterance) -> Vec<Segment> {
         self.next_preview = 0.0;
-        let mut segment = pipeline.transcribe(utterance)?;
-        self.previous.as_ref().inspect(|previous| segment.follow(previous));
-        Some(self.previous.insert(segment).clone())
+        self.text.push(pipeline.hear(
+            utterance,
+            self.text.style().wording,
+            self.contexts.of_next_utterance(),
+        ))
+    }
+
+    /// Where the transcript so far may be invented or incomplete.
+    pub fn warnings(&self) -> Vec<String> {
+        self.text.warnings()
     }
 
     /// The text so far of the utterance under way, if enough of it is new to hear it again.

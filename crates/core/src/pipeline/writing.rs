@@ -1,67 +1,88 @@
-//! From recognised words to a timed segment of written text.
+//! From recognised words to timed segments of written text.
 
 use super::confidence::confidences;
-use super::stages::{Effort, Recognised, RecognisedWord};
-use super::{Expected, Pipeline, sentences, time_of};
+use super::stages::{Recognised, RecognisedWord, Request};
+use super::{Expected, Pipeline, doubts, sentences, times_of};
 use crate::acoustic::Analysis;
-use crate::family::Family;
+use crate::family::{Contexts, Family};
 use attune_audio::segmenter::Utterance;
 use attune_text::inverse_normalisation::{Token, digit_string, tokens};
-use attune_transcript::{Segment, SpokenWord, Word};
-
-/// A strong accent often halves the probability of English, so only a far lower one raises doubt.
-const LEAST_ENGLISH: f32 = 0.05;
-/// The confidence of fewer words says little about their language.
-const LEAST_TO_JUDGE: usize = 6;
+use attune_transcript::{Heard, Segment, SpokenWord, Word, Wording};
+use std::ops::Range;
 
 impl Pipeline<'_> {
-    pub(super) fn segment(&mut self, utterance: &Utterance, effort: Effort) -> Option<Segment> {
-        let clip = Analysis::new(utterance.samples.clone());
+    pub(super) fn write(&mut self, utterance: &Utterance, request: Request) -> Heard {
+        let clip = Analysis::new(utterance.condensed());
         if self.is_too_long(&clip) {
-            let pieces = self.listener.segmenter().cut(&utterance.samples);
-            let segments = pieces.filter_map(|mut piece| {
-                piece.first_sample += utterance.first_sample;
-                self.segment(&piece, effort)
-            });
-            return segments.reduce(Segment::joined_with);
+            return self.write_in_pieces(utterance, request);
         }
-        let Recognised { words, phrase, english } = self.run(&clip, effort)?;
+        let recognised = self.run(&clip, request);
+        let Recognised { words, phrase, english, left_out, .. } = recognised.unwrap_or_default();
         let family = Family::of(self.voice, &clip);
-        let mut confidences = confidences(&words, family).into_iter();
+        let mut confidences = confidences(&words, &self.calibration(&clip).confidence).into_iter();
         let spoken = Vec::from_iter(words.iter().map(|word| {
-            let [start, end] =
-                [word.frames.start, word.frames.end].map(|t| time_of(utterance, &clip, t));
+            let Range { start, end } = times_of(utterance, &clip, &word.frames);
             SpokenWord::new(word.word.clone(), start, end, confidences.next().unwrap_or(0.0))
         }));
-        let said = Vec::from_iter(spoken.iter().map(|word| word.word.as_str()));
-        match &self.listener.expected {
+        let segments = match &self.listener.expected {
+            _ if words.is_empty() => Vec::new(),
             Expected::Anything => {
-                let (decoder, own_forms) = (&self.listener.decoder, &self.listener.written_forms);
-                let numbers = Vec::from_iter(said.iter().map(|word| decoder.number(word)));
-                let mut segment = match written_words(&words, &spoken) {
-                    Some(written) => sentences::finish(written, decoder.language(), &numbers),
-                    None => {
-                        let tokens = listed_tokens(&words, tokens(&said, own_forms));
-                        sentences::write(&spoken, tokens, decoder.language(), &numbers)
-                    }
-                }?;
-                if let (Some(_), Some(written)) = (&words[0].listed_as, &words[0].written) {
-                    segment.uncapitalised = Some(written.text.clone());
-                }
-                segment.may_be_foreign = english.map_or_else(
-                    || is_doubtful(&spoken, family),
-                    |english| english < LEAST_ENGLISH,
-                );
-                Some(segment)
+                let mut segments =
+                    self.free_speech(&words, &spoken, request.wording).unwrap_or_default();
+                doubts::mark(&mut segments, english, family);
+                segments
             }
-            Expected::Digits => Segment::new(vec![Word::new(digit_string(&said), &spoken)]),
+            Expected::Digits => {
+                let said = Vec::from_iter(spoken.iter().map(|word| word.word.as_str()));
+                Vec::from_iter(Segment::new(vec![Word::new(digit_string(&said), &spoken)]))
+            }
             Expected::Phrases(phrases) => {
-                let text = &phrases.iter().find(|listed| Some(listed.index) == phrase)?.text;
-                let mut segment = Segment::new(self.phrase_words(text, &spoken))?;
-                segment.phrase = phrase;
-                Some(segment)
+                let listed = phrases.iter().find(|listed| Some(listed.index) == phrase);
+                let mut segment =
+                    listed.and_then(|it| Segment::new(self.phrase_words(&it.text, &spoken)));
+                segment.iter_mut().for_each(|segment| segment.phrase = phrase);
+                Vec::from_iter(segment)
             }
+        };
+        let left_out = left_out.iter().map(|frames| times_of(utterance, &clip, frames)).collect();
+        Heard { segments, left_out }
+    }
+
+    fn write_in_pieces(&mut self, utterance: &Utterance, request: Request) -> Heard {
+        let (mut all, mut contexts) = (Heard::default(), Contexts::default());
+        for mut piece in self.listener.segmenter().cut(&utterance.samples) {
+            piece.first_sample += utterance.first_sample;
+            let Heard { segments, left_out } =
+                self.write(&piece, Request { context: &contexts.of_next_utterance(), ..request });
+            all.segments.extend(segments);
+            all.left_out.extend(left_out);
         }
+        all
+    }
+
+    fn free_speech(
+        &self,
+        words: &[RecognisedWord],
+        spoken: &[SpokenWord],
+        wording: Wording,
+    ) -> Option<Vec<Segment>> {
+        let (decoder, own_forms) = (&self.listener.decoder, &self.listener.written_forms);
+        let said = Vec::from_iter(spoken.iter().map(|word| word.word.as_str()));
+        let numbers = Vec::from_iter(said.iter().map(|word| decoder.number(word)));
+        let mut whole = match written_words(words, spoken) {
+            Some(written) => sentences::finish(written, decoder.language(), &numbers),
+            None => {
+                let tokens = listed_tokens(words, tokens(&said, own_forms));
+                sentences::write(spoken, tokens, decoder.language(), &numbers)
+            }
+        }?;
+        if let (Some(_), Some(written)) = (&words[0].listed_as, &words[0].written) {
+            whole.uncapitalised = Some(written.text.clone());
+        }
+        let is_english = self.recogniser.parts().acoustic().hmm.is_english();
+        let whole = if is_english { whole.worded(wording)? } else { whole };
+        // Only a second pass is given utterances that are joined from several.
+        Some(if words[0].written.is_some() { whole.into_sentences() } else { vec![whole] })
     }
 
     /// A phrase is written as it was listed. Its words are timed apart only if they match the
@@ -77,13 +98,6 @@ impl Pipeline<'_> {
             vec![Word::new(written.join(" "), spoken)]
         }
     }
-}
-
-/// Whether the words are as unsure as those that are invented for another language.
-fn is_doubtful(words: &[SpokenWord], family: &Family) -> bool {
-    let total: f32 = words.iter().map(|word| word.confidence).sum();
-    words.len() >= LEAST_TO_JUDGE
-        && total < family.thresholds.least_for_english * words.len() as f32
 }
 
 /// The tokens, with the single words that were found to be listed ones written as listed.

@@ -1,5 +1,7 @@
 //! What the search needs from an acoustic model.
 
+use std::ops::Range;
+
 /// Frames that a model may score in one call.
 pub const BLOCK: usize = 16;
 
@@ -33,6 +35,23 @@ impl Emissions for Scaled<'_> {
     fn score(&mut self, state: usize, frame: usize, out: &mut [f32; BLOCK]) -> usize {
         let written = self.0.score(state, frame, out);
         out[frame % BLOCK..][..written].iter_mut().for_each(|score| *score *= self.1);
+        written
+    }
+}
+
+/// Some of a clip's frames, numbered from 0.
+pub struct Excerpt<'a>(pub &'a mut dyn Emissions, pub Range<usize>);
+
+impl Emissions for Excerpt<'_> {
+    fn frames(&self) -> usize {
+        self.1.len()
+    }
+
+    fn score(&mut self, state: usize, frame: usize, out: &mut [f32; BLOCK]) -> usize {
+        let (source, mut scores) = (self.1.start + frame, [0.0; BLOCK]);
+        let known = self.0.score(state, source, &mut scores);
+        let written = known.min(BLOCK - frame % BLOCK).min(self.1.end - source);
+        out[frame % BLOCK..][..written].copy_from_slice(&scores[source % BLOCK..][..written]);
         written
     }
 }

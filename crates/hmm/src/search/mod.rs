@@ -23,7 +23,7 @@ pub use pronounce::{Pronouncer, Transcript};
 #[doc(hidden)]
 pub use {
     align::{align_excerpt, align_widely},
-    emissions::Scaled,
+    emissions::{Excerpt, Scaled},
     garbage::GarbageModel,
     long_text::LongText,
     posteriors::{WordPosterior, WordPosteriors},

@@ -4,6 +4,7 @@
 use super::decode::ALTERNATIVES_BEAM;
 use super::lattice::{Detour, Event};
 use super::viterbi::Outcome;
+use super::{BLOCK, Emissions};
 use attune_text::score::{Edit, align_words};
 use std::collections::BTreeMap;
 
@@ -55,6 +56,16 @@ impl WordPosteriors {
         }
         let words = words.iter().map(|&word| vocabulary[word as usize].clone()).zip(rivals);
         Self { words: words.collect(), best_states: outcome.best_states.clone() }
+    }
+
+    /// Each frame's score in its best state.
+    pub fn best_scores(&self, emissions: &mut dyn Emissions) -> Vec<f32> {
+        let mut block = [0.0; BLOCK];
+        let score = |(frame, &state): (usize, &u16)| {
+            emissions.score(state.into(), frame, &mut block);
+            block[frame % BLOCK]
+        };
+        self.best_states.iter().enumerate().map(score).collect()
     }
 
     /// The posteriors of the words that rescoring chose. A word that was not on the best path

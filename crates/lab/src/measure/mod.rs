@@ -3,6 +3,7 @@
 pub mod ablation;
 pub mod alignment;
 pub mod confidence;
+pub mod corrections;
 pub mod language;
 pub mod length;
 pub mod phrases;

@@ -9,7 +9,14 @@ fn live_speech_is_previewed_and_each_passage_comes_at_its_pause() {
     page.settled();
     let (speech, start) = (with_pauses(&TEXTS[1..], 2.0), 100.0);
     let vocabulary = Vocabulary::Free;
-    page.ask(Request::Transcribe { rate: SAMPLE_RATE, vocabulary, start, is_live: true }).unwrap();
+    page.ask(Request::Transcribe {
+        rate: SAMPLE_RATE,
+        vocabulary,
+        style: Default::default(),
+        start,
+        is_live: true,
+    })
+    .unwrap();
     for block in speech.chunks(2048) {
         page.ask(Request::Samples(vec![block.to_vec()])).unwrap();
         page.step();

@@ -139,8 +139,13 @@ impl Page {
     pub fn transcribe(&mut self, vocabulary: Vocabulary, samples: &[f32]) -> Vec<String> {
         self.settled();
         self.passages.clear();
-        let request =
-            Request::Transcribe { rate: SAMPLE_RATE, vocabulary, start: 0.0, is_live: false };
+        let request = Request::Transcribe {
+            rate: SAMPLE_RATE,
+            vocabulary,
+            style: Default::default(),
+            start: 0.0,
+            is_live: false,
+        };
         self.ask(request).unwrap();
         self.ask(Request::Samples(vec![samples.to_vec()])).unwrap();
         self.ask(Request::Finish).unwrap();

@@ -143,15 +143,14 @@ impl Engine {
         voice: &Voice,
         rate: u32,
         vocabulary: JsValue,
+        style: JsValue,
         is_live: bool,
     ) -> Result<Dictation> {
         let vocabulary = from_js("vocabulary", vocabulary)?;
         let segmenter =
             self.listen(voice, &vocabulary, |pipeline| pipeline.listener().segmenter())?;
-        Ok(Dictation::new(
-            Stream::new(rate, if is_live { segmenter.live() } else { segmenter })?,
-            vocabulary,
-        ))
+        let stream = Stream::new(rate, if is_live { segmenter.live() } else { segmenter })?;
+        Ok(Dictation::new(stream.with_style(from_js("style", style)?), vocabulary))
     }
 
     /// The segments of the utterances that have ended since the last call.

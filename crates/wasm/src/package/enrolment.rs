@@ -79,7 +79,13 @@ impl Engine {
         let (family, _, settings) = enrolment.choice(options)?;
         if enrolment.trainer.is_none() && enrolment.family_in_use(family).keeps_voice() {
             let takes = enrolment.takes.takes();
-            enrolment.trainer = Some(enrol::trainer(&self.recogniser, &takes, family, settings)?);
+            let kept = enrolment
+                .earlier
+                .as_ref()
+                .and_then(|(it, _)| it.voice_for(self.recogniser.parts()));
+            let earlier = kept.zip(enrolment.takes.known());
+            enrolment.trainer =
+                Some(enrol::trainer(&self.recogniser, &takes, (family, settings), earlier)?);
         }
         Ok(enrolment.trainer.as_mut().is_some_and(Lesson::step))
     }

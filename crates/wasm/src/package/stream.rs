@@ -4,7 +4,7 @@ use super::audio::clip_of;
 use super::values::{Result, from_js};
 use attune_core::audio::{Clip, Reader};
 use attune_core::recogniser::{Pipeline, Vocabulary};
-use attune_core::transcribe::{Foreignness, Format, Segment, Stream, Utterance, Writer};
+use attune_core::transcribe::{Format, Segment, Stream, Utterance, Writer};
 use attune_core::{Error, ErrorKind, SAMPLE_RATE};
 use js_sys::Float32Array;
 use std::io::Cursor;
@@ -68,7 +68,6 @@ pub struct Dictation {
     stream: Stream,
     ended: Vec<Utterance>,
     partial: String,
-    foreignness: Foreignness,
 }
 
 #[wasm_bindgen]
@@ -79,9 +78,9 @@ impl Dictation {
         !self.ended.is_empty()
     }
 
-    /// That the speech so far may not be English.
-    pub fn warning(&self) -> Option<String> {
-        self.foreignness.warning().map(String::from)
+    /// Where the text so far may be invented or incomplete.
+    pub fn warnings(&self) -> Vec<String> {
+        self.stream.warnings()
     }
 
     pub fn end(&mut self) {
@@ -91,19 +90,12 @@ impl Dictation {
 
 impl Dictation {
     pub(crate) fn new(stream: Stream, vocabulary: Vocabulary) -> Self {
-        Self {
-            vocabulary,
-            stream,
-            ended: Vec::new(),
-            partial: String::new(),
-            foreignness: Foreignness::default(),
-        }
+        Self { vocabulary, stream, ended: Vec::new(), partial: String::new() }
     }
 
     pub(crate) fn segments(&mut self, pipeline: &mut Pipeline) -> Vec<Segment> {
         self.partial.clear();
-        let heard = self.ended.drain(..).filter_map(|one| self.stream.transcribe(pipeline, &one));
-        heard.inspect(|segment| self.foreignness.add(segment)).collect()
+        self.ended.drain(..).flat_map(|one| self.stream.sentences(pipeline, &one)).collect()
     }
 
     pub(crate) fn partial(&mut self, pipeline: &mut Pipeline) -> String {

@@ -11,11 +11,12 @@ use attune_kernels::{Matrix, add, softmax};
 const LEAST_PROBABILITY: f32 = 1e-4;
 
 impl Decoder {
-    /// Adds the gradient of `weight` times the negative log probability of `text`, and returns the
-    /// errors of the encoder's output, for [`Encoder::backward`](crate::Encoder::backward).
+    /// Adds the gradient of `weight` times the negative log probability of `text` after `prompt`.
+    /// Returns the errors of the encoder's output, for [`Encoder::backward`](crate::Encoder::backward).
     pub fn backward(
         &self,
         encoded: &Encoded,
+        prompt: &str,
         text: &str,
         weight: f32,
         gradient: &mut Gradient,
@@ -27,7 +28,7 @@ impl Decoder {
 
         let mut targets = self.vocabulary.tokens_of(text);
         let mut tree = Tree::default();
-        let task = self.vocabulary.task();
+        let task = self.vocabulary.opening(prompt);
         task.iter().chain(&targets).fold(None, |parent, &token| Some(tree.child(parent, token)));
         targets.push(self.vocabulary.end());
         let mut hidden = self.embed(tree.nodes.iter().map(|node| (node.token, node.position)));

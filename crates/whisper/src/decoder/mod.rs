@@ -2,13 +2,13 @@
 //! pre-norm transformer blocks that attend to the text so far and then to the encoder's output.
 
 mod backward;
-mod beam;
+mod draft;
 mod file;
+mod search;
 mod transcriber;
 mod tree;
 mod vocabulary;
 
-pub use beam::{Beam, Hypothesis};
 pub use file::{CrossAttentionFile, DecoderFile};
 pub use transcriber::{TextScore, TokenScore, Transcriber};
 pub use vocabulary::Control;

@@ -1,13 +1,15 @@
 //! The decoder at work on one clip: what it thinks of any text, and of the clip as a whole.
 
-use super::tree::Tree;
+use super::tree::{Prediction, Tree};
 use super::{Control, Decoder, Memory};
 use crate::{Adapter, Token};
 use attune_kernels::{Rounded, softmax};
 use std::ops::Range;
 
 /// Tokens are computed this many at a time, which bounds the memory that their logits take.
-pub(super) const TOKENS_AT_ONCE: usize = 32;
+pub(super) const TOKENS_AT_ONCE: usize = 36;
+/// The number of next tokens that a search can choose from.
+const RIVALS: usize = 4;
 
 /// It keeps all that it computes, so scoring a text costs only the tokens from the first that no
 /// earlier search or text shared.
@@ -18,6 +20,8 @@ pub struct Transcriber<'a> {
     pub(super) tree: Tree,
     /// The number of the tree's nodes that have their states.
     computed: usize,
+    /// The node that a transcript's first token follows.
+    root: usize,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -43,7 +47,17 @@ impl TextScore {
 
 impl<'a> Transcriber<'a> {
     pub(super) fn new(decoder: &'a Decoder, adapter: &'a Adapter, memory: Memory) -> Self {
-        Self { decoder, adapter, memory, tree: Tree::default(), computed: 0 }
+        let mut new =
+            Self { decoder, adapter, memory, tree: Tree::default(), computed: 0, root: 0 };
+        new.set_prompt("");
+        new
+    }
+
+    /// Later searches and scores take `text` to be what was said just before the clip.
+    pub fn set_prompt(&mut self, text: &str) {
+        let tokens = self.decoder.vocabulary.opening(text);
+        let last = tokens.iter().fold(None, |parent, &token| Some(self.tree.child(parent, token)));
+        self.root = last.expect("the task has tokens");
     }
 
     /// The probability that the language is English, given that there is speech. It is 1 for an
@@ -74,22 +88,10 @@ impl<'a> Transcriber<'a> {
 
     /// The log probability of each token of each text, as a transcript of the clip.
     pub fn score(&mut self, texts: &[impl AsRef<str>]) -> Vec<TextScore> {
-        let (vocabulary, root) = (&self.decoder.vocabulary, self.root());
-        let mut path_of = |text: &str| {
-            let mut path = vec![root];
-            for token in vocabulary.tokens_of(text) {
-                path.push(self.tree.child(path.last().copied(), token));
-            }
-            path
-        };
-        let paths = Vec::from_iter(texts.iter().map(|text| path_of(text.as_ref())));
-        let mut unknown = paths.concat();
-        unknown.retain(|&node| self.tree.nodes[node].log_normaliser.is_none());
-        unknown.sort_unstable();
-        unknown.dedup();
-        for nodes in unknown.chunks(TOKENS_AT_ONCE) {
-            self.predict(nodes);
-        }
+        let vocabulary = &self.decoder.vocabulary;
+        let path_of = |text: &_| self.path_of(&vocabulary.tokens_of(AsRef::as_ref(text)));
+        let paths = Vec::from_iter(texts.iter().map(path_of));
+        self.predict(&paths.concat());
         paths.iter().map(|path| self.score_path(path)).collect()
     }
 
@@ -107,29 +109,62 @@ impl<'a> Transcriber<'a> {
         TextScore { tokens, end: self.log_probability(path[path.len() - 1], vocabulary.end()) }
     }
 
-    /// The node that a transcript's first token follows.
-    pub(super) fn root(&mut self) -> usize {
-        let task = self.decoder.vocabulary.task();
-        let last = task.iter().fold(None, |parent, &token| Some(self.tree.child(parent, token)));
-        last.expect("the task has tokens")
-    }
-
-    /// The probabilities of all tokens after each of `nodes`.
-    pub(super) fn predict(&mut self, nodes: &[usize]) -> Vec<Vec<f32>> {
-        self.compute_states();
-        let states = Vec::from_iter(nodes.iter().map(|&node| &self.tree.nodes[node].state[..]));
-        let mut rows = self.decoder.vocabulary.logits(&states.concat());
-        for (row, &node) in rows.iter_mut().zip(nodes) {
-            self.tree.nodes[node].log_normaliser = Some(softmax(row));
+    /// An upper bound on the log probability of `text`, less its end, that runs no network: the
+    /// sum over those of its tokens whose predictions are known already.
+    pub fn bound(&self, text: &str) -> f32 {
+        let mut node = self.root;
+        let mut total = 0.0;
+        for token in self.decoder.vocabulary.tokens_of(text) {
+            if self.tree.nodes[node].prediction.is_none() {
+                break;
+            }
+            total += self.log_probability(node, token);
+            let Some(child) = self.tree.find(Some(node), token) else { break };
+            node = child;
         }
-        rows
+        total
     }
 
-    /// Of `token` after a node that has been through [`Transcriber::predict`].
+    /// The root, and then the node of each of the tokens.
+    pub(super) fn path_of(&mut self, tokens: &[Token]) -> Vec<usize> {
+        let mut path = vec![self.root];
+        for &token in tokens {
+            path.push(self.tree.child(path.last().copied(), token));
+        }
+        path
+    }
+
+    /// Gives each of `nodes` its prediction of the next token.
+    pub(super) fn predict(&mut self, nodes: &[usize]) {
+        let vocabulary = &self.decoder.vocabulary;
+        let mut unknown = nodes.to_vec();
+        unknown.retain(|&node| self.tree.nodes[node].prediction.is_none());
+        unknown.sort_unstable();
+        unknown.dedup();
+        for nodes in unknown.chunks(TOKENS_AT_ONCE) {
+            self.compute_states();
+            let states = Vec::from_iter(nodes.iter().map(|&node| &self.tree.nodes[node].state[..]));
+            for (mut row, &node) in vocabulary.logits(&states.concat()).into_iter().zip(nodes) {
+                let log_normaliser = softmax(&mut row);
+                let likeliest = likeliest(&row, |token| vocabulary.is_speech(token));
+                self.tree.nodes[node].prediction = Some(Prediction { log_normaliser, likeliest });
+            }
+        }
+    }
+
+    fn prediction(&self, node: usize) -> &Prediction {
+        self.tree.nodes[node].prediction.as_ref().expect("the node has been through `predict`")
+    }
+
+    /// The likeliest tokens after a node, with their log probabilities.
+    pub(super) fn likeliest(&self, node: usize) -> impl Iterator<Item = (Token, f32)> {
+        let tokens = self.prediction(node).likeliest.iter();
+        tokens.map(move |&token| (token, self.log_probability(node, token)))
+    }
+
     pub(super) fn log_probability(&self, node: usize, token: Token) -> f32 {
-        let node = &self.tree.nodes[node];
-        let log_normaliser = node.log_normaliser.expect("the node has made its prediction");
-        self.decoder.vocabulary.logit(&node.state, token) - log_normaliser
+        self.decoder.vocabulary.logit(&self.tree.nodes[node].state, token)
+            - self.prediction(node).log_normaliser
     }
 
     /// Runs the network on the nodes that were added since it last ran.
@@ -147,4 +182,18 @@ impl<'a> Transcriber<'a> {
         }
         *computed = tree.nodes.len();
     }
+}
+
+/// The likeliest of the allowed tokens, the likeliest first.
+fn likeliest(probabilities: &[f32], is_allowed: impl Fn(Token) -> bool) -> Vec<Token> {
+    let (mut best, mut least): (Vec<Token>, _) = (Vec::new(), f32::MIN);
+    for (token, &probability) in (0..).zip(probabilities) {
+        if probability > least && is_allowed(token) {
+            let place = best.partition_point(|&other| probabilities[other as usize] >= probability);
+            best.insert(place, token);
+            best.truncate(RIVALS);
+            least = best.get(RIVALS - 1).map_or(least, |&last| probabilities[last as usize]);
+        }
+    }
+    best
 }

@@ -17,8 +17,15 @@ pub(super) struct Node {
     keys_and_values: Vec<Box<[f32]>>,
     /// The decoder's output, which predicts the next token. It is empty until computed.
     pub state: Vec<f32>,
-    /// The log of the softmax's denominator for that prediction, once it has been needed.
-    pub log_normaliser: Option<f32>,
+    /// What the state says of the next token, once that has been needed.
+    pub prediction: Option<Prediction>,
+}
+
+pub(super) struct Prediction {
+    /// The log of the softmax's denominator.
+    pub log_normaliser: f32,
+    /// The few likeliest tokens that can be speech, the likeliest first.
+    pub likeliest: Vec<Token>,
 }
 
 #[derive(Default)]
@@ -38,10 +45,14 @@ impl Tree {
                 position: parent.map_or(0, |parent| self.nodes[parent].position + 1),
                 keys_and_values: Vec::new(),
                 state: Vec::new(),
-                log_normaliser: None,
+                prediction: None,
             });
             self.nodes.len() - 1
         })
+    }
+
+    pub fn find(&self, parent: Prefix, token: Token) -> Option<usize> {
+        self.children.get(&(parent, token)).copied()
     }
 
     /// Causal self-attention in one block, for the nodes from `first` on: each attends to itself

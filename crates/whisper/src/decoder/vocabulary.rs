@@ -12,7 +12,7 @@ pub(super) const SLICE: usize = 4096;
 /// languages follow English.
 #[derive(Clone, Copy)]
 pub enum Control {
-    /// Starts a prompt. Attune gives none, but the token has this place in the stored file.
+    /// Starts a prompt.
     PreviousText,
     Start,
     Transcribe,
@@ -65,6 +65,20 @@ impl Vocabulary {
     /// The tokens of a transcript, which Whisper begins with a space.
     pub fn tokens_of(&self, text: &str) -> Vec<Token> {
         if text.is_empty() { Vec::new() } else { self.tokeniser.encode(&format!(" {text}")) }
+    }
+
+    /// What comes before a transcript: any `prompt`, and then the task.
+    pub fn opening(&self, prompt: &str) -> Vec<Token> {
+        let mut tokens = self.tokens_of(prompt);
+        if !tokens.is_empty() {
+            tokens.insert(0, self.control(Control::PreviousText));
+        }
+        tokens.extend(self.task());
+        tokens
+    }
+
+    pub fn text_of(&self, tokens: &[Token]) -> String {
+        self.tokeniser.decode(tokens).trim().into()
     }
 
     fn entry(&self, token: Token) -> (&Embedding, usize) {

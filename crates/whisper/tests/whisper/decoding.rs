@@ -1,7 +1,5 @@
 use crate::tiny::{decoder, encoder, speech};
-use attune_whisper::{Adapter, Beam, Transcriber};
-
-const BEAM: Beam = Beam { width: 4, most_tokens: 3, margin: 100.0 };
+use attune_whisper::{Adapter, Transcriber};
 
 fn listening<T>(seconds: f32, task: impl FnOnce(&mut Transcriber) -> T) -> T {
     let adapter = Adapter::default();
@@ -15,7 +13,8 @@ fn a_score_does_not_depend_on_what_was_computed_before_or_beside_it() {
     let texts = ["the sea", "the seal", "", "a seal", "the sea", long];
     let together = listening(1.0, |clip| {
         clip.score(&texts[..2]);
-        clip.search(BEAM);
+        clip.write("", "the sea", 3);
+        clip.variations("the seal", 100.0);
         clip.score(&texts)
     });
     for (text, score) in texts.iter().zip(together) {
@@ -37,14 +36,22 @@ fn tokens_cover_the_text() {
 }
 
 #[test]
-fn a_wide_search_ranks_texts_as_scoring_does() {
+fn a_score_depends_on_the_prompt() {
     listening(1.0, |clip| {
-        let found = clip.search(Beam { width: 300, most_tokens: 1, ..BEAM });
-        assert!(found.is_sorted_by(|a, b| a.log_probability >= b.log_probability));
-        // The tokeniser spells this text as the search did.
-        let searched = found.iter().find(|found| found.text == "the").unwrap().log_probability;
-        assert!((searched - clip.score(&["the"])[0].log_probability()).abs() < 1e-4);
-        assert!(found.iter().all(|found| !found.text.contains(['[', '\n'])));
+        let before = clip.score(&["the sea"]);
+        clip.set_prompt("in the hills");
+        assert_ne!(clip.score(&["the sea"]), before);
+    });
+}
+
+#[test]
+fn the_bound_is_never_below_the_score_and_meets_it_once_that_is_known() {
+    listening(1.0, |clip| {
+        clip.score(&["the sea"]);
+        let (text, loose) = ("the seal in the sea", clip.bound("the seal in the sea"));
+        let score = clip.score(&[text]).remove(0);
+        let exact = score.log_probability() - score.end;
+        assert!(exact < loose && loose < 0.0 && (clip.bound(text) - exact).abs() < 1e-3);
     });
 }
 
@@ -52,7 +59,7 @@ fn a_wide_search_ranks_texts_as_scoring_does() {
 fn clips_and_texts_of_any_length_are_scored() {
     for seconds in [0.0, 0.001, 31.0] {
         listening(seconds, |clip| {
-            assert!(!clip.search(BEAM).is_empty());
+            assert!(clip.write("the", "sea", 3).starts_with("the"));
             assert!(clip.score(&["word ".repeat(30)])[0].log_probability() < 0.0);
             assert!([clip.english(), clip.no_speech()].iter().all(|p| (0.0..=1.0).contains(p)));
         });

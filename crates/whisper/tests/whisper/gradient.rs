@@ -28,7 +28,7 @@ fn each_factor_has_the_slope_that_its_gradient_says() {
     let (adapter, mut tape) = (Adapter::new(&layout, values.clone()), Tape::default());
     let encoded = encoder.forward(&speech, &tapped, &adapter, Some(&mut tape));
     let mut gradient = Gradient::new(&adapter);
-    let errors = decoder.backward(&encoded, TEXT, 2.0, &mut gradient);
+    let errors = decoder.backward(&encoded, "", TEXT, 2.0, &mut gradient);
     encoder.backward((&encoded, tape), &of_taps, errors, &mut gradient);
 
     for (number, factor) in layout.factors().flatten().enumerate() {

@@ -2,7 +2,7 @@
 
 use crate::state::{Edits, Heading, Heard, Profile, Recorded};
 use attune_messages::{Bytes, KeptVoice, Passage, Problem, Words, decode, encode};
-use attune_transcript::{Origin, Segment, Word};
+use attune_transcript::{Doubt, Origin, Segment, Word};
 use js_sys::Uint8Array;
 use serde::{Serialize, de::DeserializeOwned};
 use wasm_bindgen::JsValue;
@@ -42,9 +42,11 @@ impl Record for Recorded {
 impl Record for Heard {
     fn from_earlier(_version: u8, body: &[u8]) -> Option<Self> {
         type Cue = (f64, f64, String, Vec<(String, f64, f64, bool)>);
-        let (id, (cue, audio, audio_start, may_be_foreign), vocabulary) = decode(body)?;
+        let (id, (cue, audio, audio_start, may_be_foreign), vocabulary): (_, (_, _, _, bool), _) =
+            decode(body)?;
         let (start, end, text, words): Cue = cue;
         let mut segment = Segment::from_text(start, end, &text);
+        segment.doubt = may_be_foreign.then_some(Doubt::Foreign);
         let word = |(text, start, end, is_doubtful): (_, _, _, bool)| {
             let mut word = Word::typed(text, start, end);
             word.confidence = f32::from(!is_doubtful);
@@ -54,11 +56,7 @@ impl Record for Heard {
         if !words.is_empty() {
             segment.words = words.into_iter().map(word).collect();
         }
-        Some(Self {
-            id,
-            passage: Passage { segment, audio, audio_start, may_be_foreign },
-            vocabulary,
-        })
+        Some(Self { id, passage: Passage { segment, audio, audio_start }, vocabulary })
     }
 }
 

@@ -6,7 +6,7 @@ use crate::view::controls::{button, click, named_button, on, submit, toggle, val
 use crate::view::notices;
 use crate::view::wording::{clock, percent};
 use attune_messages::{TranscriptFormat, Vocabulary};
-use attune_transcript::{DOUBTFUL, Word};
+use attune_transcript::{DOUBTFUL, Doubt, Word};
 use std::rc::Rc;
 use yew::prelude::*;
 
@@ -121,8 +121,8 @@ fn Row(props: &RowProps) -> Html {
                 } else if *shows_unadapted {
                     <p class="stock"><span class="when">{ "Stock model " }</span><span>{ unadapted }</span></p>
                 }
-                if line.heard.passage.may_be_foreign {
-                    <p class="warning">{ "This may not be English, the only language that Attune knows." }</p>
+                if let Some(doubt) = line.heard.passage.segment.doubt {
+                    <p class="warning">{ caution(doubt) }</p>
                 }
                 { notices::dismissible(app, Place::Passage(id), notice.as_ref()) }
             </div>
@@ -143,6 +143,13 @@ fn Row(props: &RowProps) -> Html {
                 </div>
             }
         </div>
+    }
+}
+
+fn caution(doubt: Doubt) -> &'static str {
+    match doubt {
+        Doubt::Foreign => "This may not be English, the only language that Attune knows.",
+        _ => "This is unclear, as when people speak at once. Check it against the recording.",
     }
 }
 

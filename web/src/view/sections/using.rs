@@ -7,6 +7,7 @@ use crate::view::controls::{button, click, file_picker, on, section, toggle, val
 use crate::view::wording::count;
 use crate::view::{notices, record_button};
 use attune_messages::Vocabulary;
+use attune_transcript::{Style, Wording};
 use web_sys::File;
 use yew::prelude::*;
 
@@ -53,6 +54,7 @@ pub fn view(app: &App, state: &State) -> Html {
             { models::view(app, state) }
             <div class="row" role="group" aria-label="What you will say">{ for choices.into_iter().map(choice) }</div>
             <p>{ advice }</p>
+            if state.vocabulary == Vocabulary::Free { { styles(app, state.style) } }
             if matches!(state.vocabulary, Vocabulary::Phrases(_)) {
                 <label class="field">
                     <span>{ "Your phrases, one a line. Names and numbers work too." }</span>
@@ -78,4 +80,24 @@ pub fn view(app: &App, state: &State) -> Html {
         </>
     };
     section("use", "Step 3 · Use it", "Turn speech into text", body)
+}
+
+fn styles(app: &App, style: Style) -> Html {
+    let choice = |label, is_chosen, next| {
+        toggle(label, is_chosen, click(app, move |app| app.choose_style(next)))
+    };
+    let wording = |(label, wording)| {
+        let is_chosen = style.wording == wording;
+        let wording = if is_chosen { Wording::Standard } else { wording };
+        choice(label, is_chosen, Style { wording, ..style })
+    };
+    let wordings =
+        [("Keep “um” and “uh”", Wording::Verbatim), ("Drop repeated words", Wording::Clean)];
+    let is_spoken = style.spoken_punctuation;
+    html! {
+        <div class="row" role="group" aria-label="How it is written">
+            { for wordings.into_iter().map(wording) }
+            { choice("Obey “comma” and “new paragraph”", is_spoken, Style { spoken_punctuation: !is_spoken, ..style }) }
+        </div>
+    }
 }

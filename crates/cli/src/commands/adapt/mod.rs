@@ -77,7 +77,8 @@ pub fn run(args: &Args) -> Result<()> {
     let learns_joint = has_joint && (has_more || !still_fits);
     if learns_joint {
         let stage = "Learning your voice for the joint model";
-        profile = profiles::with_learnt_voice(profile, recogniser, &sentences, stage)?;
+        profile =
+            profiles::with_learnt_voice(profile, recogniser, &sentences, enrolment.known(), stage)?;
     }
     let speaker = Speaker::restore(recogniser, family, &profile)?;
     write_output(out, &profile.to_bytes())?;

@@ -1,13 +1,13 @@
 mod report;
 
 use crate::folders::{self, Named};
-use crate::formats::Format;
+use crate::formats::{Format, StyleArgs};
 use crate::options::ModelArgs;
 use crate::person::PersonArgs;
 use crate::recording::{self, RawArgs};
 use crate::{console, parallel};
 use attune_core::recogniser::{Speaker, Vocabulary};
-use attune_core::transcribe::Utterance;
+use attune_core::transcribe::{Context, Utterance};
 use attune_core::{Error, ErrorKind, Result};
 use attune_lab::Console;
 use attune_train::data::read_text;
@@ -30,6 +30,8 @@ pub struct Args {
     /// Listen only for strings of digits, and reject other speech
     #[arg(long, conflicts_with_all = ["lm", "phrases"])]
     digits: bool,
+    #[command(flatten)]
+    style: StyleArgs,
     #[command(flatten)]
     person: PersonArgs,
     #[command(flatten)]
@@ -57,9 +59,10 @@ pub fn run(args: &Args) -> Result<()> {
     let prepared = speaker.pipeline(&recogniser, &vocabulary).map_err(in_phrases)?;
     console::Bar.warn_of_unpronounceable_words(prepared.listener());
     let segmenter = prepared.listener().segmenter();
-    let hear = |speaker: &mut Speaker, utterance: Utterance| {
+    let style = args.style.style();
+    let hear = |speaker: &mut Speaker, (utterance, context): (Utterance, Context)| {
         let mut pipeline = speaker.pipeline(&recogniser, &vocabulary).expect("it has been built");
-        Event::Segment(pipeline.transcribe(&utterance))
+        Event::Heard(pipeline.hear(&utterance, style.wording, context))
     };
     let is_live = args.raw.is_raw();
     let is_one_phrase_a_file = args.phrases.is_some() && args.format.is_none() && !is_live;
@@ -67,13 +70,13 @@ pub fn run(args: &Args) -> Result<()> {
     if args.format == Some(Format::Ctm) {
         files = folders::for_ctm(files);
     }
-    let read = |feed: &parallel::Feed<Utterance, Event>| {
+    let read = |feed: &parallel::Feed<(Utterance, Context), Event>| {
         for one in files.iter().take_while(|_| !args.raw.is_interrupted()) {
             let file = &one.path;
             feed.pass(Event::Begin(one.clone()));
             feed.pass(Event::End(if is_one_phrase_a_file {
                 read_clip(file).map(|clip| {
-                    feed.work(Utterance::whole(clip.samples));
+                    feed.work((Utterance::whole(clip.samples), Context::default()));
                     clip.warnings
                 })
             } else {
@@ -90,7 +93,7 @@ pub fn run(args: &Args) -> Result<()> {
         (None, true) => "no digits were recognised",
         (None, false) => "no words were recognised",
     };
-    let mut report = Report::new(args.format, is_live, args.files.len() > 1, why_empty);
+    let mut report = Report::new(args.format, style, is_live, args.files.len() > 1, why_empty);
     parallel::run(read, &speaker, hear, |event| {
         // The reader may be waiting on a pipe, so there is no orderly way to stop it.
         if let Err(error) = report.take(event) {

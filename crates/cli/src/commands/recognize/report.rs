@@ -6,17 +6,18 @@ use crate::formats::{self, Format};
 use crate::recording::{Progress, ProgressDisplay};
 use attune_core::Result;
 use attune_core::audio::Warning;
-use attune_core::transcribe::{Foreignness, Segment, Writer};
+use attune_core::transcribe::{Heard, RunningText, Segment, Style, Writer};
 
 pub enum Event {
     Begin(Named),
-    Segment(Option<Segment>),
+    Heard(Heard),
     Progress(Progress),
     End(Result<Vec<Warning>>),
 }
 
 pub struct Report {
     format: Option<Format>,
+    style: Style,
     /// Whether each utterance is printed as it ends, and not all together at the end of the file.
     is_live: bool,
     is_batch: bool,
@@ -30,26 +31,27 @@ struct File {
     writer: Option<Writer>,
     /// What has not been printed yet.
     segments: Vec<Segment>,
-    previous: Option<Segment>,
-    has_words: bool,
-    foreignness: Foreignness,
+    text: RunningText,
     progress: ProgressDisplay,
 }
 
 impl Report {
     pub fn new(
         format: Option<Format>,
+        style: Style,
         is_live: bool,
         is_batch: bool,
         why_empty: &'static str,
     ) -> Self {
-        Self { format, is_live, is_batch, why_empty, file: File::default() }
+        Self { format, style, is_live, is_batch, why_empty, file: File::default() }
     }
 
     pub fn take(&mut self, event: Event) -> Result<()> {
         match event {
             Event::Begin(recording) => self.begin(&recording),
-            Event::Segment(segment) => segment.map_or(Ok(()), |segment| self.segment(segment)),
+            Event::Heard(heard) => {
+                self.file.text.push(heard).into_iter().try_for_each(|segment| self.segment(segment))
+            }
             Event::Progress(progress) => {
                 self.file.progress.show(&self.file.name, progress);
                 Ok(())
@@ -65,38 +67,28 @@ impl Report {
     fn begin(&mut self, Named { path, name }: &Named) -> Result<()> {
         let format = self.format.and_then(Format::in_core);
         let writer = format.map(|format| Writer::new(format, &name.to_string_lossy()));
-        self.file = File { name: path.display().to_string(), writer, ..File::default() };
+        let (name, text) = (path.display().to_string(), RunningText::new(self.style));
+        self.file = File { name, writer, text, ..File::default() };
         if self.is_batch && self.format == Some(Format::Text) {
             console::print(format_args!("==> {} <==", console::escaped(&self.file.name)))?;
         }
         Ok(())
     }
 
-    fn segment(&mut self, mut segment: Segment) -> Result<()> {
-        self.file.previous.as_ref().inspect(|previous| segment.follow(previous));
+    fn segment(&mut self, segment: Segment) -> Result<()> {
         match &mut self.file.writer {
             Some(writer) => console::print_lines(&writer.push(&segment))?,
-            None => self.file.segments.push(segment.clone()),
+            None => self.file.segments.push(segment),
         }
-        self.file.foreignness.add(&segment);
-        self.file.previous = Some(segment);
-        self.file.has_words = true;
         if self.is_live { self.flush(&[]) } else { Ok(()) }
     }
 
-    fn end(&mut self, warnings: &[Warning]) -> Result<()> {
-        let name = &self.file.name;
-        warnings.iter().for_each(|warning| console::warn(format_args!("{name}: {warning}")));
-        let doubt = if self.file.has_words {
-            self.file.foreignness.warning()
-        } else {
-            Some(self.why_empty)
-        };
-        doubt.inspect(|doubt| console::warn(format_args!("{name}: {doubt}")));
-        if self.is_live && self.file.has_words { Ok(()) } else { self.flush(warnings) }
+    fn end(&mut self, of_audio: &[Warning]) -> Result<()> {
+        let warnings = formats::warn(&self.file.name, of_audio, &self.file.text, self.why_empty);
+        if self.is_live && !self.file.text.is_empty() { Ok(()) } else { self.flush(&warnings) }
     }
 
-    fn flush(&mut self, warnings: &[Warning]) -> Result<()> {
+    fn flush(&mut self, warnings: &[String]) -> Result<()> {
         if let Some(writer) = &mut self.file.writer {
             return console::print_lines(&writer.finish());
         }

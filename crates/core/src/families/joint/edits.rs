@@ -3,8 +3,12 @@
 use super::words::spoken_of;
 use crate::family::WrittenWord;
 use attune_text::inverse_normalisation::{capitalised, uncapitalised};
+use attune_text::is_filled_pause;
 use attune_text::score::{Edit as Step, align_words};
 use std::ops::Range;
+
+/// This many words, added between two sentences, are taken for a sentence of their own.
+const LEAST_IN_SENTENCE: usize = 3;
 
 /// Other words in place of some of a text's.
 #[derive(Clone, Debug)]
@@ -15,7 +19,7 @@ pub(super) struct Edit {
 
 impl Edit {
     /// Whether both say the same in the same place.
-    pub fn is_like(&self, other: &Self) -> bool {
+    fn is_like(&self, other: &Self) -> bool {
         self.replaced == other.replaced && is_same(&self.words, &other.words)
     }
 
@@ -48,9 +52,40 @@ pub(super) fn between(text: &[WrittenWord], other: &[WrittenWord]) -> Vec<Edit> 
     edits
 }
 
+/// The different edits that bring `text` nearer to any of the `others`. The HMM cannot tell one
+/// filled pause from another or from none, so it may not change only those.
+pub(super) fn towards<'a>(
+    text: &[WrittenWord],
+    others: impl Iterator<Item = &'a Vec<WrittenWord>>,
+) -> Vec<Edit> {
+    let mut edits: Vec<Edit> = Vec::new();
+    for whole in others.flat_map(|other| between(text, other)) {
+        for edit in ends_of(&whole).into_iter().chain([whole]) {
+            let mut changed = text[edit.replaced.clone()].iter().chain(&edit.words);
+            if changed.any(|word| !is_filled_pause(&word.text))
+                && !edits.iter().any(|known| known.is_like(&edit))
+            {
+                edits.push(edit);
+            }
+        }
+    }
+    edits
+}
+
+/// The words at the end of `draft` that come after all of `text`.
+pub(super) fn unwritten<'a>(text: &[WrittenWord], draft: &'a [WrittenWord]) -> &'a [WrittenWord] {
+    // Backwards, so that of a sentence said twice it is the second that is unwritten.
+    let [text, backwards] =
+        [text, draft].map(|words| Vec::from_iter(words.iter().rev().map(|word| &word.spoken)));
+    let steps =
+        align_words(&text, &backwards).into_iter().take_while(|&step| step != Step::Correct);
+    let count = steps.filter(|&step| step == Step::Insertion).count();
+    &draft[draft.len() - count..]
+}
+
 /// The edit's first word alone and its last word alone, if it swaps several words for several.
 /// Two errors that happen to be neighbours can then be judged apart.
-pub(super) fn ends_of(Edit { replaced, words }: &Edit) -> Vec<Edit> {
+fn ends_of(Edit { replaced, words }: &Edit) -> Vec<Edit> {
     match &words[..] {
         [first, .., last] if replaced.len() > 1 => vec![
             Edit { replaced: replaced.start..replaced.start + 1, words: vec![first.clone()] },
@@ -90,6 +125,13 @@ pub(super) fn apply<'a>(
         {
             last.set_marks(closing.marks());
         }
+        let is_own_sentence = opens_sentence
+            && replaced.is_empty()
+            && (1..length).contains(&start)
+            && words.len() >= LEAST_IN_SENTENCE;
+        if is_own_sentence && text[end - 1].marks().is_empty() {
+            text[end - 1].set_marks(".");
+        }
         if opens_sentence && (start < length || start == 0) {
             let is_displaced = replaced.is_empty() && !text[end - 1].ends_sentence();
             if let Some(displaced) = text.get_mut(end).filter(|_| is_displaced) {
@@ -125,6 +167,7 @@ mod tests {
             ("Well, we left. So there.", "we left there", "We left. There."),
             ("We left, you know. Why?", "we left why", "We left. Why?"),
             ("They left.", "so they left at once", "So they left at once."),
+            ("We left. Why?", "we left it was late why", "We left. It was late. Why?"),
             ("I left.", "so i left", "So I left."),
             ("It cost $5.", "it cost five dollars", "It cost $5."),
             ("Thank you.", "", ""),

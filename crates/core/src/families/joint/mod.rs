@@ -4,20 +4,25 @@
 //! The decoder brings an open vocabulary, punctuation, capitals and figures. The HMM brings times,
 //! phones and a person's listed words, and it refuses the decoder's loops and omissions.
 
+mod acoustics;
 mod adapt;
 mod edits;
 mod rescoring;
 mod scoring;
 mod voice;
+mod weights;
 mod words;
+mod writing;
 
 use super::neural::{self, HeadFile, Windows};
 use crate::acoustic::Parts;
 use crate::family::Family;
+use attune_hmm::search::DecodeOptions;
 use attune_whisper::{DecoderFile, EncoderFile};
 use voice::JointVoice;
 
 pub use adapt::{LearntVoice, Lesson};
+pub use weights::UNCALIBRATED;
 
 pub(crate) static FAMILY: Family = Family {
     name: "joint",
@@ -27,6 +32,12 @@ pub(crate) static FAMILY: Family = Family {
     parts: &[HeadFile::PART, EncoderFile::PART, DecoderFile::PART],
     methods: adapt::METHODS,
     unadapted: |parts| Ok(JointVoice::of(parts)?),
+    // The decoder finds most of the words, so the HMM's search can be narrow.
+    search: |parts| DecodeOptions {
+        beam: 150.0,
+        max_active: 700,
+        ..(neural::FAMILY.search)(parts)
+    },
     confidence: [-1.32, 1.45, -0.25, 0.03, 0.17, -1.08, 0.59, 2.6, 1.57],
     longest_utterance: Some(Windows::LONGEST_WHOLE),
     keeps_voice: true,

@@ -1,79 +1,105 @@
 //! Finds the text that the decoder and the HMM together score best.
 //!
-//! Each proposes whole texts, and the best of those leads. Every difference between the leader and
-//! another candidate is then tried alone, and those that help are taken together.
+//! The decoder writes a text, which leads. Every place where a variation of it or a text of the
+//! HMM's differs is then tried alone, and the edits that help are taken together.
 
 use super::edits::{self, Edit};
-use super::scoring::{Candidate, Scorer};
-use super::words::{self, spoken_of};
-use crate::acoustic::Analysis;
-use crate::family::{Rescored, Rescoring, WrittenWord};
-use attune_hmm::features::FRAMES_PER_SECOND;
+use super::scoring::{Candidate, ScoredEdit, Scorer};
+use super::weights::{Passage, UNCALIBRATED, Weights};
+use super::words::{self, spoken_of, text_of};
+use super::writing::{self, Texts};
+use crate::family::{Choice, Rescored, Rescoring, Rival, WrittenWord};
 use attune_hmm::search::Hypothesis;
-use attune_whisper::{Beam, Transcriber};
+use attune_whisper::Transcriber;
 
-/// The number of candidates from the HMM, and the width of the decoder's beam.
+/// The number of candidates from the HMM.
 pub(super) const HYPOTHESES: usize = 5;
-const BEAM_WIDTH: usize = 4;
-const BEAM_MARGIN: f32 = 4.0;
-/// Nobody says this many tokens a second, so a longer text has fallen into a loop.
-const TOKENS_A_SECOND: usize = 7;
-const SPARE_TOKENS: usize = 12;
+/// The decoder's other tokens are tried if their log probability is within this of its choice.
+const VARIATION_MARGIN: f32 = 2.5;
+/// Edits that change this share of a text's words may have made room for others, so all are tried
+/// once more.
+const SHARE_TO_RETRY: f32 = 0.12;
 /// A rival that trails by this much of the joint score leaves no doubt.
-const CLEAR_MARGIN: f64 = 300.0;
+const CLEAR_MARGIN: f32 = 10.0;
 
 pub(super) fn rescore(mut transcriber: Transcriber, first_pass: Rescoring) -> Rescored {
-    let Rescoring { hypotheses, own_forms, pronouncer, clip, .. } = &first_pass;
-    let beam = transcriber.search(beam(BEAM_WIDTH, clip));
-    let heard = hypotheses.first().map_or(&[][..], |best| &best.words);
-    let read = |text: &str| words::of_text(text, heard, pronouncer.lexicon(), own_forms);
-    let of_decoder = Vec::from_iter(beam.iter().map(|hypothesis| read(&hypothesis.text)));
-    let of_hmm = hypotheses.iter().map(|hypothesis| words::of_spoken(&hypothesis.words, own_forms));
+    let Rescoring { own_forms, pronouncer, .. } = first_pass;
+    let of_hmm = first_pass.hypotheses.iter().map(|one| words::of_spoken(&one.words, own_forms));
     let of_hmm = Vec::from_iter(of_hmm);
+    let draft = of_hmm.first().map_or(&[][..], Vec::as_slice);
+    let heard = spoken_of(draft);
+    let read = |text: &str| words::of_text(text, &heard, pronouncer.lexicon(), own_forms);
 
-    let mut whole = of_decoder.clone();
-    let dressed =
-        |best: &Vec<_>| edits::apply(&of_decoder[0], edits::between(&of_decoder[0], best).iter());
-    whole.extend(of_hmm.first().map(dressed));
-    whole.push(Vec::new());
-    let english = Some(transcriber.english());
-    let mut scorer = Scorer::new(transcriber, first_pass);
-    let leader = best(scorer.score(whole));
-    let Candidate { words, score, .. } =
-        improve(&mut scorer, leader, of_hmm.iter().chain(&of_decoder));
-    let hypothesis = Hypothesis { words: spoken_of(&words), score, complete: true };
-    Rescored { hypothesis, written: words, english }
-}
+    let Texts { whole: of_decoder, other } =
+        writing::texts(&mut transcriber, &first_pass, draft, read);
+    let (own, english) = (&of_decoder[0], Some(transcriber.english()));
+    let passage = Passage {
+        frames: first_pass.emissions.frames(),
+        words: own.len().max(draft.len()),
+        surprise: -transcriber.score(&[text_of(own)])[0].log_probability(),
+        disagreements: writing::disagreements(own, draft),
+    };
+    let weights = Weights::new(&first_pass.weights.unwrap_or(UNCALIBRATED), &passage);
+    let mut scorer = Scorer::new(transcriber, first_pass, weights);
+    let Some(mut leader) = leader(&mut scorer, &of_decoder, draft) else {
+        return Hypothesis::default().into();
+    };
 
-pub(super) fn beam(width: usize, clip: &Analysis) -> Beam {
-    let most_tokens =
-        TOKENS_A_SECOND * clip.cepstra().frames.len() / FRAMES_PER_SECOND + SPARE_TOKENS;
-    Beam { width, most_tokens, margin: BEAM_MARGIN }
-}
-
-fn best(candidates: Vec<Candidate>) -> Candidate {
-    let better = |a: Candidate, b: Candidate| if b.score > a.score { b } else { a };
-    candidates.into_iter().reduce(better).expect("there is always a candidate")
-}
-
-fn improve<'a>(
-    scorer: &mut Scorer,
-    mut leader: Candidate,
-    others: impl Iterator<Item = &'a Vec<WrittenWord>>,
-) -> Candidate {
-    let mut edits: Vec<Edit> = Vec::new();
-    for whole in others.flat_map(|other| edits::between(&leader.words, other)) {
-        for edit in edits::ends_of(&whole).into_iter().chain([whole]) {
-            if !edits.iter().any(|known| known.is_like(&edit)) {
-                edits.push(edit);
+    let mut choices = Vec::new();
+    let (mut written, alignment) = loop {
+        let variations = scorer.transcriber.variations(&text_of(&leader.words), VARIATION_MARGIN);
+        let variations = Vec::from_iter(variations.iter().map(|text| read(text)));
+        let edits = edits::towards(&leader.words, variations.iter().chain(&other).chain(&of_hmm));
+        let scored = scorer.score_edits(&leader, edits);
+        choices.push(choice(&leader, &scored, &scorer.weights));
+        let taken = take_best(&mut leader.words, scored, &scorer.weights);
+        let changed: usize =
+            taken.iter().map(|edit| edit.replaced.len().max(edit.words.len())).sum();
+        let edited = edits::apply(&leader.words, taken.iter());
+        if choices.len() == 1 && changed as f32 > SHARE_TO_RETRY * edited.len() as f32 {
+            if let Some(next) = scorer.candidate(edited) {
+                leader = next;
+                continue;
             }
+        } else if let Some(alignment) =
+            (changed > 0).then(|| scorer.acoustics.align(&edited)).flatten()
+        {
+            break (edited, alignment);
         }
+        break (leader.words, leader.alignment);
+    };
+    let disputes = [draft, own].map(|other| edits::between(&written, other)).concat();
+    for (at, word) in written.iter_mut().enumerate() {
+        word.is_agreed = !disputes.iter().any(|edit| edit.replaced.contains(&at));
     }
-    let gains = scorer.score_edits(&leader, &edits).into_iter().map(|score| score - leader.score);
-    let mut ranked = Vec::from_iter(edits.into_iter().zip(gains));
-    ranked.sort_by(|a, b| b.1.total_cmp(&a.1));
+    let hypothesis =
+        Hypothesis { words: spoken_of(&written), score: alignment.score, complete: true };
+    Rescored { hypothesis, written, alignment: Some(alignment), english, choices }
+}
 
-    let mut taken: Vec<(Edit, f64)> = Vec::new();
+/// The best of the decoder's texts and silence. The HMM's text stands in if none of them fits.
+fn leader(
+    scorer: &mut Scorer,
+    of_decoder: &[Vec<WrittenWord>],
+    draft: &[WrittenWord],
+) -> Option<Candidate> {
+    let mut all = Vec::from_iter(of_decoder.iter().filter_map(|one| scorer.candidate(one.clone())));
+    if all.is_empty() {
+        let corrections = edits::between(&of_decoder[0], draft);
+        all.extend(scorer.candidate(edits::apply(&of_decoder[0], corrections.iter())));
+    }
+    all.extend(scorer.candidate(Vec::new()));
+    let score = |one: &Candidate| one.terms.of_whole_text();
+    all.into_iter().max_by(|a, b| score(a).total_cmp(&score(b)))
+}
+
+/// The edits that gain, less any that overlap a better one, from first to last. Every word learns
+/// how closely its rivals came.
+fn take_best(words: &mut [WrittenWord], scored: Vec<ScoredEdit>, weights: &Weights) -> Vec<Edit> {
+    let mut ranked =
+        Vec::from_iter(scored.into_iter().map(|one| (one.edit, weights.score(one.change))));
+    ranked.sort_by(|a, b| b.1.total_cmp(&a.1));
+    let mut taken: Vec<(Edit, f32)> = Vec::new();
     for (mut edit, gain) in ranked {
         match taken.iter_mut().find(|(better, _)| better.overlaps(&edit)) {
             Some((better, its_gain)) => narrow_margins(&mut better.words, *its_gain - gain),
@@ -81,18 +107,25 @@ fn improve<'a>(
                 narrow_margins(&mut edit.words, gain);
                 taken.push((edit, gain));
             }
-            None => narrow_margins(&mut leader.words[edit.replaced], -gain),
+            None => narrow_margins(&mut words[edit.replaced], -gain),
         }
     }
-    if taken.is_empty() {
-        return leader;
-    }
     taken.sort_by_key(|(edit, _)| edit.replaced.start);
-    let improved = edits::apply(&leader.words, taken.iter().map(|(edit, _)| edit));
-    best([vec![leader], scorer.score(vec![improved])].concat())
+    taken.into_iter().map(|(edit, _)| edit).collect()
 }
 
 /// Notes that a rival of these words trails them by only `lead`.
-fn narrow_margins(words: &mut [WrittenWord], lead: f64) {
-    words.iter_mut().for_each(|word| word.margin = word.margin.min((lead / CLEAR_MARGIN) as f32));
+fn narrow_margins(words: &mut [WrittenWord], lead: f32) {
+    words.iter_mut().for_each(|word| word.margin = word.margin.min(lead / CLEAR_MARGIN));
+}
+
+fn choice(leader: &Candidate, scored: &[ScoredEdit], weights: &Weights) -> Choice {
+    let spoken = |count: usize| leader.words[..count].iter().map(|word| word.spoken.len()).sum();
+    let rival = |ScoredEdit { edit, change, .. }: &ScoredEdit| Rival {
+        replaced: spoken(edit.replaced.start)..spoken(edit.replaced.end),
+        words: spoken_of(&edit.words),
+        predictors: weights.predictors(*change),
+    };
+    let rivals = scored.iter().filter(|one| one.is_exact).map(rival).collect();
+    Choice { leader: spoken_of(&leader.words), rivals }
 }

@@ -1,67 +1,105 @@
-//! The joint score of a text: a weighted sum of the HMM's, the decoder's and the n-gram's.
+//! Measures a text, or an edit of it, with the decoder, the HMM and the n-gram.
 
+use super::acoustics::Acoustics;
 use super::edits::{self, Edit};
-use super::words::{spoken_of, text_of};
+use super::weights::{Terms, Weights};
+use super::words::{fluent_words, text_of};
 use crate::family::{Rescoring, WrittenWord};
-use attune_hmm::search::{Transcript, align};
+use attune_hmm::search::{Alignment, Decoder};
 use attune_whisper::Transcriber;
-use rustc_hash::FxHashMap;
 
-/// The weights are in units of the HMM's scaled log-likelihood, and were chosen on `tune`.
-const DECODER_WEIGHT: f32 = 55.0;
-const NGRAM_WEIGHT: f32 = 6.0;
-const WORD_BONUS: f32 = 10.0;
 /// The n-gram's log probability of a word outside its vocabulary.
 const UNKNOWN_WORD: f32 = -15.0;
 /// An edit hardly changes the decoder's opinion of words further on than this.
-const WORDS_AFFECTED: usize = 3;
+const WORDS_RESCORED: usize = 3;
+/// The most words in a phrase that counts as repeated.
+const LONGEST_REPEAT: usize = 3;
+/// The decoder is not asked about an edit that would lose this much even if it had no objection.
+const HOPELESS: f32 = -1.5;
 
 /// A text, with the decoder's log probability in each of its words.
-#[derive(Clone)]
 pub(super) struct Candidate {
     pub words: Vec<WrittenWord>,
+    pub alignment: Alignment,
+    pub terms: Terms,
     /// The decoder's log probability that the text ends where it does.
     end: f32,
-    /// It is −∞ if the words cannot be aligned with the sound.
-    pub score: f64,
+}
+
+/// An edit, with what it changes in the terms of the text that it was tried on.
+pub(super) struct ScoredEdit {
+    pub edit: Edit,
+    pub change: Terms,
+    /// If not, the decoder's term is only an upper bound.
+    pub is_exact: bool,
 }
 
 pub(super) struct Scorer<'a, 'b> {
-    transcriber: Transcriber<'a>,
-    first_pass: Rescoring<'b>,
+    pub transcriber: Transcriber<'a>,
+    pub acoustics: Acoustics<'b>,
+    pub weights: Weights,
+    search: &'b Decoder,
     /// The decoder's log odds that the clip holds no speech, which is how it scores an empty text.
     no_speech: f32,
-    pronunciations: FxHashMap<String, Vec<Vec<u8>>>,
 }
 
 impl<'a, 'b> Scorer<'a, 'b> {
-    pub fn new(mut transcriber: Transcriber<'a>, first_pass: Rescoring<'b>) -> Self {
+    pub fn new(
+        mut transcriber: Transcriber<'a>,
+        first_pass: Rescoring<'b>,
+        weights: Weights,
+    ) -> Self {
         let probability = transcriber.no_speech().clamp(1e-9, 1.0 - 1e-6);
         let no_speech = (probability / (1.0 - probability)).ln();
-        Self { transcriber, first_pass, no_speech, pronunciations: FxHashMap::default() }
+        let search = first_pass.decoder;
+        Self { transcriber, acoustics: Acoustics::new(first_pass), weights, search, no_speech }
     }
 
-    pub fn score(&mut self, mut texts: Vec<Vec<WrittenWord>>) -> Vec<Candidate> {
-        let ends = self.ask_decoder(texts.iter_mut().map(Vec::as_mut_slice).collect());
-        texts.into_iter().zip(ends).map(|(words, end)| self.candidate(words, end)).collect()
+    /// Returns `None` if the words cannot be aligned with the sound.
+    pub fn candidate(&mut self, mut words: Vec<WrittenWord>) -> Option<Candidate> {
+        let alignment = self.acoustics.align(&words)?;
+        let end = self.ask_decoder(vec![&mut words])[0];
+        let (decoder, acoustic) = (self.decoder_term(&words, end), alignment.score as f32);
+        let terms = Terms { decoder, acoustic, ..self.terms_of_text(&words) };
+        Some(Candidate { words, alignment, terms, end })
     }
 
-    /// The score of `leader` with each edit alone. The decoder reads only a few words past the
-    /// edit, and the rest keep the log probabilities that they have in `leader`.
-    pub fn score_edits(&mut self, leader: &Candidate, edits: &[Edit]) -> Vec<f64> {
-        let edited = |edit| edits::apply(&leader.words, std::iter::once(edit));
-        let mut texts = Vec::from_iter(edits.iter().map(edited));
-        let reach = |edit: &Edit| edit.replaced.start + edit.words.len() + WORDS_AFFECTED;
-        let affected = texts.iter_mut().zip(edits).map(|(words, edit)| {
-            let count = reach(edit).min(words.len());
-            &mut words[..count]
-        });
-        let ends = self.ask_decoder(affected.collect());
-        let score = |((words, edit), end): ((Vec<_>, _), _)| {
-            let end = if reach(edit) >= words.len() { end } else { leader.end };
-            self.candidate(words, end).score
-        };
-        texts.into_iter().zip(edits).zip(ends).map(score).collect()
+    /// Tries each edit alone. The decoder reads only a few words past the edit, and the rest keep
+    /// the log probabilities that they have in `leader`.
+    pub fn score_edits(&mut self, leader: &Candidate, edits: Vec<Edit>) -> Vec<ScoredEdit> {
+        let (mut scored, mut texts) = (Vec::new(), Vec::new());
+        for edit in edits {
+            let Some(acoustic) = self.acoustics.gain(&leader.words, &leader.alignment, &edit)
+            else {
+                continue;
+            };
+            let words = edits::apply(&leader.words, std::iter::once(&edit));
+            let reach = words.len().min(edit.replaced.start + edit.words.len() + WORDS_RESCORED);
+            let (near, own) = (&words[..reach], self.terms_of_text(&words));
+            let bound = self.transcriber.bound(&text_of(near)) + log_probability(&words[reach..]);
+            let change = Terms {
+                decoder: bound - leader.terms.decoder,
+                acoustic,
+                ngram: own.ngram - leader.terms.ngram,
+                words: own.words - leader.terms.words,
+                repeats: own.repeats - leader.terms.repeats,
+            };
+            // The bound does not hold for a listed word, in which the decoder has no say.
+            let is_exact =
+                self.weights.score(change) > HOPELESS || near.iter().any(|word| word.is_listed);
+            texts.extend(is_exact.then_some((scored.len(), words, reach)));
+            scored.push(ScoredEdit { edit, change, is_exact });
+        }
+        let near = texts.iter_mut().map(|(_, words, reach)| &mut words[..*reach]);
+        let ends = self.ask_decoder(near.collect());
+        for ((number, words, reach), end) in texts.into_iter().zip(ends) {
+            let ScoredEdit { edit, change, .. } = &mut scored[number];
+            let end = if reach == words.len() { end } else { leader.end };
+            change.decoder = self.decoder_term(&words, end) - leader.terms.decoder;
+            let pairs = edit.words.iter_mut().zip(&words[edit.replaced.start..]);
+            pairs.for_each(|(word, in_place)| word.log_probability = in_place.log_probability);
+        }
+        scored
     }
 
     /// Gives each word its log probability, and returns that of each text's ending there.
@@ -82,42 +120,62 @@ impl<'a, 'b> Scorer<'a, 'b> {
         ends.collect()
     }
 
-    fn candidate(&mut self, words: Vec<WrittenWord>, end: f32) -> Candidate {
-        let spoken = spoken_of(&words);
-        let decoder = match &words[..] {
-            [] => self.no_speech,
-            _ => words.iter().map(|word| word.log_probability).sum::<f32>() + end,
-        };
-        let language = DECODER_WEIGHT * decoder
-            + NGRAM_WEIGHT * self.ngram(&spoken)
-            + WORD_BONUS * spoken.len() as f32;
-        let score =
-            self.acoustic(spoken).map_or(f64::NEG_INFINITY, |sum| sum + f64::from(language));
-        Candidate { words, end, score }
+    fn decoder_term(&self, words: &[WrittenWord], end: f32) -> f32 {
+        if words.is_empty() { self.no_speech } else { log_probability(words) + end }
     }
 
-    fn ngram(&self, words: &[String]) -> f32 {
-        let (decoder, language) = (self.first_pass.decoder, self.first_pass.decoder.language());
+    /// The terms that need no sound. The n-gram was learnt from writing, so it skips filled pauses.
+    fn terms_of_text(&self, words: &[WrittenWord]) -> Terms {
+        let spoken = fluent_words(words);
+        let repeats = repeats(&spoken) as f32;
+        Terms {
+            ngram: self.ngram(&spoken),
+            words: spoken.len() as f32,
+            repeats,
+            ..Terms::default()
+        }
+    }
+
+    fn ngram(&self, words: &[&str]) -> f32 {
+        let language = self.search.language();
         let (history, total) =
             words.iter().fold((language.start(), 0.0), |(history, total), word| {
-                match decoder.number(word).and_then(|number| language.advance(history, number)) {
+                match self.search.number(word).and_then(|number| language.advance(history, number))
+                {
                     Some(step) => (step.next, total + step.log_prob),
                     None => (history, total + UNKNOWN_WORD),
                 }
             });
         total + language.end_log_prob(history).max(UNKNOWN_WORD)
     }
+}
 
-    /// The log-likelihood of the words' forced alignment.
-    fn acoustic(&mut self, words: Vec<String>) -> Option<f64> {
-        let Rescoring { parts, decoder, pronouncer, emissions, .. } = &mut self.first_pass;
-        let variants = |word: &String| {
-            let known = self.pronunciations.entry(word.clone());
-            let variants = known.or_insert_with(|| decoder.pronunciations(word, pronouncer));
-            (!variants.is_empty()).then(|| variants.clone())
+fn log_probability(words: &[WrittenWord]) -> f32 {
+    words.iter().map(|word| word.log_probability).sum()
+}
+
+/// The number of phrases that are said again at once. A loop counts as one, however long it is.
+fn repeats(mut words: &[&str]) -> usize {
+    let mut count = 0;
+    while !words.is_empty() {
+        let copies = |length: usize| {
+            words.chunks_exact(length).take_while(|&copy| copy == &words[..length]).count()
         };
-        let pronunciations = words.iter().map(variants).collect::<Option<_>>()?;
-        let transcript = Transcript { words, pronunciations };
-        Some(align(&parts.acoustic().hmm, &transcript, *emissions).ok()?.score)
+        let repeated = (1..=LONGEST_REPEAT).find(|&length| copies(length) > 1);
+        count += usize::from(repeated.is_some());
+        words = &words[repeated.map_or(1, |length| length * copies(length))..];
+    }
+    count
+}
+
+#[cfg(test)]
+mod tests {
+    use super::repeats;
+
+    #[test]
+    fn a_loop_earns_no_more_than_a_stammer() {
+        let count = |text: &str| repeats(&Vec::from_iter(text.split(' ')));
+        let texts = ["so it is", "so it is it is", "so it is it is it is it is", "so so it is is"];
+        assert_eq!(texts.map(count), [0, 1, 1, 2]);
     }
 }

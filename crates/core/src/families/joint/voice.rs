@@ -122,6 +122,10 @@ impl SecondPass for JointVoice {
         HYPOTHESES
     }
 
+    fn network(&self) -> Option<&str> {
+        Some(self.decoder.source())
+    }
+
     fn rescore(&self, rescoring: Rescoring) -> Rescored {
         let windows = Self::windows(rescoring.clip).expect("only a clip that is heard is rescored");
         rescoring::rescore(self.transcriber(rescoring.clip, &windows), rescoring)

@@ -2,7 +2,7 @@
 
 use crate::family::WrittenWord;
 use attune_text::inverse_normalisation::{OwnForm, tokens, words_for_misleading_figures};
-use attune_text::{Lexicon, Readings};
+use attune_text::{Lexicon, Readings, is_filled_pause};
 
 /// The marks that may follow a word.
 const MARKS: [char; 7] = ['.', ',', '?', '!', ';', ':', '…'];
@@ -11,7 +11,7 @@ impl WrittenWord {
     fn new(text: String, spoken: Vec<String>, own_forms: &[OwnForm]) -> Self {
         let bare = text.trim_end_matches(MARKS);
         let is_listed = own_forms.iter().any(|(said, form)| *said == spoken && form == bare);
-        Self { text, spoken, is_listed, log_probability: 0.0, margin: 1.0 }
+        Self { text, spoken, is_listed, is_agreed: false, log_probability: 0.0, margin: 1.0 }
     }
 
     /// The punctuation after the word.
@@ -70,6 +70,12 @@ pub(super) fn text_of(words: &[WrittenWord]) -> String {
 
 pub(super) fn spoken_of(words: &[WrittenWord]) -> Vec<String> {
     words.iter().flat_map(|word| word.spoken.clone()).collect()
+}
+
+/// The spoken words without the filled pauses.
+pub(super) fn fluent_words(words: &[WrittenWord]) -> Vec<&str> {
+    let spoken = words.iter().flat_map(|word| &word.spoken).map(String::as_str);
+    spoken.filter(|word| !is_filled_pause(word)).collect()
 }
 
 #[cfg(test)]

@@ -57,18 +57,24 @@ impl LearntVoice {
         self.material.used
     }
 
+    /// The adapter's values, if they were learnt for these weights and in this layout.
+    pub(super) fn values_for(&self, voice: &JointVoice, layout: &Layout) -> Option<Vec<f32>> {
+        let values = Vec::from_iter(self.factors.iter().flat_map(Quantised::values));
+        (self.head == voice.neural.id && values.len() == layout.size()).then_some(values)
+    }
+
     /// The voice, ready to recognise with. Fails if it was learnt for other weights.
     pub fn adapted(&self, parts: &Parts) -> Result<Adapted> {
         let unadapted = JointVoice::of(parts)?;
-        let values = Vec::from_iter(self.factors.iter().flat_map(Quantised::values));
-        let (layout, report) = (unadapted.layout(self.rank), self.report(values.len()));
-        if values.is_empty() {
-            return Ok(Adapted { voice: unadapted, report });
+        if self.factors.is_empty() {
+            return Ok(Adapted { voice: unadapted, report: self.report(0) });
         }
-        if self.head != unadapted.neural.id || values.len() != layout.size() {
+        let layout = unadapted.layout(self.rank);
+        let Some(values) = self.values_for(&unadapted, &layout) else {
             let (cause, remedy) = ("the voice was learnt for another model", "Learn it again");
             return Err(Error::new(ErrorKind::Mismatch, cause, remedy));
-        }
+        };
+        let report = self.report(values.len());
         Ok(Adapted {
             voice: Arc::new(unadapted.with_adapter(Adapter::new(&layout, values))),
             report,

@@ -3,14 +3,14 @@
 use super::super::voice::JointVoice;
 use super::RANK;
 use super::adam::Adam;
-use super::exercise::Exercise;
 use super::learnt::{LearntVoice, Material};
+use super::training_example::TrainingExample;
 use crate::Result;
 use crate::acoustic::Parts;
 use crate::families::neural::Windows;
 use crate::family::{Example, Settings};
 use attune_hmm::topology::Hmm;
-use attune_whisper::{Adapter, Layout, StoredSpectrogram};
+use attune_whisper::{Adapter, Layout};
 use rand::seq::SliceRandom;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
@@ -27,13 +27,13 @@ pub struct Lesson {
     voice: Arc<JointVoice>,
     hmm: Hmm,
     material: Material,
-    /// The sentences that have yet to become exercises.
-    waiting: Vec<(Example, Arc<StoredSpectrogram>)>,
-    exercises: Vec<Exercise>,
+    examples: Vec<TrainingExample>,
+    /// The number of the example in each step, for all the epochs.
+    schedule: Vec<usize>,
+    done: usize,
     layout: Layout,
     values: Vec<f32>,
     adam: Adam,
-    updates: usize,
     random: ChaCha8Rng,
 }
 
@@ -43,50 +43,57 @@ impl Lesson {
     pub fn new(parts: &Parts, sentences: &[&Example], settings: &Settings) -> Result<Self> {
         settings.check()?;
         let voice = JointVoice::of(parts)?;
-        let heard = |&one: &&Example| Some((one.clone(), Windows::stored_spectrogram(&one.clip)?));
-        let waiting = Vec::from_iter(sentences.iter().filter_map(heard));
-        let material = Material {
-            offered: sentences.len(),
-            used: waiting.len(),
-            frames: waiting
-                .iter()
-                .map(|(one, _)| one.alignment.words.iter().map(Range::len).sum::<usize>())
-                .sum(),
+        let example = |(at, take): (usize, &&Example)| {
+            let previous = sentences[..at].last().copied();
+            Some(TrainingExample::new(take, Windows::stored_spectrogram(&take.clip)?, previous))
         };
+        let examples = Vec::from_iter(sentences.iter().enumerate().filter_map(example));
+        let words = examples.iter().flat_map(|example| &example.take.alignment.words);
+        let (offered, used, frames) =
+            (sentences.len(), examples.len(), words.map(Range::len).sum());
         let rank = settings.rank.unwrap_or(RANK.default as u32).min(RANK.most as u32);
         let (layout, mut random) = (voice.layout(rank as usize), ChaCha8Rng::seed_from_u64(0));
         Ok(Self {
             voice,
             hmm: parts.acoustic().hmm.clone(),
-            material,
-            waiting,
-            exercises: Vec::new(),
+            material: Material { offered, used, frames },
+            examples,
             values: no_change(&layout, &mut random),
+            schedule: schedule(0, used, &mut random),
+            done: 0,
             adam: Adam::new(layout.size()),
             layout,
-            updates: 0,
             random,
         })
     }
 
+    /// Starts from a voice that was learnt from all but the last `added` sentences, unless it is
+    /// for other weights or another rank.
+    pub(crate) fn going_on_from(mut self, earlier: &LearntVoice, added: usize) -> Self {
+        if let Some(values) = earlier.values_for(&self.voice, &self.layout) {
+            let count = self.examples.len();
+            self.schedule = schedule(count.saturating_sub(added), count, &mut self.random);
+            self.values = values;
+        }
+        self
+    }
+
     /// Works on one sentence. Returns `false`, and does nothing, once the lesson is over.
     pub fn step(&mut self) -> bool {
-        if let Some((sentence, speech)) = self.waiting.pop() {
-            self.exercises.push(Exercise::new(&self.voice, &self.hmm, &sentence, &speech));
-        } else if self.updates < self.all_updates() {
-            self.update();
-        } else {
-            return false;
-        }
+        let Some(&number) = self.schedule.get(self.done) else { return false };
+        let (example, adapter) =
+            (&self.examples[number], Adapter::new(&self.layout, self.values.clone()));
+        let gradient = example.gradient(&self.voice, &self.hmm, &adapter);
+        let remaining = 1.0 - self.done as f32 / self.schedule.len() as f32;
+        self.done += 1;
+        let rate = PEAK_RATE * remaining.min(self.done as f32 / WARM_UP_STEPS);
+        self.adam.step(&mut self.values, &gradient, rate);
         true
     }
 
     /// The share of its steps that are done.
     pub fn progress(&self) -> f32 {
-        match self.material.used + self.all_updates() {
-            0 => 1.0,
-            steps => (self.exercises.len() + self.updates) as f32 / steps as f32,
-        }
+        if self.schedule.is_empty() { 1.0 } else { self.done as f32 / self.schedule.len() as f32 }
     }
 
     /// Takes any steps that remain.
@@ -94,23 +101,20 @@ impl Lesson {
         while self.step() {}
         LearntVoice::new(&self.voice, &self.layout, &self.values, self.material)
     }
+}
 
-    fn all_updates(&self) -> usize {
-        EPOCHS * self.material.used
-    }
-
-    fn update(&mut self) {
-        let turn = self.updates % self.exercises.len();
-        if turn == 0 {
-            self.exercises.shuffle(&mut self.random);
-        }
-        let adapter = Adapter::new(&self.layout, self.values.clone());
-        let gradient = self.exercises[turn].gradient(&self.voice, &adapter);
-        let remaining = 1.0 - self.updates as f32 / self.all_updates() as f32;
-        self.updates += 1;
-        let rate = PEAK_RATE * remaining.min(self.updates as f32 / WARM_UP_STEPS);
-        self.adam.step(&mut self.values, &gradient, rate);
-    }
+/// Each epoch has every example after the `known` ones. It also has as many of those, so that they
+/// are not forgotten.
+fn schedule(known: usize, count: usize, random: &mut ChaCha8Rng) -> Vec<usize> {
+    let epoch = |_| {
+        let mut numbers = Vec::from_iter(0..known);
+        numbers.shuffle(random);
+        numbers.truncate(count - known);
+        numbers.extend(known..count);
+        numbers.shuffle(random);
+        numbers
+    };
+    (0..EPOCHS).flat_map(epoch).collect()
 }
 
 /// Each layer's first factor is a random projection that keeps its input's scale, and its second is 0.
@@ -121,4 +125,16 @@ fn no_change(layout: &Layout, random: &mut ChaCha8Rng) -> Vec<f32> {
         values[down.values.clone()].fill_with(|| random.random_range(-bound..bound));
     }
     values
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn going_on_costs_twice_the_new_examples_however_many_are_known() {
+        let steps = schedule(500, 504, &mut ChaCha8Rng::seed_from_u64(0));
+        assert_eq!(steps.len(), 8 * EPOCHS);
+        assert!((500..504).all(|new| steps.iter().filter(|&&step| step == new).count() == EPOCHS));
+    }
 }

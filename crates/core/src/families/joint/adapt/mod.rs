@@ -1,12 +1,12 @@
 //! Learns a voice as low-rank changes inside Whisper's encoder and decoder (Hu and others, 2022).
 //!
-//! Each sentence becomes an `exercise`. A `lesson` follows their gradients with `adam`, and ends in
-//! a voice that is `learnt` once and kept.
+//! Each take becomes a `training_example`. A `lesson` follows their gradients with `adam`, and ends
+//! in a voice that is `learnt` once and kept.
 
 mod adam;
-mod exercise;
 mod learnt;
 mod lesson;
+mod training_example;
 mod written_form;
 
 pub use learnt::LearntVoice;

@@ -3,7 +3,6 @@
 //! a standard normal prior, so the two [`Modes`] hold all that is known of how speakers differ.
 
 mod methods;
-mod minimise;
 mod modes;
 mod sampled_softmax;
 mod stored;

@@ -2,7 +2,7 @@
 //! which each frame's state competes only with its strongest rivals.
 
 use super::Modes;
-use super::minimise::minimise;
+use crate::estimation::minimise;
 use crate::families::neural::{HeadWeights, SUBFRAMES};
 use attune_hmm::features::Frames;
 use attune_hmm::topology::{Hmm, SILENCE};

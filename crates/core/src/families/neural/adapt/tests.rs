@@ -1,5 +1,5 @@
-use super::minimise::minimise;
 use super::{Modes, SampledSoftmax};
+use crate::estimation::minimise;
 use crate::families::neural::HeadWeights;
 use attune_hmm::features::Frames;
 use attune_hmm::topology::{Hmm, Tree};

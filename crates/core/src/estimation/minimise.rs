@@ -1,4 +1,4 @@
-//! Limited-memory BFGS (Nocedal, 1980), for a few steps on a convex function.
+//! Limited-memory BFGS (Nocedal, 1980), for a few steps on a smooth function.
 
 use nalgebra::DMatrix;
 
@@ -8,7 +8,7 @@ type Point = DMatrix<f32>;
 const SUFFICIENT_FALL: f64 = 1e-4;
 const SHORTENINGS: usize = 12;
 
-pub(super) fn minimise(
+pub fn minimise(
     mut point: Point,
     steps: usize,
     objective: impl Fn(&Point) -> (f64, Point),

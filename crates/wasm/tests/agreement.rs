@@ -188,7 +188,7 @@ mod browser {
         }
         let options = JSON::parse(&format!(r#"{{ "method": "{METHOD}" }}"#)).unwrap();
         let adapted = engine.adapt(&mut enrolment, options).unwrap();
-        let restored = engine.restore(&adapted.save().unwrap(), false, None).unwrap();
+        let restored = engine.restore(&adapted.save().unwrap(), false).unwrap();
         for voice in [adapted, restored] {
             check(&[
                 line("fit after", fit(&engine, &voice, &audio)),

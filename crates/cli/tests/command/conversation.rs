@@ -113,6 +113,12 @@ fn another_language_and_two_people_at_once_are_named_with_their_times() {
         ],
     );
     assert_eq!(plain["warnings"], serde_json::json!([]));
+    let danny = switch["segments"].as_array().unwrap().last().unwrap();
+    assert!(
+        danny["start"].as_f64().unwrap() > (first.len() + spanish.len()) as f64 / 16e3 - 0.5,
+        "{danny}"
+    );
+    assert!(texts(&switch).last().unwrap().starts_with("Danny"), "{}", switch["text"]);
     for doubted in [switch, overlap] {
         let warning =
             doubted["warnings"][0].as_str().unwrap_or_else(|| panic!("{}", doubted["text"]));

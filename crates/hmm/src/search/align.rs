@@ -104,6 +104,16 @@ pub fn align_widely(
     align_within(hmm, transcript, emissions, &BEAMS[1..])
 }
 
+/// As [`align`], with no beam, for a clip that holds seconds of speech that its text lacks.
+#[doc(hidden)]
+pub fn align_exhaustively(
+    hmm: &Hmm,
+    transcript: &Transcript,
+    emissions: &mut dyn Emissions,
+) -> Result<Alignment> {
+    align_within(hmm, transcript, emissions, &BEAMS[2..])
+}
+
 fn align_within(
     hmm: &Hmm,
     transcript: &Transcript,

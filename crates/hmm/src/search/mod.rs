@@ -22,7 +22,7 @@ pub use pronounce::{Pronouncer, Transcript};
 /// What the recognition pipeline needs. It may change in any release.
 #[doc(hidden)]
 pub use {
-    align::{align_excerpt, align_widely},
+    align::{align_excerpt, align_exhaustively, align_widely},
     emissions::{Excerpt, Scaled},
     garbage::GarbageModel,
     long_text::LongText,

@@ -6,7 +6,10 @@
 use super::edits::Edit;
 use super::words::spoken_of;
 use crate::family::{Rescoring, WrittenWord};
-use attune_hmm::search::{Alignment, Excerpt, GarbageModel, Transcript, align};
+use attune_hmm::search::{
+    Alignment, Emissions, Excerpt, GarbageModel, Transcript, align, align_exhaustively,
+};
+use attune_hmm::topology::Hmm;
 use rustc_hash::FxHashMap;
 use std::ops::Range;
 
@@ -17,6 +20,10 @@ const FILLED_PAUSE: f32 = 7.0;
 const HESITANT_PHONES: [&str; 4] = ["AH", "AA", "ER", "M"];
 /// An edit hardly moves the words that are further from it than this.
 const WORDS_REALIGNED: usize = 2;
+/// Silences have been shortened, so a gap of more frames than this holds some other sound.
+const LONGEST_GAP: usize = 150;
+
+type Aligner = fn(&Hmm, &Transcript, &mut dyn Emissions) -> crate::Result<Alignment>;
 
 pub(super) struct Acoustics<'a> {
     first_pass: Rescoring<'a>,
@@ -43,7 +50,13 @@ impl<'a> Acoustics<'a> {
 
     /// Returns `None` if the words cannot be said within the clip.
     pub fn align(&mut self, words: &[WrittenWord]) -> Option<Alignment> {
-        self.align_within(words, 0..self.garbage.len())
+        let all = 0..self.garbage.len();
+        let quick = self.align_within(words, all.clone(), align)?;
+        let starts = quick.words.iter().map(|word| word.start).chain([all.end]);
+        let ends = std::iter::once(0).chain(quick.words.iter().map(|word| word.end));
+        // A beam spends the next words on speech that the text lacks, and leaves the gap after them.
+        let has_gap = starts.zip(ends).any(|(start, end)| start - end > LONGEST_GAP);
+        has_gap.then(|| self.align_within(words, all, align_exhaustively)).flatten().or(Some(quick))
     }
 
     /// What an edit adds to the score of the `alignment` of `words`. Only its neighbours are
@@ -64,11 +77,16 @@ impl<'a> Acoustics<'a> {
         let edited =
             [&words[first..edit.replaced.start], &edit.words, &words[edit.replaced.end..end]]
                 .concat();
-        let after = self.align_within(&edited, from..until)?.score;
-        Some((after - self.align_within(&words[first..end], from..until)?.score) as f32)
+        let after = self.align_within(&edited, from..until, align)?.score;
+        Some((after - self.align_within(&words[first..end], from..until, align)?.score) as f32)
     }
 
-    fn align_within(&mut self, words: &[WrittenWord], frames: Range<usize>) -> Option<Alignment> {
+    fn align_within(
+        &mut self,
+        words: &[WrittenWord],
+        frames: Range<usize>,
+        align: Aligner,
+    ) -> Option<Alignment> {
         let Rescoring { parts, decoder, pronouncer, emissions, .. } = &mut self.first_pass;
         let (hmm, words) = (&parts.acoustic().hmm, spoken_of(words));
         let variants = |word: &String| {

@@ -43,7 +43,7 @@ pub fn is_corpus(path: &Path) -> bool {
         let is_kaldi = name.starts_with("wav.scp") || name == "text";
         (is_kaldi && file.parent() == Some(path)) || name.ends_with(".trans.txt")
     };
-    folders::files_in(path).is_ok_and(|files| files.iter().any(is_index))
+    folders::files_in(path).iter().any(is_index)
 }
 
 /// Recordings with the text files of the same names. Each subfolder is a speaker.
@@ -53,7 +53,7 @@ fn with_texts(given: &[PathBuf], needs_text: bool) -> Result<Vec<Utterance>> {
     others.iter().try_for_each(|path| crate::recording::require_present(path))?;
     let recordings = folders::recordings(&others, console::error);
     if texts.is_empty() && recordings.len() == 1 {
-        texts = folders::files_in(&others[0]).unwrap_or_default();
+        texts = folders::files_in(&others[0]);
         texts.retain(|text| is_text(text) && !folders::has_extension(text, "srt vtt"));
     }
     let mut utterances = Vec::new();

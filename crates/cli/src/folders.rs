@@ -1,29 +1,38 @@
 //! Finds recordings in folders, and gives each a name of its own.
 
+use crate::console;
 use attune_core::transcribe::ctm_name;
 use attune_core::{Error, ErrorKind, Result};
-use attune_train::data::{files_within, protect_input};
+use attune_train::data::{list_folder, protect_input};
 use std::collections::{HashMap, HashSet};
+use std::fs::File;
+use std::io::Read;
 use std::path::{Path, PathBuf};
 
-/// The limit ends links that loop.
-const DEEPEST: usize = 16;
 /// Some cannot be decoded. They get an error, which is better than being passed over.
-const AUDIO_EXTENSIONS: &str = "3gp aac aif aifc aiff amr au avi caf flac m4a m4b m4v mka mkv mov \
-                                mp2 mp3 mp4 mpeg mpg oga ogg opus sph wav wave weba webm wma wmv";
+const AUDIO_EXTENSIONS: &str = "3gp aac aif aifc aiff amr au avi caf flac m2t m2ts m4a m4b m4v mka \
+    mkv mov mp2 mp3 mp4 mpeg mpg mts oga ogg ogv opus sph ts vob wav wave weba webm wma wmv";
 
 pub fn has_extension(path: &Path, extensions: &str) -> bool {
     let own = path.extension().unwrap_or_default();
     extensions.split(' ').any(|known| own.eq_ignore_ascii_case(known))
 }
 
-pub fn is_audio(path: &Path) -> bool {
-    has_extension(path, AUDIO_EXTENSIONS)
+fn is_audio(path: &Path) -> bool {
+    has_extension(path, AUDIO_EXTENSIONS) && !is_typescript(path)
 }
 
-/// Every file in a folder and its subfolders, in order, without the hidden ones.
-pub fn files_in(folder: &Path) -> Result<Vec<PathBuf>> {
-    files_within(folder, DEEPEST)
+/// TypeScript shares two extensions with MPEG transport streams, which are never plain text.
+fn is_typescript(path: &Path) -> bool {
+    let mut start = Vec::new();
+    has_extension(path, "ts mts")
+        && File::open(path).and_then(|file| file.take(1024).read_to_end(&mut start)).is_ok()
+        && start.iter().all(|byte| !byte.is_ascii_control() || byte.is_ascii_whitespace())
+}
+
+/// Every file that can be found in a folder and its subfolders, in order, but for the hidden ones.
+pub fn files_in(folder: &Path) -> Vec<PathBuf> {
+    list_folder(folder, usize::MAX).unwrap_or_default().files
 }
 
 #[derive(Clone)]
@@ -34,13 +43,15 @@ pub struct Named {
 }
 
 /// The given files, and the recordings in the given folders, each once. A folder that has none, or
-/// cannot be read, goes to `complain`.
+/// cannot be read, goes to `complain`. A subfolder that cannot be read gets a warning.
 pub fn recordings(given: &[PathBuf], complain: impl Fn(Error)) -> Vec<Named> {
     let within = |given: &PathBuf| {
         if !given.is_dir() {
             return Ok(vec![Named::alone(given)]);
         }
-        let found = files_in(given)?.into_iter().filter(|path| is_audio(path)).map(|path| Named {
+        let listing = list_folder(given, usize::MAX)?;
+        listing.unreadable.iter().for_each(console::warn);
+        let found = listing.files.into_iter().filter(|path| is_audio(path)).map(|path| Named {
             name: path.strip_prefix(given).unwrap_or(&path).with_extension(""),
             path,
         });

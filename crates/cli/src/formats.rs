@@ -1,8 +1,6 @@
 //! The forms that a transcript is printed in.
 
-use crate::console;
-use attune_core::audio::Warning;
-use attune_core::transcribe::{self, RunningText, Segment, Style, Wording};
+use attune_core::transcribe::{self, Segment, Style, Wording};
 use serde::Serialize;
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
@@ -66,14 +64,6 @@ impl StyleArgs {
         };
         Style { wording, spoken_punctuation: self.spoken_punctuation }
     }
-}
-
-/// Prints the warnings about a file's audio and its text, and returns them for its JSON.
-pub fn warn(file: &str, of_audio: &[Warning], text: &RunningText, why_empty: &str) -> Vec<String> {
-    let warnings = Vec::from_iter(of_audio.iter().map(ToString::to_string).chain(text.warnings()));
-    let all = warnings.iter().map(String::as_str).chain(text.is_empty().then_some(why_empty));
-    all.for_each(|warning| console::warn(format_args!("{file}: {warning}")));
-    warnings
 }
 
 /// One line, with its line break.

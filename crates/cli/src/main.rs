@@ -4,8 +4,10 @@
 mod commands;
 mod console;
 mod corpus;
+mod driver;
 mod folders;
 mod formats;
+mod interrupt;
 mod options;
 mod parallel;
 mod person;

@@ -2,10 +2,13 @@
 //! are ever in flight, however many there are.
 
 use std::sync::Mutex;
-use std::sync::mpsc::{Receiver, Sender, SyncSender, channel, sync_channel};
+use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender, SyncSender, channel, sync_channel};
+use std::time::Duration;
 
 /// Results that may wait, for each thread, behind a slow one.
 const BACKLOG: usize = 8;
+/// The longest that the consumer waits for a result before it is called without one.
+const LONGEST_WAIT: Duration = Duration::from_millis(100);
 
 pub struct Feed<Item, Outcome> {
     items: Sender<(Item, Sender<Outcome>)>,
@@ -29,12 +32,13 @@ impl<Item, Outcome> Feed<Item, Outcome> {
     }
 }
 
-/// Each thread that gets work does it with its own clone of `tool`.
+/// Each thread that gets work does it with its own clone of `tool`. While no result is ready,
+/// `consume` is called with `None` now and then, so that it can act on a signal.
 pub fn run<Item: Send, Outcome: Send, Tool: Clone + Sync>(
     produce: impl FnOnce(&Feed<Item, Outcome>) + Send,
     tool: &Tool,
     work: impl Fn(&mut Tool, Item) -> Outcome + Sync,
-    consume: impl FnMut(Outcome),
+    mut consume: impl FnMut(Option<Outcome>),
 ) {
     let threads = rayon::current_num_threads();
     let (items, waiting) = channel();
@@ -51,6 +55,18 @@ pub fn run<Item: Send, Outcome: Send, Tool: Clone + Sync>(
                 }
             });
         }
-        ordered.into_iter().filter_map(|outcome| outcome.recv().ok()).for_each(consume);
+        while let Some(place) = receive(&ordered, || consume(None)) {
+            let outcome = receive(&place, || consume(None));
+            consume(outcome);
+        }
     });
+}
+
+fn receive<T>(receiver: &Receiver<T>, mut meanwhile: impl FnMut()) -> Option<T> {
+    loop {
+        match receiver.recv_timeout(LONGEST_WAIT) {
+            Err(RecvTimeoutError::Timeout) => meanwhile(),
+            received => return received.ok(),
+        }
+    }
 }

@@ -1,15 +1,12 @@
 //! Audio without a container, heard as it arrives.
 
-use crate::console;
+use crate::{console, interrupt};
 use attune_core::audio::{MAX_CHANNELS, Monitor, Warning};
 use attune_core::{Error, ErrorKind, Result, SAMPLE_RATE};
-use signal_hook::consts::{SIGINT, SIGTERM};
 use std::io::{self, Read};
 use std::mem::discriminant;
 use std::path::Path;
-use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{Receiver, RecvTimeoutError, sync_channel};
-use std::sync::{Arc, LazyLock};
 use std::time::{Duration, Instant};
 
 const BLOCK: usize = 1 << 14;
@@ -28,16 +25,6 @@ const CONTAINERS: [(usize, &[u8]); 7] = [
     (0, b"ID3"),
     (4, b"ftyp"),
 ];
-
-/// Set by the first Ctrl-C. A second one ends the process at once.
-static INTERRUPTED: LazyLock<Arc<AtomicBool>> = LazyLock::new(|| {
-    let flag = Arc::default();
-    for signal in [SIGINT, SIGTERM] {
-        signal_hook::flag::register_conditional_default(signal, Arc::clone(&flag)).ok();
-        signal_hook::flag::register(signal, Arc::clone(&flag)).ok();
-    }
-    flag
-});
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Raw audio")]
@@ -60,11 +47,6 @@ impl RawArgs {
 
     pub fn is_raw(&self) -> bool {
         self.raw
-    }
-
-    /// Whether Ctrl-C has asked for the listening to end.
-    pub fn is_interrupted(&self) -> bool {
-        self.raw && INTERRUPTED.load(Ordering::Relaxed)
     }
 }
 
@@ -173,6 +155,7 @@ impl Input {
         } else {
             Box::new(std::fs::File::open(path).map_err(unreadable)?)
         };
+        interrupt::catch();
         let (sender, blocks) = sync_channel(1);
         std::thread::spawn(move || {
             let mut block = [0; BLOCK];
@@ -190,7 +173,7 @@ impl Input {
     fn fill_to(&mut self, length: usize) -> Result<bool> {
         while self.bytes.len() < length {
             let (bytes, wait) = self.allowance;
-            let (is_ending, began) = (INTERRUPTED.load(Ordering::Relaxed), Instant::now());
+            let (is_ending, began) = (interrupt::is_requested(), Instant::now());
             let block = match self.blocks.recv_timeout(wait) {
                 _ if bytes == 0 || wait.is_zero() => return Ok(false),
                 Ok(block) => block.map_err(unreadable)?,

@@ -12,7 +12,7 @@ use attune_core::search::DecodeOptions;
 use attune_core::text::is_filled_pause;
 use attune_core::{Error, ErrorKind, Result};
 use attune_train::data::Utterance;
-use attune_train::{Progress, read_clips};
+use attune_train::{Progress, read_clips, read_recordings};
 use std::sync::Arc;
 
 /// Where a batch reports the problems that do not stop it.
@@ -70,13 +70,18 @@ impl Setup<'_> {
         utterances: impl IntoIterator<Item = &'a Utterance, IntoIter: Clone>,
     ) -> impl Iterator<Item = (&'a Utterance, Option<Clip>)> {
         let utterances = utterances.into_iter();
-        utterances.clone().zip(read_clips(utterances)).map(|(utterance, clip)| {
-            let clip = clip.map_err(|error| self.console.error(error)).ok();
-            for warning in clip.iter().flat_map(|clip| &clip.warnings) {
-                self.console.warn(format!("{}: {warning}", utterance.id));
-            }
-            (utterance, clip)
-        })
+        utterances.clone().zip(read_clips(utterances)).map(|read| self.report_faults(read))
+    }
+
+    fn report_faults<'a>(
+        &self,
+        (utterance, clip): (&'a Utterance, Result<Clip>),
+    ) -> (&'a Utterance, Option<Clip>) {
+        let clip = clip.map_err(|error| self.console.error(error)).ok();
+        for warning in clip.iter().flat_map(|clip| &clip.warnings) {
+            self.console.warn(format!("{}: {warning}", utterance.id));
+        }
+        (utterance, clip)
     }
 
     /// The takes that each utterance gives a new person. Its text is ignored if `is_unsupervised`.
@@ -97,7 +102,7 @@ impl Setup<'_> {
         if let Some(speaker) = is_unsupervised.then(speaker).flatten() {
             enrolment.label_with(recogniser, &speaker.with_options(self.options));
         }
-        let enrol = |(Utterance { id, text, .. }, clip): (&Utterance, Option<Clip>)| {
+        let mut enrol = |(Utterance { id, text, .. }, clip): (&Utterance, Option<Clip>)| {
             let Some(clip) = clip else { return Vec::new() };
             let is_screened = !insists && until.is_none() && !needs_cutting(&clip.samples);
             let (fitness, clip) = (clip.check_fit_to_adapt_on(), &Analysis::new(clip.samples));
@@ -115,7 +120,8 @@ impl Setup<'_> {
             notes.iter().for_each(|note| self.console.warn(format!("{id}: {note}")));
             takes
         };
-        self.read(utterances.iter().copied()).map(enrol).collect()
+        let read = utterances.iter().copied().zip(read_recordings(utterances, until));
+        read.map(|read| enrol(self.report_faults(read))).collect()
     }
 
     /// The words that `heard` is scored against: the reading of `text` that is nearest to it.

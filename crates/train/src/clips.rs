@@ -46,6 +46,32 @@ pub fn read_clips<'a>(
     })
 }
 
+/// As [`read_clips`], for a person's recordings to learn from. One that is not a segment may last
+/// for hours, and is read no further than a second after `until`.
+#[doc(hidden)]
+pub fn read_recordings(
+    utterances: &[&Utterance],
+    until: Option<f64>,
+) -> impl Iterator<Item = Result<Clip>> {
+    const MOST_HOURS: usize = 3;
+    let longest = (MOST_HOURS * 3600 + 1) * SAMPLE_RATE as usize;
+    let wanted =
+        until.map_or(usize::MAX, |until| ((until + 1.0) * f64::from(SAMPLE_RATE)) as usize);
+    let whole = move |path: &Path| {
+        let clip = excerpt(open_audio(path)?, &mut (0..wanted.min(longest + 1)));
+        let cause = format!("it is longer than the limit of {MOST_HOURS} hours");
+        let too_long = Error::new(ErrorKind::OverLimit, cause, "Split it, or use --until");
+        let clip =
+            clip.and_then(|clip| (clip.samples.len() <= longest).then_some(clip).ok_or(too_long));
+        clip.map_err(|error| error.at(path.display()))
+    };
+    let mut segments = read_clips(utterances.iter().copied().filter(|one| one.segment.is_some()));
+    utterances.iter().filter_map(move |one| match one.segment {
+        Some(_) => segments.next(),
+        None => Some(whole(&one.audio)),
+    })
+}
+
 /// A whole recording, or as much of a long one as a clip holds.
 struct Stretch<'a> {
     path: &'a Path,

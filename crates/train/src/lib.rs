@@ -22,6 +22,8 @@ mod thinning;
 mod training;
 
 pub use checkpoints::Checkpoints;
+#[doc(hidden)]
+pub use clips::read_recordings;
 pub use clips::{read_clip, read_clips};
 pub use gmm::{GmmOptions, train_gmm};
 pub use progress::{Progress, Quiet};

@@ -6,8 +6,7 @@ use crate::{console, corpus};
 use attune_core::recogniser::{Recogniser, Speaker};
 use attune_core::transcribe::{self, AlignedWord, Aligner, Segmenter, Span, ctm_name, text_grid};
 use attune_core::{Error, ErrorKind, Result};
-use attune_train::create_folder;
-use attune_train::data::{check_output, read_text, write_output};
+use attune_train::data::{check_output, check_output_folder, read_text, write_output};
 use serde::Serialize;
 use std::path::{Path, PathBuf};
 
@@ -86,7 +85,7 @@ pub fn run(args: &Args) -> Result<()> {
     if pairs.is_empty() {
         return Ok(());
     }
-    args.out.as_deref().map(create_folder).transpose()?;
+    args.out.as_deref().map(check_output_folder).transpose()?;
     let (recogniser, speaker) = args.person.load(&args.model)?;
     for pair in &pairs {
         let checked = args.destination(&pair.recording).map_or(Ok(()), |path| check_output(&path));

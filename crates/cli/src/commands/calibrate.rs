@@ -6,7 +6,6 @@ use attune_core::adapt::Family;
 use attune_core::calibration::Calibrations;
 use attune_core::model::Parts;
 use attune_core::store::Stored;
-use attune_train::create_folder;
 use attune_train::data::{allow_update, check_output, write_output};
 use std::path::PathBuf;
 
@@ -30,7 +29,6 @@ pub fn run(args: &Args) -> Result<()> {
     let bar = Bar;
     let setup = args.model.setup(Family::named(&args.family)?, &bar)?;
     let path = args.out.join(Parts::file_name(Calibrations::PART));
-    create_folder(&args.out)?;
     allow_update(&path);
     check_output(&path)?;
     let (name, calibration, table) = attune_lab::calibrate::fit(&setup, &utterances)?;

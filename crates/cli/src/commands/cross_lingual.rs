@@ -4,7 +4,7 @@ use attune_core::Result;
 use attune_core::text::Lexicon;
 use attune_lab::cross_lingual;
 use attune_train::Training;
-use attune_train::data::{Utterance, read_arpa, read_dir, read_dirs};
+use attune_train::data::{Utterance, check_output_folder, read_arpa, read_dir, read_dirs};
 use attune_train::sgmm::cross_lingual::{Options, Source, Target};
 use std::path::PathBuf;
 
@@ -50,6 +50,7 @@ pub struct Args {
 pub fn run(args: &Args) -> Result<()> {
     let (lexicon, language) = (options::lexicon(&args.dict, None)?, read_arpa(&args.lm)?);
     let (train, test, bar) = (read_dirs(&args.train)?, read_dir(&args.test)?, Bar);
+    check_output_folder(&args.out)?;
     let prepare = |utterances: &[Utterance], lexicon: &Lexicon| {
         let checkpoints = args.checkpoints.open(&args.out)?;
         Training::prepare(utterances, lexicon, !args.no_augment, &checkpoints, &bar)

@@ -4,6 +4,7 @@ use crate::options::{AdaptationArgs, ModelArgs};
 use attune_core::adapt::{FAMILIES, Family, Method, Settings};
 use attune_core::{Error, ErrorKind, Result};
 use attune_lab::experiment::{Amount, Experiment, Learning, Plan, Run, read_settings};
+use attune_train::data::check_output_folder;
 use std::path::PathBuf;
 
 #[derive(clap::Args)]
@@ -46,6 +47,7 @@ pub fn run(args: &Args) -> Result<()> {
     let unsupervised = args.adaptation.unsupervised;
     let test = corpus::read(std::slice::from_ref(&args.test), true)?;
     let adapt = corpus::read(args.adapt.as_slice(), !unsupervised)?;
+    check_output_folder(&args.out)?;
     let experiment = Experiment { adapt, test, unsupervised };
     let report = experiment.run(&args.model.setup(family, &Bar)?, runs, &args.out)?;
     console::print(report.table())

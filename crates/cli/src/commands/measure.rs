@@ -191,6 +191,7 @@ fn table(command: &Command, bar: &Bar) -> Result<Table> {
         }
         Command::Length { data, family } => length::measure(&family.setup(bar)?, &data.dir),
         Command::Ablation { speech: AdaptedArgs { sets, sentences }, out, model } => {
+            attune_train::data::check_output_folder(out)?;
             ablation::measure(&model.setup(FAMILIES[0], bar)?, &sets.read()?, *sentences, out)
         }
         Command::Words { data, others, count, family } => {

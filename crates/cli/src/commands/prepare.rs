@@ -8,7 +8,7 @@ use attune_core::model::Parts;
 use attune_core::neural::LANGUAGE_PART;
 use attune_core::store::Stored;
 use attune_core::text::GraphemeToPhoneme;
-use attune_train::data::{read_dirs, write_output};
+use attune_train::data::{check_output, check_output_folder, read_dirs, write_output};
 use attune_train::{detector, language, room, spelling};
 use std::path::{Path, PathBuf};
 
@@ -29,6 +29,7 @@ pub struct EncoderArgs {
 }
 
 pub fn encoder(args: &EncoderArgs) -> Result<()> {
+    args.out.as_deref().map(check_output_folder).transpose()?;
     let (network, from) = (args.network.given()?, args.from.as_deref());
     let network = network.or(args.decoder.then_some(Network::Base));
     let own = network.iter().flat_map(Network::parts).map(|part| (part, from));
@@ -103,6 +104,7 @@ pub struct DetectorArgs {
 }
 
 pub fn detector(args: &DetectorArgs) -> Result<()> {
+    check_output(&args.out)?;
     let file = detector::learn(&read_dirs(&args.data)?, &args.sounds.read()?)?.to_bytes();
     write_and_tell(&args.out, &file)
 }
@@ -126,6 +128,7 @@ pub struct LanguageArgs {
 pub fn language(args: &LanguageArgs) -> Result<()> {
     let lexicon = crate::options::lexicon(&args.dict, None)?;
     let data = read_dirs(&args.data)?;
+    check_output_folder(&args.out)?;
     let texts = Vec::from_iter(data.iter().map(|utterance| utterance.text.as_str()));
     let large = language::Options::LARGE;
     for (name, size) in [(Parts::LANGUAGE, language::Options::default()), (LANGUAGE_PART, large)] {

@@ -5,7 +5,7 @@ use attune_core::adapt::{Example, FAMILIES, Family};
 use attune_core::recogniser::{OwnWords, Profile, Recogniser};
 use attune_core::store::Stored;
 use attune_core::{Error, ErrorKind, Result};
-use attune_train::data::write_output;
+use attune_train::data::{UpdateLock, check_output, write_output};
 use std::path::{Path, PathBuf};
 
 #[derive(clap::Args)]
@@ -41,9 +41,15 @@ pub fn run(args: &Args) -> Result<()> {
         let remedy = "Name a profile, and add --default to make it the default";
         return Err(Error::new(ErrorKind::InvalidOption, "there is no default profile", remedy));
     };
+    let is_edit =
+        args.remove_text || !args.remove_word.is_empty() || !args.remove_sentence.is_empty();
+    let lock = is_edit.then(|| UpdateLock::acquire(&path));
     let family = args.model.network.family_or(FAMILIES[0])?;
     let (old, mut recogniser) =
         (profiles::read_to_update(&path)?, args.model.recogniser_for(family)?);
+    if is_edit {
+        check_output(&path)?;
+    }
     let in_profile = |error: Error| error.at(path.display());
     let words = args.words_kept(old.words()).map_err(in_profile)?;
     let sentences = args.sentences_kept(old.examples(&recogniser)?).map_err(in_profile)?;
@@ -55,6 +61,7 @@ pub fn run(args: &Args) -> Result<()> {
     if profile != old {
         write_output(&path, &profile.to_bytes())?;
     }
+    drop(lock);
     if args.default {
         profiles::set_default(Some(&path))?;
     }

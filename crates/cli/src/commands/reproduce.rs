@@ -2,7 +2,7 @@ use crate::console::{self, Bar};
 use crate::options::{self, HeldOutArgs, ModelArgs};
 use attune_core::{Error, ErrorKind, Result};
 use attune_lab::reproduce::{self, headlines};
-use attune_train::data::read_dirs;
+use attune_train::data::{check_output_folder, read_dirs};
 use std::path::PathBuf;
 
 #[derive(clap::Args)]
@@ -45,6 +45,7 @@ pub fn run(args: &Args) -> Result<()> {
     let set_up = |family| args.model.setup(family, &bar);
     let experiment = args.speech.read()?;
     let tasks = args.tasks.iter().map(|&task| args.task(task)).collect::<Result<Vec<_>>>()?;
+    check_output_folder(&args.out)?;
     let page = match &tasks[..] {
         [] => reproduce::run(&experiment, set_up, args.brief, &args.out)?,
         tasks => headlines::run(&experiment, set_up, tasks, &args.out)?,

@@ -6,7 +6,9 @@ use attune_core::model::Parts;
 use attune_core::neural::EncoderFile;
 use attune_core::store::Stored;
 use attune_core::text::{self, Language, LanguageModel, Lexicon};
-use attune_train::data::{Draft, Utterance, allow_update, commit_outputs, read_arpa, read_dirs};
+use attune_train::data::{
+    Draft, Utterance, allow_update, check_output_folder, commit_outputs, read_arpa, read_dirs,
+};
 use attune_train::{FamilyOptions, GmmOptions, PartFiles, Training, neural, read_model, train_gmm};
 use clap::builder::RangedU64ValueParser;
 use std::collections::BTreeSet;
@@ -70,6 +72,7 @@ pub fn run(args: &Args) -> Result<()> {
     let utterances = read_dirs(&args.data)?;
     let sounds = (!args.no_augment).then(|| args.sounds.read()).transpose()?;
     let kept = args.keep_acoustic.then(|| read_model(&args.out)).transpose()?;
+    check_output_folder(&args.out)?;
     let has_head = families.remove("neural");
     let has_encoder = kept.as_ref().is_some_and(|parts| parts.has(EncoderFile::PART));
     // Fetched now, so that a missing network does not end hours of training.

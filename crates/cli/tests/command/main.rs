@@ -8,6 +8,7 @@ mod downloads;
 mod encoder;
 mod inputs;
 mod live;
+mod long_jobs;
 mod neural;
 mod output;
 mod own_recordings;

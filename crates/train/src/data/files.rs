@@ -3,6 +3,7 @@
 use super::protect_input;
 use attune_core::text::{LanguageModel, Lexicon, MAX_TEXT_BYTES, decode};
 use attune_core::{Error, ErrorKind, Result};
+use std::collections::HashSet;
 use std::fs::File;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
@@ -55,23 +56,51 @@ fn too_large(path: &Path, limit: usize) -> Error {
         .at(path.display())
 }
 
-/// The files in a folder and up to `depth` levels below it, in order. The limit ends looping links.
-/// Hidden files are left out, such as the "._name" twins that macOS leaves on other disks.
+#[derive(Default)]
+pub struct Listing {
+    pub files: Vec<PathBuf>,
+    /// An error for each subfolder that cannot be read.
+    pub unreadable: Vec<Error>,
+    /// A folder is listed once, however many links lead to it.
+    visited: HashSet<PathBuf>,
+}
+
+/// The files in a folder and up to `depth` levels below it, in order. Hidden files are left out,
+/// such as the "._name" twins that macOS leaves on other disks.
+pub fn list_folder(dir: &Path, depth: usize) -> Result<Listing> {
+    let mut listing = Listing::default();
+    listing.add(dir, depth).map(|()| listing)
+}
+
+impl Listing {
+    fn add(&mut self, dir: &Path, depth: usize) -> Result<()> {
+        if !self.visited.insert(dir.canonicalize().unwrap_or_else(|_| dir.into())) {
+            return Ok(());
+        }
+        let listed = dir.read_dir().and_then(|all| all.map(|entry| Ok(entry?.path())).collect());
+        let mut paths: Vec<PathBuf> = listed.map_err(|why| unreadable(dir, &why))?;
+        paths.retain(|path| {
+            !path.file_name().unwrap_or_default().to_string_lossy().starts_with('.')
+        });
+        paths.sort();
+        for path in paths {
+            if !path.is_dir() {
+                self.files.push(path);
+            } else if depth > 0
+                && let Err(error) = self.add(&path, depth - 1)
+            {
+                self.unreadable.push(error);
+            }
+        }
+        Ok(())
+    }
+}
+
+/// As [`list_folder`], but a subfolder that cannot be read is an error.
 #[doc(hidden)]
 pub fn files_within(dir: &Path, depth: usize) -> Result<Vec<PathBuf>> {
-    let listed = dir.read_dir().and_then(|all| all.map(|entry| Ok(entry?.path())).collect());
-    let mut paths: Vec<PathBuf> = listed.map_err(|why| unreadable(dir, &why))?;
-    paths.retain(|path| !path.file_name().unwrap_or_default().to_string_lossy().starts_with('.'));
-    paths.sort();
-    let mut files = Vec::new();
-    for path in paths {
-        if !path.is_dir() {
-            files.push(path);
-        } else if depth > 0 {
-            files.extend(files_within(&path, depth - 1)?);
-        }
-    }
-    Ok(files)
+    let Listing { files, unreadable, .. } = list_folder(dir, depth)?;
+    unreadable.into_iter().next().map_or(Ok(files), Err)
 }
 
 pub fn read_lexicon(path: &Path) -> Result<Lexicon> {

@@ -34,8 +34,8 @@ pub fn allow_update(path: &Path) {
     set_role(path, None);
 }
 
-/// Fails if `path` leads to an input. Writing checks it too, but this can come before the work.
-pub fn check_output(path: &Path) -> Result<()> {
+/// Fails if `path` leads to an input.
+pub(super) fn refuse_input(path: &Path) -> Result<()> {
     if role(path) != Some(Role::Input) {
         return Ok(());
     }

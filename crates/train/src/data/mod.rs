@@ -6,20 +6,26 @@ mod files;
 mod guard;
 mod kaldi;
 mod librispeech;
+mod lock;
 mod output;
 mod table;
 #[cfg(test)]
 mod tests;
 
 pub use audio::open_audio;
+#[doc(hidden)]
+pub use files::{Listing, list_folder};
 pub use files::{files_within, read_arpa, read_lexicon, read_lexicon_for, read_text};
 pub(crate) use files::{read_bytes, unreadable};
 #[doc(hidden)]
-pub use guard::{allow_update, check_output, guard_files, protect_input};
+pub use guard::{allow_update, guard_files, protect_input};
+#[doc(hidden)]
+pub use lock::UpdateLock;
 pub use output::write_atomically;
 #[doc(hidden)]
 pub use output::{
-    Draft, commit_outputs, remove_abandoned_drafts, stdout_holds_a_file, unwritable, write_output,
+    Draft, check_output, check_output_folder, commit_outputs, remove_abandoned_drafts,
+    stdout_holds_a_file, unwritable, write_output,
 };
 
 use attune_core::{Error, ErrorKind, Result};

@@ -1,7 +1,7 @@
 //! The one way to write a file where a person says: whole or not at all, never over an input, and
 //! keeping a different file that is there as a numbered backup.
 
-use super::guard::{self, Role, check_output, file_id};
+use super::guard::{self, Role, file_id, refuse_input};
 use attune_core::{Error, ErrorKind, Result};
 use std::fs::{self, File};
 use std::io::{self, BufRead, BufReader, IsTerminal, Read, Seek, SeekFrom, Write};
@@ -13,12 +13,49 @@ const DRAFT_NAME: (&str, &str) = (".attune-", ".partial");
 
 static STDOUT_HOLDS_A_FILE: AtomicBool = AtomicBool::new(false);
 
-/// Writes a person's file, creating its folder. The path may be `/dev/stdout`.
-pub fn write_output(path: &Path, bytes: &[u8]) -> Result<()> {
-    check_output(path)?;
+/// Fails as [`write_output`] would, short of a full disk, so that a command can fail before its work.
+pub fn check_output(path: &Path) -> Result<()> {
+    refuse_input(path)?;
+    let names_folder = path.to_string_lossy().ends_with(std::path::is_separator);
+    let tried = match fs::metadata(path) {
+        _ if names_folder || path.is_dir() => Err(io::ErrorKind::IsADirectory.into()),
+        // Opening a pipe would disturb its reader.
+        Ok(existing) if !existing.is_file() || is_stdout(path) => Ok(()),
+        Ok(_) => Draft::open(path).map(drop),
+        Err(why) if why.kind() != io::ErrorKind::NotFound => Err(why),
+        Err(_) => try_writing_in(path.parent().unwrap_or(path)),
+    };
+    tried.map_err(|why| unwritable(path, &why))
+}
+
+/// Fails unless files can be written in `folder`, which need not exist yet.
+pub fn check_output_folder(folder: &Path) -> Result<()> {
+    try_writing_in(folder).map_err(|why| unwritable(folder, &why))
+}
+
+/// Makes and removes a file in `folder`, or else in the nearest folder above it that exists.
+fn try_writing_in(folder: &Path) -> io::Result<()> {
+    let nearest = folder.ancestors().find(|one| one.symlink_metadata().is_ok());
+    let trial = nearest.unwrap_or(".".as_ref()).join(draft_name());
+    File::create(&trial).map(drop).and_then(|()| fs::remove_file(trial))
+}
+
+fn draft_name() -> String {
+    static DRAFTS: AtomicU64 = AtomicU64::new(0);
+    let ((start, end), serial) = (DRAFT_NAME, DRAFTS.fetch_add(1, Ordering::Relaxed));
+    format!("{start}{}-{serial}{end}", std::process::id())
+}
+
+fn is_stdout(path: &Path) -> bool {
     let leads_to =
         |other: &str| file_id(path).is_some_and(|id| Some(id) == file_id(other.as_ref()));
-    if !leads_to("/dev/stdout") || leads_to("/dev/null") {
+    leads_to("/dev/stdout") && !leads_to("/dev/null")
+}
+
+/// Writes a person's file, creating its folder. The path may be `/dev/stdout`.
+pub fn write_output(path: &Path, bytes: &[u8]) -> Result<()> {
+    refuse_input(path)?;
+    if !is_stdout(path) {
         return commit_outputs(vec![Draft::holding(path, bytes)?]);
     }
     STDOUT_HOLDS_A_FILE.store(true, Ordering::Relaxed);
@@ -37,7 +74,7 @@ pub fn stdout_holds_a_file() -> bool {
 
 /// Puts files that belong together in their places. None is placed until all are whole on the disk.
 pub fn commit_outputs(drafts: Vec<Draft>) -> Result<()> {
-    drafts.iter().try_for_each(|draft| check_output(&draft.path).and_then(|()| draft.sync()))?;
+    drafts.iter().try_for_each(|draft| refuse_input(&draft.path).and_then(|()| draft.sync()))?;
     drafts.into_iter().try_for_each(Draft::place_with_backup)
 }
 
@@ -73,7 +110,7 @@ pub struct Draft {
 
 impl Draft {
     pub fn create(path: &Path) -> Result<Self> {
-        check_output(path)?;
+        refuse_input(path)?;
         Self::open(path).map_err(|why| unwritable(path, &why))
     }
 
@@ -83,7 +120,6 @@ impl Draft {
     }
 
     fn open(path: &Path) -> io::Result<Self> {
-        static DRAFTS: AtomicU64 = AtomicU64::new(0);
         let (path, existing) = (path.to_owned(), fs::metadata(path).ok());
         if existing.as_ref().is_some_and(|metadata| !metadata.is_file()) {
             let file = File::create(&path)?;
@@ -91,8 +127,7 @@ impl Draft {
         }
         let target = path.canonicalize().ok().filter(|_| path.is_symlink()).unwrap_or(path.clone());
         fs::create_dir_all(target.parent().unwrap_or(&target))?;
-        let ((start, end), serial) = (DRAFT_NAME, DRAFTS.fetch_add(1, Ordering::Relaxed));
-        let hidden = target.with_file_name(format!("{start}{}-{serial}{end}", std::process::id()));
+        let hidden = target.with_file_name(draft_name());
         let draft = Self { file: File::create(&hidden)?, path, target, hidden: Some(hidden) };
         // Some file systems have no locks, and there no draft counts as abandoned.
         draft.file.try_lock().ok();
@@ -101,7 +136,7 @@ impl Draft {
     }
 
     fn sync(&self) -> Result<()> {
-        let synced = if self.hidden.is_some() { self.file.sync_all() } else { Ok(()) };
+        let synced = if self.hidden.is_some() { sync(&self.file) } else { Ok(()) };
         synced.map_err(|why| unwritable(&self.path, &why))
     }
 
@@ -155,6 +190,18 @@ impl Drop for Draft {
     fn drop(&mut self) {
         self.hidden.take().map(fs::remove_file);
     }
+}
+
+/// Waits until the file is on the disk, as far as its file system can tell.
+fn sync(file: &File) -> io::Result<()> {
+    use io::ErrorKind::{InvalidInput, Unsupported};
+    let synced = file.sync_all();
+    // On macOS `sync_all` is F_FULLFSYNC, which SMB shares refuse. They do have a plain fsync.
+    #[cfg(target_vendor = "apple")]
+    let synced = synced.or_else(|_| rustix::fs::fsync(file).map_err(io::Error::from));
+    synced.or_else(
+        |why| if matches!(why.kind(), InvalidInput | Unsupported) { Ok(()) } else { Err(why) },
+    )
 }
 
 /// Gives the file the first free name of `NAME.1.bak`, `NAME.2.bak` and so on. Nothing is copied, so

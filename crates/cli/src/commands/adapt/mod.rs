@@ -7,10 +7,10 @@ use crate::profiles::{self, JOINT};
 use attune_core::Result;
 use attune_core::adapt::{Example, FAMILIES, Family, Settings};
 use attune_core::enrol::{BUDGET_SECONDS, CrossValidation, Enrolment, within_budget};
-use attune_core::recogniser::{Profile, Recogniser, Speaker};
+use attune_core::recogniser::{OwnWords, Profile, Recogniser, Speaker};
 use attune_core::store::Stored;
 use attune_train::Progress;
-use attune_train::data::{check_output, write_output};
+use attune_train::data::{UpdateLock, check_output, write_output};
 use speech::SpeechArgs;
 use std::path::{Path, PathBuf};
 
@@ -41,6 +41,7 @@ pub struct Args {
 
 pub fn run(args: &Args) -> Result<()> {
     let out = args.out.as_ref().or(args.rebuild.as_ref()).expect("clap requires one of them");
+    let lock = UpdateLock::acquire(out);
     let old = args.rebuild.as_deref().map(profiles::read_to_update).transpose()?;
     let usual = old.as_ref().map_or(Ok(FAMILIES[0]), Profile::family)?;
     let family = args.adaptation.family_or(args.model.network.family_or(usual)?)?;
@@ -63,8 +64,17 @@ pub fn run(args: &Args) -> Result<()> {
 
     let known = old.as_ref().map_or(Ok(Vec::new()), |old| old.examples(recogniser))?;
     let mut enrolment = Enrolment::new(known);
-    args.speech.add(&setup, &utterances, args.adaptation.unsupervised, &mut enrolment)?;
-    let (has_more, sentences) = (!utterances.is_empty(), enrolment.takes());
+    let has_more =
+        args.speech.add(&setup, &utterances, args.adaptation.unsupervised, &mut enrolment);
+    if !has_more && !utterances.is_empty() {
+        let has_them =
+            |known: &OwnWords| known.list() == words.list() && known.text() == words.text();
+        if old.as_ref().map(Profile::words).is_none_or(has_them) {
+            return Err(args.speech.none_is_usable());
+        }
+        console::warn("no utterance is added, so only the words are new.");
+    }
+    let sentences = enrolment.takes();
 
     let profile = Profile::new(recogniser, family, method, settings, &sentences)?;
     let mut profile = old.iter().fold(profile.with_words(words), Profile::with_voices_of);
@@ -82,6 +92,7 @@ pub fn run(args: &Args) -> Result<()> {
     }
     let speaker = Speaker::restore(recogniser, family, &profile)?;
     write_output(out, &profile.to_bytes())?;
+    drop(lock);
     args.describe(recogniser, &profile, &speaker, &sentences)?;
     let could_have_joint = recogniser.parts().has(joint.parts[0]);
     if wants_joint && !has_joint && could_have_joint && (has_more || !had_voice) {

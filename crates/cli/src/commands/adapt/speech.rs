@@ -15,7 +15,7 @@ const WITHOUT_TEXTS: &str = "Let `attune transcribe FOLDER --out FOLDER` write t
 
 #[derive(clap::Args)]
 pub struct SpeechArgs {
-    /// Recordings of any length or folders of them, each with its text in NAME.txt, NAME.srt or
+    /// Recordings of up to three hours or folders of them, each with its text in NAME.txt, NAME.srt or
     /// NAME.vtt beside it. Or one recording and its text, a Kaldi data directory or a LibriSpeech folder. May be repeated
     #[arg(long, value_name = "PATH", num_args = 1.., required_unless_present = "rebuild")]
     data: Vec<PathBuf>,
@@ -59,33 +59,27 @@ impl SpeechArgs {
                 "the utterances have several speakers, who will share one profile. Choose one with --speaker.",
             );
         }
-        if let Some(until) = self.until {
-            // Reading stops a second later, so a recording that is too long to hold can be used.
-            for one in &mut chosen {
-                let (start, end) = one.segment.unwrap_or((0.0, f32::INFINITY));
-                one.segment = Some((start, end.min(start + until as f32 + 1.0)));
-            }
-        }
         Ok(chosen)
     }
 
-    /// Adds the utterances, and warns of what is left out. Fails if all of them are.
+    /// Adds the utterances, and warns of what is left out. Returns whether any was added.
     pub fn add(
         &self,
         setup: &Setup,
         utterances: &[Utterance],
         is_unsupervised: bool,
         enrolment: &mut Enrolment,
-    ) -> Result<()> {
+    ) -> bool {
         let (insists, until) = (self.insist, self.until);
         let if_wrong_text = ". If the text is right, add --insist";
         let options = EnrolOptions { is_unsupervised, insists, until, if_wrong_text };
         let takes = setup.enrol_into(enrolment, &Vec::from_iter(utterances), options);
-        if takes.iter().all(Vec::is_empty) && !utterances.is_empty() {
-            let cause = "no utterance can be used, so no profile was written".into();
-            return Err(self.error(ErrorKind::NoSpeech, cause, "See the reasons above"));
-        }
-        Ok(())
+        takes.iter().any(|takes| !takes.is_empty())
+    }
+
+    pub fn none_is_usable(&self) -> Error {
+        let cause = "no utterance can be used, so no profile was written".into();
+        self.error(ErrorKind::NoSpeech, cause, "See the reasons above")
     }
 
     fn error(&self, kind: ErrorKind, cause: String, remedy: &str) -> Error {

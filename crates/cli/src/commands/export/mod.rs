@@ -9,8 +9,10 @@ use attune_core::Result;
 use attune_core::features::{Cepstra, Frames};
 use attune_core::model::{Analysis, Gmm};
 use attune_core::recogniser::{Recogniser, Speaker, Vocabulary};
-use attune_train::data::{Draft, Utterance, check_output, commit_outputs, remove_abandoned_drafts};
-use attune_train::{Progress, create_folder, read_clips};
+use attune_train::data::{
+    Draft, Utterance, check_output, check_output_folder, commit_outputs, remove_abandoned_drafts,
+};
+use attune_train::{Progress, read_clips};
 use std::path::{Path, PathBuf};
 
 #[derive(clap::Args)]
@@ -46,8 +48,8 @@ struct Export {
 pub fn run(args: &Args) -> Result<()> {
     let utterances = corpus::read(std::slice::from_ref(&args.data), false)?;
     let utterances = corpus::of_speaker(utterances, args.speaker.as_deref())?;
+    check_output_folder(&args.out)?;
     let (recogniser, mut speaker) = args.person.load(&args.model)?;
-    create_folder(&args.out)?;
     remove_abandoned_drafts(&args.out);
     let lists = ["starts.txt", "nbest.txt"].map(|name| args.out.join(name));
     lists.iter().try_for_each(|path| check_output(path))?;

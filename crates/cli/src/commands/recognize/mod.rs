@@ -1,18 +1,16 @@
 mod report;
 
+use crate::console;
+use crate::driver::{Cutting, Driver};
 use crate::folders::{self, Named};
 use crate::formats::{Format, StyleArgs};
 use crate::options::ModelArgs;
 use crate::person::PersonArgs;
-use crate::recording::{self, RawArgs};
-use crate::{console, parallel};
-use attune_core::recogniser::{Speaker, Vocabulary};
-use attune_core::transcribe::{Context, Utterance};
+use crate::recording::RawArgs;
+use attune_core::recogniser::Vocabulary;
 use attune_core::{Error, ErrorKind, Result};
-use attune_lab::Console;
 use attune_train::data::read_text;
-use attune_train::read_clip;
-use report::{Event, Report};
+use report::Report;
 use std::path::PathBuf;
 
 #[derive(clap::Args)]
@@ -45,7 +43,7 @@ pub fn run(args: &Args) -> Result<()> {
         let cause = "subtitles are for one recording, and there are several";
         return Err(Error::new(ErrorKind::InvalidOption, cause, "Run the command once for each"));
     }
-    let (recogniser, mut speaker) = args.person.load(&args.model)?;
+    let (recogniser, speaker) = args.person.load(&args.model)?;
     let in_phrases = |error: Error| match &args.phrases {
         Some(path) => error.at(path.display()),
         None => error,
@@ -55,46 +53,17 @@ pub fn run(args: &Args) -> Result<()> {
         None if args.digits => Vocabulary::Digits,
         None => Vocabulary::Free,
     };
-    // Building the search now reports a bad vocabulary once, and lets every thread clone it.
-    let prepared = speaker.pipeline(&recogniser, &vocabulary).map_err(in_phrases)?;
-    console::Bar.warn_of_unpronounceable_words(prepared.listener());
-    let segmenter = prepared.listener().segmenter();
-    let style = args.style.style();
-    let hear = |speaker: &mut Speaker, (utterance, context): (Utterance, Context)| {
-        let mut pipeline = speaker.pipeline(&recogniser, &vocabulary).expect("it has been built");
-        Event::Heard(pipeline.hear(&utterance, style.wording, context))
-    };
+    let driver =
+        Driver::new(&recogniser, speaker, vocabulary, args.style.style()).map_err(in_phrases)?;
     let is_live = args.raw.is_raw();
     let is_one_phrase_a_file = args.phrases.is_some() && args.format.is_none() && !is_live;
+    let cutting = if is_one_phrase_a_file { Cutting::Never } else { Cutting::AtPauses(&args.raw) };
     let mut files = folders::told_apart(args.files.iter().map(|file| Named::alone(file)).collect());
     if args.format == Some(Format::Ctm) {
         files = folders::for_ctm(files);
     }
-    let read = |feed: &parallel::Feed<(Utterance, Context), Event>| {
-        for one in files.iter().take_while(|_| !args.raw.is_interrupted()) {
-            let file = &one.path;
-            feed.pass(Event::Begin(one.clone()));
-            feed.pass(Event::End(if is_one_phrase_a_file {
-                read_clip(file).map(|clip| {
-                    feed.work((Utterance::whole(clip.samples), Context::default()));
-                    clip.warnings
-                })
-            } else {
-                recording::utterances(file, &args.raw, segmenter.clone(), |utterance, progress| {
-                    feed.work(utterance);
-                    feed.pass(Event::Progress(progress));
-                })
-                .map(|recording| recording.warnings)
-            }));
-        }
-    };
-    let why_empty = match (&args.phrases, args.digits) {
-        (Some(_), _) => "the speech matches none of the phrases",
-        (None, true) => "no digits were recognised",
-        (None, false) => "no words were recognised",
-    };
-    let mut report = Report::new(args.format, style, is_live, args.files.len() > 1, why_empty);
-    parallel::run(read, &speaker, hear, |event| {
+    let mut report = Report::new(args.format, is_live, files.len() > 1);
+    driver.run(&files, cutting, |event| {
         // The reader may be waiting on a pipe, so there is no orderly way to stop it.
         if let Err(error) = report.take(event) {
             console::error(error);

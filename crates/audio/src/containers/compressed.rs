@@ -2,6 +2,7 @@
 
 use super::default_track::default_tracks;
 use super::edit_list::{self, Edit};
+use super::fragments::Fragments;
 use super::mpeg;
 use super::stream::{Stamps, Stream};
 use super::timeline::{Clock, Packets, Timeline};
@@ -39,7 +40,8 @@ impl<'a> Compressed<'a> {
         {
             return Err(not_audio());
         }
-        let stream = Stream::new(reader, &default_tracks(input))?;
+        let mut stream = Stream::new(reader, &default_tracks(input))?;
+        stream.fragments = Fragments::of(input, stream.track, |track| stream.tick_of(track));
         let edits = edit_list::edits(input, stream.track);
         Self::start(stream, edits, is_cut)
     }

@@ -21,6 +21,15 @@ pub(super) fn boxes(
     children(input, mp4_box, within, u32::from_be_bytes(*name))
 }
 
+/// As [`boxes`], however many there are.
+pub(super) fn all_boxes(
+    input: &Input,
+    within: Range<u64>,
+    name: &[u8; 4],
+) -> impl Iterator<Item = Range<u64>> {
+    of_kind(elements(input, mp4_box, within), u32::from_be_bytes(*name))
+}
+
 /// The 32-bit field after the two times that open an MP4 header box: the id in a track's header,
 /// and the time scale in the movie's or the media's.
 pub(super) fn field_after_times(input: &Input, header: Range<u64>) -> Option<u32> {
@@ -33,17 +42,27 @@ pub(super) fn field_after_times(input: &Input, header: Range<u64>) -> Option<u32
 pub(super) fn children(
     input: &Input,
     header: Header,
-    mut within: Range<u64>,
+    within: Range<u64>,
     wanted: u32,
 ) -> impl Iterator<Item = Range<u64>> {
-    let next = move || -> Option<Element> {
+    of_kind(elements(input, header, within).take(MOST_SIBLINGS), wanted)
+}
+
+fn of_kind(all: impl Iterator<Item = Element>, wanted: u32) -> impl Iterator<Item = Range<u64>> {
+    all.filter_map(move |(kind, body)| (kind == wanted).then_some(body))
+}
+
+fn elements(
+    input: &Input,
+    header: Header,
+    mut within: Range<u64>,
+) -> impl Iterator<Item = Element> {
+    std::iter::from_fn(move || {
         let (kind, header_length, length) = header(&input.bytes_at(within.start, 16))?;
         let start = Some(within.start + header_length).filter(|&start| start <= within.end)?;
         within.start = start.saturating_add(length).min(within.end);
         Some((kind, start..within.start))
-    };
-    let elements = std::iter::from_fn(next).take(MOST_SIBLINGS);
-    elements.filter_map(move |(kind, body)| (kind == wanted).then_some(body))
+    })
 }
 
 fn mp4_box(bytes: &[u8]) -> Option<(u32, u64, u64)> {

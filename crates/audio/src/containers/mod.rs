@@ -4,6 +4,7 @@ mod compressed;
 mod default_track;
 mod edit_list;
 mod elements;
+mod fragments;
 mod mpeg;
 mod sphere;
 mod stream;

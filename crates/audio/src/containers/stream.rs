@@ -1,5 +1,6 @@
 //! The main audio track of a container, decoded a packet at a time.
 
+use super::fragments::Fragments;
 use super::mpeg;
 use crate::codecs::{self, Codec};
 use crate::source::{no_audio_track, not_audio, unsupported};
@@ -35,6 +36,7 @@ pub(super) struct Stream<'a> {
     /// The seconds that the codec drops from the start.
     pub lead_in: f64,
     pub stamps: Stamps,
+    pub fragments: Option<Fragments>,
     /// The time of the latest packet, in seconds.
     pub stamp: Option<f64>,
     pub is_damaged: bool,
@@ -60,6 +62,7 @@ impl<'a> Stream<'a> {
             lead_in: codec.lead_in(),
             codec,
             stamps,
+            fragments: None,
             stamp: None,
             ignores_declared_end: parameters.codec == CODEC_ID_MP3,
             declared_seconds: track.num_frames.zip(rate).map(|(n, hz)| n as f64 / f64::from(hz)),
@@ -83,17 +86,21 @@ impl<'a> Stream<'a> {
         // The clock would take a packet within its jitter of the start for the very first.
         let ticks = if seconds < 2.0 * SETTLING_SECONDS { 0 } else { ticks as i64 };
         let to = SeekTo::Timestamp { ts: Timestamp::new(ticks), track_id: self.track };
+        // Fragments are found by counting packets from the start.
+        self.fragments = None;
         self.is_damaged |= self.reader.seek(SeekMode::Coarse, to).is_err();
     }
 
     /// The seconds in one unit of a track's stamps.
-    fn tick_of(&self, track: u32) -> Option<f64> {
+    pub fn tick_of(&self, track: u32) -> Option<f64> {
         let base = self.reader.tracks().iter().find(|one| one.id == track)?.time_base?;
         Some(f64::from(base.numer.get()) / f64::from(base.denom.get()))
     }
 
     fn stamp_of(&mut self, packet: &Packet) -> Option<f64> {
         let own = self.tick_of(packet.track_id).map(|tick| packet.pts.get() as f64 * tick);
+        let fragments = self.fragments.as_mut().filter(|_| packet.track_id == self.track);
+        let own = own.map(|own| fragments.map_or(own, |fragments| fragments.correct(own)));
         match &mut self.stamps {
             Stamps::None => None,
             Stamps::Own { origin } => Some(own? - *origin.get_or_insert(own?)),

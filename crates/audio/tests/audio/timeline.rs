@@ -44,6 +44,22 @@ fn a_hole_in_the_stamps_is_silence() {
 }
 
 #[test]
+fn a_lost_fragment_is_silence() {
+    // The first fragment is in the movie's own tables, or the stamps start at 0, or far from it.
+    for flags in ["", "+empty_moov", "+empty_moov+frag_discont -output_ts_offset 5000"] {
+        let form = format!("-frag_duration 500000 -movflags default_base_moof{flags} -f mp4");
+        let mut file = ffmpeg(&wav(voice()), &format!("-i in -c:a aac -ar 48000 {form}"));
+        let fragments =
+            Vec::from_iter((4..file.len()).filter(|&at| file[at..].starts_with(b"moof")));
+        file.drain(fragments[1] - 4..fragments[3] - 4);
+        let clip = decode(&file, &form);
+        assert_heard_at(&clip, 0.4, 0.4, &form);
+        assert_heard_at(&clip, 2.7, 2.7, &form);
+        assert!((3.0..3.1).contains(&clip.seconds()), "{form}: {} s", clip.seconds());
+    }
+}
+
+#[test]
 fn a_recording_starts_with_its_first_stamp_and_a_splice_is_no_hole() {
     let late = |form: &str| ffmpeg(&wav(voice()), &format!("-i in -output_ts_offset 5000 {form}"));
     assert_heard_at(&decode(&late("-c:a libopus -f webm"), "live"), 0.45, 0.45, "live");

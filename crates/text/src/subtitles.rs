@@ -7,17 +7,6 @@ use std::ops::Range;
 const ARROW: &str = "-->";
 /// WebVTT's blocks that are not cues.
 const REMARKS: [&str; 4] = ["WEBVTT", "NOTE", "STYLE", "REGION"];
-const ENTITIES: [(&str, &str); 9] = [
-    ("&lt;", "<"),
-    ("&gt;", ">"),
-    ("&nbsp;", " "),
-    ("&lrm;", ""),
-    ("&rlm;", ""),
-    ("&quot;", "\""),
-    ("&apos;", "'"),
-    ("&#39;", "'"),
-    ("&amp;", "&"),
-];
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Dialect {
@@ -165,8 +154,10 @@ pub fn escaped(text: &str, dialect: Dialect) -> String {
     }
 }
 
+/// WebVTT allows every character reference of HTML. Those that only lay out text are not kept.
 fn unescaped(text: &str) -> String {
-    ENTITIES.iter().fold(text.into(), |text, (entity, character)| text.replace(entity, character))
+    let text = text.replace("&lrm;", "").replace("&rlm;", "");
+    html_escape::decode_html_entities(&text).replace(['\u{A0}', '\n', '\r'], " ")
 }
 
 /// A line's two times, and what follows them. Word processors turn the arrow's hyphens into a dash.
@@ -251,6 +242,14 @@ mod tests {
         assert_eq!(parse(srt).write(Dialect::SubRip), srt);
         let stamped = parse("WEBVTT\n\n00:01.000 --> 00:02.000\nGo<00:01.500> on");
         assert!(stamped.write(Dialect::WebVtt).ends_with("\nGo on\n\n"));
+    }
+
+    #[test]
+    fn character_references_are_decoded_once() {
+        let line =
+            "Caf&eacute;&nbsp;&#8212;&#x2019;&lrm;&#10;&amp;lt; AT&T &not &nonsense; &#xD800;";
+        let cues = parse(&format!("WEBVTT\n\n00:01.000 --> 00:02.000\n{line}")).cues;
+        assert_eq!(cues[0].text(), "Café —’ &lt; AT&T &not &nonsense; &#xD800;");
     }
 
     #[test]

@@ -18,7 +18,6 @@ mod list;
 mod ngrams;
 mod normalise;
 mod number_words;
-mod numbers;
 mod packed_model;
 mod phone_sets;
 mod phrase_list;

@@ -1,6 +1,7 @@
 //! Written text to the upper-case words that a reader would say.
 
-use super::{Lexicon, Readings, numbers};
+use super::spoken::{Currency, plain};
+use super::{Lexicon, Readings};
 use crate::number_words::SCALES;
 use unicode_normalization::{UnicodeNormalization, char::is_combining_mark};
 
@@ -28,7 +29,7 @@ pub(super) fn plain_reading<'a>(
     tokens: impl IntoIterator<Item = &'a str>,
     lexicon: &Lexicon,
 ) -> Vec<String> {
-    let mut reader = Reader { lexicon, words: Vec::new(), currency_at: None };
+    let mut reader = Reader { lexicon, words: Vec::new(), currency: None };
     tokens.into_iter().for_each(|token| reader.token(&fold(token)));
     reader.words
 }
@@ -118,8 +119,8 @@ fn word_length(text: &str) -> usize {
 struct Reader<'a> {
     lexicon: &'a Lexicon,
     words: Vec<String>,
-    /// Where the currency of the last amount stands, to be moved if "million" follows.
-    currency_at: Option<usize>,
+    /// The plural of the currency that the words end in, which moves if "million" follows.
+    currency: Option<&'static str>,
 }
 
 impl Reader<'_> {
@@ -143,7 +144,7 @@ impl Reader<'_> {
         let mut rest = token.trim_start_matches(['(', '"', '“']);
         let mut at_start = true;
         while let Some(first) = rest.chars().next() {
-            let length = if let Some(number) = numbers::read(rest, at_start) {
+            let length = if let Some(number) = plain::read(rest, at_start) {
                 self.number(&rest[..number.length], &number);
                 number.length
             } else if is_letter(first) {
@@ -159,7 +160,7 @@ impl Reader<'_> {
         }
     }
 
-    fn number(&mut self, written: &str, number: &numbers::Reading) {
+    fn number(&mut self, written: &str, number: &plain::Number) {
         let known = |word: &str| self.lexicon.contains(word);
         // English number words in another language's transcript would be a silent misreading.
         let foreign = !self.lexicon.is_empty()
@@ -169,7 +170,7 @@ impl Reader<'_> {
             return self.push(written);
         }
         self.words.extend(number.words.iter().cloned());
-        self.currency_at = number.ends_in_currency.then(|| self.words.len() - 1);
+        self.currency = number.words.last().and_then(|last| Currency::plural_of(last));
     }
 
     fn word(&mut self, word: &str) {
@@ -193,13 +194,9 @@ impl Reader<'_> {
     }
 
     fn push(&mut self, word: &str) {
-        self.words.push(word.to_owned());
         // "$5 million" is said as "five million dollars".
-        if let Some(at) = self.currency_at.take().filter(|_| SCALES.contains(&word)) {
-            if !self.words[at].ends_with('S') {
-                self.words[at].push('S');
-            }
-            self.words.swap(at, at + 1);
-        }
+        let moved = self.currency.take().filter(|_| SCALES.contains(&word));
+        self.words.truncate(self.words.len() - usize::from(moved.is_some()));
+        self.words.extend([word].into_iter().chain(moved).map(String::from));
     }
 }

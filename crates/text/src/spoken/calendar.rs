@@ -99,34 +99,39 @@ fn half_of_day(text: &str) -> Option<Forms> {
 /// `9:05`, `14:30`, `3pm` or `7.30 a.m.`
 pub(super) fn time(tokens: &[Token]) -> Option<Match> {
     let core = &tokens[0].core;
-    let (clock, ending) = core.split_at(core.find(char::is_alphabetic).unwrap_or(core.len()));
-    let (hours, minutes) = clock.split_once([':', '.']).unwrap_or((clock, "00"));
-    let hours = value(hours).filter(|&hours| hours <= 24)?;
-    let minutes = value(minutes).filter(|&n| minutes.len() == 2 && n < 60)?;
+    let (face, ending) = core.split_at(core.find(char::is_alphabetic).unwrap_or(core.len()));
+    let (hours, minutes) = face.split_once([':', '.']).unwrap_or((face, "00"));
+    value(hours)?;
     let next = tokens.get(1).filter(|_| !tokens[0].ends_clause());
     let (count, half) = match next.and_then(|next| half_of_day(&next.core)) {
         _ if !ending.is_empty() => (1, Some(half_of_day(ending)?)),
         Some(half) => (2, Some(half)),
-        None if clock.contains(':') => (1, None),
+        None if face.contains(':') => (1, None),
         None => return None,
     };
+    Some(Match { tokens: count, is_sure: half.is_some(), forms: clock(hours, minutes, half)? })
+}
+
+/// Returns `None` unless the digits are a time of day. `half` is the forms of its "a.m." or "p.m."
+pub(super) fn clock(hours: &str, minutes: &str, half: Option<Forms>) -> Option<Forms> {
+    let hours = value(hours).filter(|&hours| hours <= 24)?;
+    let minutes = value(minutes).filter(|&n| minutes.len() == 2 && n < 60)?;
+    let when_round = Forms::from(if half.is_some() { "|O'CLOCK" } else { "O'CLOCK|" });
     let on_the_dial = |hours: u64| cardinal((hours + 11) % 12 + 1);
     let hour = cardinal(hours).or(on_the_dial(hours)).or(two_digits(hours));
     let past = |amount: Forms| amount.then("PAST|AFTER").then(on_the_dial(hours));
     let to = |amount: Forms| amount.then("TO").then(on_the_dial(hours + 1));
     let exact = hour.then(two_digits(minutes));
     let forms = match minutes {
-        0 => hour.then("|O'CLOCK|HUNDRED|HUNDRED HOURS").or_if(hours == 12, "NOON|MIDDAY"),
+        0 => hour.then(when_round.or("HUNDRED|HUNDRED HOURS")).or_if(hours == 12, "NOON|MIDDAY"),
         15 => exact.or(past("QUARTER|A QUARTER".into())),
         30 => exact.or(Forms::from("HALF PAST|HALF").then(on_the_dial(hours))),
         45 => exact.or(to("QUARTER|A QUARTER".into())),
         1..30 => exact.or(past(cardinal(minutes).then("|MINUTES"))),
         _ => exact.or(to(cardinal(60 - minutes).then("|MINUTES"))),
     };
-    let is_sure = half.is_some();
-    let forms = match half {
+    Some(match half {
         Some(half) => forms.then(half),
         None => forms.or_if(hours % 24 == 0 && minutes == 0, "MIDNIGHT"),
-    };
-    Some(Match { tokens: count, forms, is_sure })
+    })
 }

@@ -1,47 +1,74 @@
 //! The ways of saying a number.
 
 use super::forms::Forms;
-use crate::number_words::SCALES;
-use crate::numbers;
+use crate::number_words::{IRREGULAR_ORDINALS, SCALES, TENS, UNITS, place};
 
 pub(super) fn is_digits(text: &str) -> bool {
     !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit())
 }
 
-/// The value of at most twelve digits.
+/// The value of at most fifteen digits, which is as far as [`SCALES`] goes.
 pub(super) fn value(digits: &str) -> Option<u64> {
-    digits.parse().ok().filter(|_| is_digits(digits) && digits.len() <= 12)
+    digits.parse().ok().filter(|_| is_digits(digits) && digits.len() <= 15)
 }
 
 /// With and without the British "and", and with "a hundred" for "one hundred".
 pub(super) fn cardinal(n: u64) -> Forms {
-    variants(&numbers::cardinal(n))
+    variants(&in_words(n))
 }
 
 pub(super) fn ordinal(n: u64) -> Forms {
-    variants(&numbers::ordinal(n))
+    let mut words = in_words(n);
+    let last = words.pop().unwrap_or_default();
+    let irregular = place(&UNITS, last).and_then(|n| IRREGULAR_ORDINALS.get(n as usize));
+    let regular = with_ending(last, "TH");
+    words.push(irregular.copied().filter(|word| !word.is_empty()).unwrap_or(&regular));
+    variants(&words)
 }
 
-fn variants(words: &[String]) -> Forms {
+fn in_words<'a>(n: u64) -> Vec<&'a str> {
+    let (mut words, remainder) = match n {
+        0..20 => (vec![UNITS[n as usize]], 0),
+        20..100 => (vec![TENS[n as usize / 10 - 2]], n % 10),
+        _ => {
+            let (size, name) = match n.ilog10() / 3 {
+                0 => (100, "HUNDRED"),
+                power => (1000u64.pow(power), SCALES[power as usize - 1]),
+            };
+            ([in_words(n / size), vec![name]].concat(), n % size)
+        }
+    };
+    if remainder > 0 {
+        words.extend(in_words(remainder));
+    }
+    words
+}
+
+/// "Twenty" becomes "twenties" or "twentieth".
+pub(super) fn with_ending(word: &str, ending: &str) -> String {
+    word.strip_suffix('Y').map_or_else(|| word.to_owned(), |stem| format!("{stem}IE")) + ending
+}
+
+fn variants(words: &[&str]) -> Forms {
     let is_large = |word: &str| word == "HUNDRED" || SCALES.contains(&word);
     let mut with_and = String::new();
-    for (at, word) in words.iter().enumerate() {
+    for (at, &word) in words.iter().enumerate() {
         let rest = &words[at + 1..];
-        let takes_and = match word.as_str() {
+        let takes_and = match word {
             "HUNDRED" => rest.first().is_some_and(|next| !is_large(next)),
             _ => is_large(word) && !rest.is_empty() && !rest.iter().any(|next| is_large(next)),
         };
-        with_and.extend([word.as_str(), if takes_and { " AND " } else { " " }]);
+        with_and.extend([word, if takes_and { " AND " } else { " " }]);
     }
     let forms = Forms::from(words.join(" ")).or(with_and);
     let with_article = forms.map(|form| form.replacen("ONE", "A", 1));
-    forms.or_if(matches!(words, [one, next, ..] if one == "ONE" && is_large(next)), with_article)
+    forms.or_if(matches!(words, ["ONE", next, ..] if is_large(next)), with_article)
 }
 
 /// One digit after another, with "zero" or "oh", and with "double" for a pair.
 pub(super) fn digits(text: &str) -> Forms {
     let digits: Vec<u32> = text.chars().filter_map(|c| c.to_digit(10)).collect();
-    let name = |digit: u32| numbers::cardinal(digit.into()).concat() + " ";
+    let name = |digit: u32| format!("{} ", UNITS[digit as usize]);
     let run = |run: &[u32]| match run.len() {
         2 => format!("DOUBLE {}", name(run[0])),
         3 => format!("TRIPLE {}", name(run[0])),

@@ -54,6 +54,10 @@ impl Forms {
         self.0.iter().map(|form| change(form)).collect()
     }
 
+    pub fn likeliest(&self) -> &str {
+        self.0.first().map_or("", String::as_str)
+    }
+
     pub fn into_words(self) -> Vec<Vec<String>> {
         self.0.iter().map(|form| form.split_whitespace().map(String::from).collect()).collect()
     }

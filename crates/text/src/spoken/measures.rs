@@ -5,13 +5,20 @@ use super::forms::Forms;
 use super::{Match, Token};
 use crate::number_words::SCALES;
 
-/// The signs and codes, the unit in the singular and plural, and its hundredth likewise.
-const CURRENCIES: [(&str, [&str; 2], [&str; 2]); 5] = [
-    ("US$ $ USD", ["DOLLAR", "DOLLARS"], ["CENT", "CENTS"]),
-    ("£ GBP", ["POUND", "POUNDS"], ["PENNY|P", "PENCE|P"]),
-    ("€ EUR", ["EURO", "EUROS"], ["CENT", "CENTS"]),
-    ("₹ INR", ["RUPEE", "RUPEES"], ["PAISA", "PAISE"]),
-    ("¥ JPY", ["YEN", "YEN|YUAN"], ["SEN", "SEN"]),
+pub struct Currency {
+    /// Its signs and codes, with spaces between.
+    signs: &'static str,
+    /// Each is in the singular and the plural.
+    unit: [&'static str; 2],
+    hundredth: [&'static str; 2],
+}
+
+const CURRENCIES: [Currency; 5] = [
+    Currency { signs: "US$ $ USD", unit: ["DOLLAR", "DOLLARS"], hundredth: ["CENT", "CENTS"] },
+    Currency { signs: "£ GBP", unit: ["POUND", "POUNDS"], hundredth: ["PENNY|P", "PENCE|P"] },
+    Currency { signs: "€ EUR", unit: ["EURO", "EUROS"], hundredth: ["CENT", "CENTS"] },
+    Currency { signs: "₹ INR", unit: ["RUPEE", "RUPEES"], hundredth: ["PAISA", "PAISE"] },
+    Currency { signs: "¥ JPY", unit: ["YEN", "YEN|YUAN"], hundredth: ["SEN", "SEN"] },
 ];
 
 /// A `~` stands for the plural's ending. A first form that is empty marks an abbreviation that is
@@ -95,17 +102,16 @@ pub(super) fn money(tokens: &[Token]) -> Option<Match> {
     let has_digit = |text: &str| text.contains(|c: char| c.is_ascii_digit());
     (has_digit(first) || has_digit(second)).then_some(())?;
     let (is_negative, first) = first.strip_prefix('-').map_or((false, first), |rest| (true, rest));
-    let signs = CURRENCIES.iter().flat_map(|all| all.0.split(' ').map(move |sign| (sign, all)));
-    let ((mut count, written), &(_, unit, hundredth)) =
-        signs.into_iter().find_map(|(sign, all)| {
-            let found = match first.strip_prefix(sign).or(first.strip_suffix(sign)) {
-                Some("") => (2, second),
-                Some(rest) => (1, rest),
-                None if second == sign => (2, first),
-                None => return None,
-            };
-            Some((found, all))
-        })?;
+    let signs = CURRENCIES.iter().flat_map(|all| all.signs.split(' ').map(move |sign| (sign, all)));
+    let ((mut count, written), currency) = signs.into_iter().find_map(|(sign, all)| {
+        let found = match first.strip_prefix(sign).or(first.strip_suffix(sign)) {
+            Some("") => (2, second),
+            Some(rest) => (1, rest),
+            None if second == sign => (2, first),
+            None => return None,
+        };
+        Some((found, all))
+    })?;
     let (number, suffix) = split_number(written);
     let scale = match (suffix, next(count).filter(|token| SCALES.contains(&&*token.core))) {
         ("", None) => None,
@@ -119,30 +125,56 @@ pub(super) fn money(tokens: &[Token]) -> Option<Match> {
         ("T" | "TN", _) => Some("TRILLION"),
         _ => return None,
     };
-    let units = Forms::from(unit[1]).or(unit[0]).or("");
-    // Much of Europe writes a comma before the cents.
-    let forms = match (scale, number.rsplit_once(['.', ',']).filter(|(_, c)| c.len() == 2)) {
-        (Some(scale), _) => quantity(number)?.or_if(number == "1", "A").then(scale).then(units),
-        (None, Some((whole, cents))) => with_cents(whole, value(cents)?, unit, hundredth)?
-            .or(amount(number).unwrap_or_default().then(unit[1])),
-        (None, None) if number == "1" => Forms::from("ONE|A").then(unit[0]),
-        (None, None) => quantity(number)?.then(units),
+    let forms = match scale {
+        Some(scale) => {
+            quantity(number)?.or_if(number == "1", "A").then(scale).then(currency.units())
+        }
+        None => currency.price(number)?,
     };
     let forms = Forms::from(if is_negative { "MINUS|NEGATIVE" } else { "" }).then(forms);
     Some(Match { tokens: count, forms, is_sure: true })
 }
 
-fn with_cents(whole: &str, cents: u64, unit: [&str; 2], hundredth: [&str; 2]) -> Option<Forms> {
-    let small = cardinal(cents).then(hundredth[usize::from(cents != 1)]);
-    if matches!(whole, "" | "0") && cents > 0 {
-        return Some(small);
+impl Currency {
+    pub fn signed(sign: char) -> Option<&'static Self> {
+        CURRENCIES
+            .iter()
+            .find(|one| !sign.is_alphabetic() && sign != ' ' && one.signs.contains(sign))
     }
-    let size = amount(&whole.replace('.', ","))?;
-    let large = size.clone().or_if(whole == "1", "A").then(unit[usize::from(whole != "1")]);
-    Some(match cents {
-        0 => large.or(size),
-        _ => large
-            .then(small.clone().or(Forms::from("AND").then(small)).or(cardinal(cents)))
-            .or(size.then(two_digits(cents))),
-    })
+
+    /// The plural of `word`, if that names a currency.
+    pub fn plural_of(word: &str) -> Option<&'static str> {
+        CURRENCIES.iter().find(|one| one.unit.contains(&word))?.unit[1].split('|').next()
+    }
+
+    fn units(&self) -> Forms {
+        Forms::from(self.unit[1]).or(self.unit[0]).or("")
+    }
+
+    pub(super) fn price(&self, number: &str) -> Option<Forms> {
+        // Much of Europe writes a comma before the cents.
+        Some(match number.rsplit_once(['.', ',']).filter(|(_, cents)| cents.len() == 2) {
+            Some((whole, cents)) => self
+                .with_cents(whole, value(cents)?)?
+                .or(amount(number).unwrap_or_default().then(self.unit[1])),
+            None if number == "1" => Forms::from("ONE|A").then(self.unit[0]),
+            None => quantity(number)?.then(self.units()),
+        })
+    }
+
+    fn with_cents(&self, whole: &str, cents: u64) -> Option<Forms> {
+        let small = cardinal(cents).then(self.hundredth[usize::from(cents != 1)]);
+        if matches!(whole, "" | "0") && cents > 0 {
+            return Some(small);
+        }
+        let size = amount(&whole.replace('.', ","))?;
+        let large =
+            size.clone().or_if(whole == "1", "A").then(self.unit[usize::from(whole != "1")]);
+        Some(match cents {
+            0 => large.or(size),
+            _ => large
+                .then(small.clone().or(Forms::from("AND").then(small)).or(cardinal(cents)))
+                .or(size.then(two_digits(cents))),
+        })
+    }
 }

@@ -6,11 +6,13 @@ mod forms;
 mod measures;
 mod names;
 mod pieces;
+pub(super) mod plain;
 mod remarks;
 
 use super::normalise::{SENTENCE_MARKS, fold, plain_reading};
 use super::{Lexicon, Slot};
 use forms::Forms;
+pub(super) use measures::Currency;
 use remarks::Remark;
 use std::ops::Range;
 
@@ -181,7 +183,7 @@ fn read(tokens: &[Token], before: Option<&Token>, context: &Context) -> (usize, 
 /// The plain reading of `A$5 million` moves the currency, so it needs both tokens.
 fn is_money_with_scale(tokens: &[Token]) -> bool {
     matches!(tokens, [amount, scale, ..]
-        if amount.core.contains(['$', '£', '€', '₹'])
+        if amount.core.contains(|c| Currency::signed(c).is_some())
             && !amount.ends_clause()
             && crate::number_words::SCALES.contains(&&*scale.core))
 }

@@ -40,6 +40,10 @@ fn numbers_are_read_aloud() {
         ("3:00 9:05 12:30", "THREE O'CLOCK NINE OH FIVE TWELVE THIRTY"),
         ("007 555-0123", "ZERO ZERO SEVEN FIVE FIVE FIVE ZERO ONE TWO THREE"),
         ("1/2 3/4 2½ 24/7", "ONE HALF THREE QUARTERS TWO AND A HALF TWENTY FOUR SEVEN"),
+        (
+            "A$1 million, 9:00-10:15 2/3-full C$2.05-ish",
+            "A ONE MILLION DOLLARS NINE O'CLOCK TEN FIFTEEN TWO THIRDS FULL C TWO DOLLARS FIVE CENTS ISH",
+        ),
         ("mp3 5-6 1,2 5stars #1", "MP THREE FIVE SIX ONE TWO FIVE STARS NUMBER ONE"),
     ]);
 }

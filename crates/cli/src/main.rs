@@ -16,10 +16,10 @@ mod profiles;
 mod raw;
 mod recording;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 use commands::{
-    adapt, align, calibrate, cross_lingual, evaluate, export, measure, methods, prepare, profile,
-    recognize, reproduce, train, transcribe,
+    adapt, align, calibrate, completions, cross_lingual, evaluate, export, measure, methods,
+    prepare, profile, recognize, reproduce, train, transcribe,
 };
 use std::num::NonZeroUsize;
 use std::process::ExitCode;
@@ -56,6 +56,8 @@ enum Command {
     Methods,
     /// Fetch Whisper's pretrained encoder and decoder now, or take them from a folder
     FetchEncoder(prepare::EncoderArgs),
+    /// Print a script that completes commands and flags in a shell
+    Completions(completions::Args),
     /// Train a model and its speaker bases
     Train(train::Args),
     /// Fit a model's confidences, and the weights of the joint family's two passes
@@ -98,6 +100,7 @@ fn main() -> ExitCode {
         Command::Export(args) => export::run(&args),
         Command::Methods => methods::run(),
         Command::FetchEncoder(args) => prepare::encoder(&args),
+        Command::Completions(args) => completions::run(&args, Cli::command()),
         Command::Train(args) => train::run(&args),
         Command::Calibrate(args) => calibrate::run(&args),
         Command::Reproduce(args) => reproduce::run(&args),

@@ -3,6 +3,7 @@
 pub mod adapt;
 pub mod align;
 pub mod calibrate;
+pub mod completions;
 pub mod cross_lingual;
 pub mod evaluate;
 pub mod export;

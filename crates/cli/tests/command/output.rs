@@ -3,6 +3,7 @@
 use crate::profiles::speaker;
 use crate::support::{Ran, Scratch};
 use std::fs::File;
+use std::process::Command;
 
 #[test]
 fn a_files_name_cannot_drive_the_terminal() {
@@ -55,4 +56,20 @@ fn each_recording_has_its_own_plain_name_in_a_sorted_ctm_file() {
         names.dedup();
         assert_eq!(names, ["a_a", "b_a", "zoe_v2"]);
     }
+}
+
+#[test]
+fn bash_completes_commands_flags_and_their_values() {
+    let scratch = Scratch::new();
+    scratch.write("script", scratch.succeeds("completions bash").out);
+    let complete = |typed: &str| {
+        let script = format!(
+            ". ./script; COMP_WORDS=(attune {typed}); COMP_CWORD=$((${{#COMP_WORDS[@]}} - 1)); \
+             _attune attune \"${{COMP_WORDS[COMP_CWORD]}}\" \"${{COMP_WORDS[COMP_CWORD - 1]}}\"; \
+             echo \"${{COMPREPLY[@]}}\""
+        );
+        Ran::of(Command::new("bash").current_dir(scratch.path("")).args(["-c", &script])).out
+    };
+    let completed = ["transc", "transcribe --sk", "transcribe --format s"].map(complete);
+    assert_eq!(completed, ["transcribe\n", "--skip-existing\n", "srt\n"]);
 }

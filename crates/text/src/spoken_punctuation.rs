@@ -6,7 +6,8 @@
 use crate::inverse_normalisation::{capitalised, is_in};
 
 /// The marks that the recogniser may put after a word.
-const MARKS: [char; 7] = ['.', ',', '?', '!', ';', ':', '…'];
+/// The punctuation that may follow a word.
+pub const MARKS: [char; 7] = ['.', ',', '?', '!', ';', ':', '…'];
 const SENTENCE_ENDS: [char; 3] = ['.', '?', '!'];
 const CLOSERS: [char; 3] = ['"', ')', ']'];
 

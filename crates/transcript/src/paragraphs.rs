@@ -1,8 +1,8 @@
 //! Running text, with a new paragraph at each long pause between sentences.
 
-use super::segment::MARKS;
 use super::sentences::are_apart;
 use super::{Segment, Word};
+use attune_text::spoken_punctuation::MARKS;
 
 /// From each number of words on, the pause after a sentence that ends the paragraph. It shrinks, so
 /// that a speaker who hardly pauses still gets paragraphs.

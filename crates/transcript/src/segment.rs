@@ -7,8 +7,6 @@ use serde::{Deserialize, Serialize};
 pub const DOUBTFUL: f32 = 0.5;
 /// After a longer pause, in seconds, a sentence begins whether the last one ended or not.
 const LONGEST_HESITATION: f64 = 2.0;
-/// The punctuation that may follow a word.
-pub(crate) const MARKS: [char; 7] = ['.', ',', '?', '!', ';', ':', '…'];
 /// A name follows the full stop of each of these.
 const TITLES: [&str; 5] = ["Mr.", "Mrs.", "Ms.", "Dr.", "Prof."];
 

@@ -1,9 +1,9 @@
 //! How much of a speaker's hesitation a transcript keeps.
 
-use super::segment::MARKS;
 use super::{Segment, Word, ends_sentence};
-use attune_text::inverse_normalisation::capitalised;
+use attune_text::inverse_normalisation::{capitalised, is_in};
 use attune_text::is_filled_pause;
+use attune_text::spoken_punctuation::MARKS;
 use serde::{Deserialize, Serialize};
 
 /// The most words in a repeated opening, such as "it was a, it was a".
@@ -57,11 +57,11 @@ impl Segment {
         let marks = &last.text[last.text.trim_end_matches(MARKS).len()..];
         match before.last_mut().filter(|previous| !ends_sentence(&previous.text)) {
             Some(previous) => {
-                let bare = previous.text.trim_end_matches(',');
+                let stem = previous.text.trim_end_matches(',');
                 if marks.len() == 1 && ends_sentence(marks) {
-                    previous.text = format!("{bare}{marks}");
-                } else if is_filled_pause(&last.text) && !is_in(INTERJECTIONS, previous) {
-                    previous.text = bare.into();
+                    previous.text = format!("{stem}{marks}");
+                } else if is_filled_pause(&last.text) && !is_in(INTERJECTIONS, &bare(previous)) {
+                    previous.text = stem.into();
                 }
             }
             None => {
@@ -87,23 +87,18 @@ fn false_start(words: &[Word]) -> usize {
         };
         let is_plain = |word: &Word| {
             let letters = bare(word).matches(char::is_alphabetic).count();
-            let is_spelt = letters == 1 && !is_in("a i", word);
+            let is_spelt = letters == 1 && !is_in("a i", &bare(word));
             letters > 0 && !is_spelt && !ends_sentence(&word.text)
         };
         first.iter().map(bare).eq(again.iter().map(bare))
             && first.iter().all(is_plain)
-            && !first.iter().all(|word| is_in(DOUBLED, word))
+            && !first.iter().all(|word| is_in(DOUBLED, &bare(word)))
     };
     (1..=LONGEST_REPEAT).find(is_repeated).unwrap_or(0)
 }
 
 fn bare(word: &Word) -> String {
     word.text.trim_end_matches(MARKS).to_lowercase()
-}
-
-fn is_in(list: &str, word: &Word) -> bool {
-    let bare = bare(word);
-    list.split_whitespace().any(|listed| listed == bare)
 }
 
 #[cfg(test)]

@@ -67,7 +67,8 @@ pub fn digit_string(words: &[&str]) -> String {
     words.iter().filter_map(|word| numbers::digit(word)).map(|digit| digit.to_string()).collect()
 }
 
-pub(crate) fn is_in(list: &str, word: &str) -> bool {
+/// Whether `word` is one of those that spaces separate in `list`.
+pub fn is_in(list: &str, word: &str) -> bool {
     list.split(' ').any(|listed| listed == word)
 }
 

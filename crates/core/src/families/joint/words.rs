@@ -2,10 +2,8 @@
 
 use crate::family::WrittenWord;
 use attune_text::inverse_normalisation::{OwnForm, tokens, words_for_misleading_figures};
+use attune_text::spoken_punctuation::MARKS;
 use attune_text::{Lexicon, Readings, is_filled_pause};
-
-/// The marks that may follow a word.
-const MARKS: [char; 7] = ['.', ',', '?', '!', ';', ':', '…'];
 
 impl WrittenWord {
     fn new(text: String, spoken: Vec<String>, own_forms: &[OwnForm]) -> Self {

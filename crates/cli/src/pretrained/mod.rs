@@ -66,9 +66,8 @@ fn missing<'a>(
     network: Option<&'a Network>,
 ) -> Vec<Pretrained<'a>> {
     let lacks = |part: &str| family.parts.contains(&part) && !parts.has(part);
-    let is_pretrained = |part: &str| [ENCODER.part(), DecoderFile::PART].contains(&part);
     // If the model lacks one of its own parts too, these would be fetched in vain.
-    if family.parts.iter().any(|part| lacks(part) && !is_pretrained(part)) {
+    if family.parts_for(None).any(|part| lacks(part) && !Family::is_pretrained(part)) {
         return Vec::new();
     }
     let mut missing = match network.filter(|_| needs_decoder(family)) {

@@ -82,6 +82,19 @@ impl Family {
             .ok_or_else(|| unknown(&format!("{} method", self.name), name, names))
     }
 
+    /// The parts that a voice of this family needs besides the acoustic model, with `method` or
+    /// unadapted. The family's own language model is optional, and so is not among them.
+    #[doc(hidden)]
+    pub fn parts_for(&self, method: Option<&Method>) -> impl Iterator<Item = &'static str> + use<> {
+        self.parts.iter().chain(method.map_or(&[][..], |method| method.parts)).copied()
+    }
+
+    /// Whether a part holds Whisper's weights, which are fetched and not trained.
+    #[doc(hidden)]
+    pub fn is_pretrained(part: &str) -> bool {
+        [attune_whisper::EncoderFile::PART, attune_whisper::DecoderFile::PART].contains(&part)
+    }
+
     /// Whether its voices take so long to learn that a profile keeps one. Other families' are learnt
     /// again whenever a profile is opened.
     pub fn keeps_voice(&self) -> bool {

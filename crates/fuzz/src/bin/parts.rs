@@ -91,8 +91,8 @@ fn use_edited(which: u8, edits: &[u8]) -> attune_core::Result<()> {
     let sentence = Example::new(clip.clone(), transcript.clone(), alignment);
     for family in FAMILIES {
         for method in family.methods {
-            let mut needed = family.parts.iter().chain(method.parts);
-            if *name == Parts::ACOUSTIC || needed.any(|part| part == name) {
+            let mut needed = family.parts_for(Some(method));
+            if *name == Parts::ACOUSTIC || needed.any(|part| part == *name) {
                 let adapted = method.estimate(&parts, &[&sentence], &Settings::default());
                 adapted.and_then(|adapted| adapted.voice.fit_clip(&parts, transcript, clip)).ok();
             }

@@ -168,9 +168,8 @@ impl Engine {
 
 impl Engine {
     fn missing(&self, family: &Family, method: Option<&Method>) -> Vec<String> {
-        let needed = family.parts.iter().chain(method.map_or(&[][..], |method| method.parts));
-        let needed = needed.chain(&family.language_part);
-        needed.filter(|name| !self.recogniser.parts().has(name)).map(|&name| name.into()).collect()
+        let needed = family.parts_for(method).chain(family.language_part);
+        needed.filter(|name| !self.recogniser.parts().has(name)).map(String::from).collect()
     }
 
     /// The profile's own words, and those that every voice listens for.

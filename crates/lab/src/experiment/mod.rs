@@ -11,7 +11,7 @@ mod voices;
 pub use learning::Learning;
 pub use report::{Report, RunReport};
 pub use run::{Amount, Plan, Run, UNADAPTED, read_settings};
-pub use speaker::Speaker;
+pub use speaker::TestSpeaker;
 pub use verdict::{Expected, Gain, MARGIN};
 
 use crate::Setup;
@@ -77,7 +77,9 @@ impl Experiment {
             .try_for_each(|tried| tried.map(drop))?;
         attune_train::create_folder(out)?;
         if runs.iter().any(|run| run.amount.sentences() > 0) {
-            for Speaker { name, .. } in speakers.iter().filter(|speaker| speaker.adapt.is_empty()) {
+            for TestSpeaker { name, .. } in
+                speakers.iter().filter(|speaker| speaker.adapt.is_empty())
+            {
                 setup.console.warn(format!(
                     "speaker {name} has no adaptation sentences, and stays unadapted"
                 ));
@@ -86,7 +88,7 @@ impl Experiment {
 
         setup.console.begin("Evaluating", runs.len() * speakers.len());
         let voices = SharedVoices::new(&runs);
-        let evaluate = |speaker: &Speaker| {
+        let evaluate = |speaker: &TestSpeaker| {
             let spare = listeners.lock().ok().and_then(|mut spares| spares.pop());
             let mut listener = spare
                 .map_or_else(|| setup.listener(&Vocabulary::Free, &Idiolect::default()), Ok)?;

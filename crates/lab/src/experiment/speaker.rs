@@ -14,7 +14,7 @@ use attune_train::data::Utterance;
 use cpu_time::ThreadTime;
 use std::collections::BTreeSet;
 
-pub struct Speaker<'a> {
+pub struct TestSpeaker<'a> {
     pub name: &'a str,
     pub adapt: Vec<&'a Utterance>,
     pub test: Vec<&'a Utterance>,
@@ -25,10 +25,10 @@ pub struct Speaker<'a> {
 
 impl Experiment {
     /// The speakers of the test set, each with their utterances in file order.
-    pub fn speakers<'a>(&'a self) -> Vec<Speaker<'a>> {
+    pub fn speakers<'a>(&'a self) -> Vec<TestSpeaker<'a>> {
         let names = Vec::from_iter(BTreeSet::from_iter(self.test.iter().map(|u| &*u.speaker)));
         let of = |name, set: &'a [Utterance]| set.iter().filter(|u| u.speaker == name).collect();
-        let speaker = |(&name, &next)| Speaker {
+        let speaker = |(&name, &next)| TestSpeaker {
             name,
             adapt: of(name, &self.adapt),
             test: of(name, &self.test),
@@ -76,7 +76,7 @@ struct TestItem<'a> {
 pub struct Bench<'a> {
     setup: &'a Setup<'a>,
     listener: &'a mut Listener,
-    speaker: &'a Speaker<'a>,
+    speaker: &'a TestSpeaker<'a>,
     /// The speaker's own, and the control's.
     sentences: [Vec<Vec<Example>>; 2],
     items: Vec<TestItem<'a>>,
@@ -86,7 +86,7 @@ impl<'a> Bench<'a> {
     pub fn new(
         setup: &'a Setup<'a>,
         listener: &'a mut Listener,
-        speaker: &'a Speaker,
+        speaker: &'a TestSpeaker,
         runs: &[Run],
         unsupervised: bool,
     ) -> Self {
@@ -190,7 +190,7 @@ impl<'a> Bench<'a> {
     }
 
     fn warn_of_overlap(&self) {
-        let Self { speaker: Speaker { name, .. }, sentences: [own, _], items, .. } = self;
+        let Self { speaker: TestSpeaker { name, .. }, sentences: [own, _], items, .. } = self;
         let first = |overlaps: fn(&Example, &TestItem) -> bool| {
             items.iter().find(|item| own.iter().flatten().any(|known| overlaps(known, item)))
         };

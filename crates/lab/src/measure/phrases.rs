@@ -1,5 +1,5 @@
 use super::percent;
-use crate::experiment::{Experiment, Speaker, UNADAPTED};
+use crate::experiment::{Experiment, TestSpeaker, UNADAPTED};
 use crate::{Setup, Table};
 use attune_core::adapt::Settings;
 use attune_core::model::{Analysis, Voice};
@@ -45,7 +45,7 @@ pub fn measure(setup: &Setup, speech: &Experiment, sentences: usize, size: usize
         return Err(Error::new(ErrorKind::InvalidOption, cause, remedy));
     }
     let (method, parts) = (family.methods.first(), recogniser.parts());
-    let try_speaker = |speaker: &Speaker| -> Result<Vec<Vec<Trial>>> {
+    let try_speaker = |speaker: &TestSpeaker| -> Result<Vec<Vec<Trial>>> {
         let mut voices = vec![(unadapted.clone(), Idiolect::default())];
         if let Some(method) = method {
             let first = &speaker.adapt[..sentences.min(speaker.adapt.len())];

@@ -27,7 +27,7 @@ const MOST_SPEAKER_MODELS: usize = 640;
 /// The parts that the adaptation methods need. Ranks shrink to fit a small corpus or model.
 pub fn learn(parts: &Parts, training: &Training, progress: &dyn Progress) -> Result<PartFiles> {
     let aligned = training.align(parts, progress)?;
-    let speaker = |takes| Speaker::new(training, takes);
+    let speaker = |takes| SpeakerTakes::new(training, takes);
     let speakers: Vec<_> =
         aligned.chunk_by(|a, b| a.take.speaker == b.take.speaker).map(speaker).collect();
     let (space, chosen) = (Space::of(parts)?, choose(&speakers));
@@ -59,7 +59,7 @@ const FROM_SPEAKER_MODELS: [&str; 7] = [
 fn from_speaker_models(
     parts: &Parts,
     space: &Space,
-    speakers: &[Speaker],
+    speakers: &[SpeakerTakes],
     progress: &dyn Progress,
 ) -> [Vec<u8>; 7] {
     let tree = space.regression_tree(parts.acoustic(), CLASSES);
@@ -82,13 +82,13 @@ fn from_speaker_models(
 
 /// The takes of one person, as recorded or as one simulated copy.
 #[derive(Clone, Copy)]
-struct Speaker<'a> {
+struct SpeakerTakes<'a> {
     takes: &'a [Aligned<'a>],
     person: usize,
     is_original: bool,
 }
 
-impl<'a> Speaker<'a> {
+impl<'a> SpeakerTakes<'a> {
     fn new(training: &Training, takes: &'a [Aligned<'a>]) -> Self {
         let speaker = &training.corpus.speakers[takes[0].take.speaker];
         Self { takes, person: speaker.person, is_original: speaker.is_original() }
@@ -100,7 +100,7 @@ impl<'a> Speaker<'a> {
 }
 
 /// The speakers to make models of: people before copies, and then those who say most.
-fn choose<'a>(speakers: &[Speaker<'a>]) -> Vec<Speaker<'a>> {
+fn choose<'a>(speakers: &[SpeakerTakes<'a>]) -> Vec<SpeakerTakes<'a>> {
     let mut chosen = speakers.to_vec();
     chosen.sort_by_cached_key(|speaker| Reverse((speaker.is_original, speaker.frames())));
     chosen.truncate(MOST_SPEAKER_MODELS);

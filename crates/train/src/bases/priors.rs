@@ -1,6 +1,6 @@
 //! Gaussian priors on weight matrices, from the training speakers' own.
 
-use super::Speaker;
+use super::SpeakerTakes;
 use super::linear::{flatten, leading, principal_axes};
 use super::speakers::{SpeakerModel, SpeakerModels, sample};
 use crate::Progress;
@@ -45,7 +45,7 @@ pub(super) fn mean_transforms(all: &SpeakerModels) -> StoredPrior {
 pub(super) fn feature_transforms(
     parts: &Parts,
     space: &Space,
-    speakers: &[Speaker],
+    speakers: &[SpeakerTakes],
     progress: &dyn Progress,
 ) -> TransformPrior {
     progress

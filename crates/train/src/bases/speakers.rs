@@ -4,7 +4,7 @@
 //! shrunk towards the one above it (structural MAPLR: Siohan, Myrvoll and Lee, 2002), and a model
 //! counts by its occupancy.
 
-use super::Speaker;
+use super::SpeakerTakes;
 use crate::Progress;
 use attune_core::adapt::learning::{
     FRAMES_PER_OBSERVATION, RegressionTree, RowSystems, Space, Speech, Statistics, refinements,
@@ -24,7 +24,7 @@ const TAU: f32 = 15.0;
 const LEAST_COUNT: f32 = 0.5;
 
 /// At most about `most` of a speaker's frames, evenly spread, without pauses.
-pub(super) fn sample(space: &Space, speaker: &Speaker, most: usize) -> Speech {
+pub(super) fn sample(space: &Space, speaker: &SpeakerTakes, most: usize) -> Speech {
     let stride = speaker.frames().div_ceil(most).max(1);
     let clips = speaker.takes.iter().map(|a| (&a.features, &a.alignment));
     Speech::gather(space.dim(), clips, |t, state, _| {
@@ -57,7 +57,7 @@ impl<'a> SpeakerModels<'a> {
         parts: &Parts,
         space: &'a Space,
         tree: &'a RegressionTree,
-        speakers: &[Speaker],
+        speakers: &[SpeakerTakes],
         progress: &dyn Progress,
     ) -> Self {
         progress.begin("Making a model of each speaker", speakers.len());
@@ -69,7 +69,7 @@ impl<'a> SpeakerModels<'a> {
         let groups = space.group(0..space.gaussian_count(), &tree.classes);
         let classes = groups.into_iter().map(class).collect();
         let mut all = Self { space, tree, models: Vec::new(), classes };
-        let model = |speaker: &Speaker| {
+        let model = |speaker: &SpeakerTakes| {
             let speech = sample(space, speaker, usize::MAX);
             let statistics =
                 Statistics::gather(&parts.acoustic().gmm, space, &speech, parts.scorer());

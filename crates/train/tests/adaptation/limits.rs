@@ -11,7 +11,7 @@ fn methods() -> &'static [Method] {
     Family::named("gmm").unwrap().methods
 }
 
-fn stranger(count: usize) -> (World, Drawn) {
+fn unseen_speaker(count: usize) -> (World, Drawn) {
     let (world, _) = equip(World::new());
     let speech = world.draw(&world.moved(&(world.noise(DIM, GAUSSIANS) * 0.5)), count);
     (world, speech)
@@ -30,7 +30,7 @@ fn opening(world: &World, sentence: &Example, words: usize) -> Example {
 
 #[test]
 fn no_speech_gives_the_unadapted_model_and_says_so() {
-    let (world, speech) = stranger(1);
+    let (world, speech) = unseen_speaker(1);
     assert_eq!((methods().len(), methods()[0].name), (14, "auto"));
     for method in methods() {
         let adapted = world.adapt(method.name, &[], Settings::default());
@@ -41,7 +41,7 @@ fn no_speech_gives_the_unadapted_model_and_says_so() {
 
 #[test]
 fn an_overwhelming_prior_gives_its_mean() {
-    let (world, speech) = stranger(3);
+    let (world, speech) = unseen_speaker(3);
     for method in methods().iter().filter(|method| method.prior_weight.is_some()) {
         let voice = world.adapt(method.name, &speech.sentences, weighted(1e12)).voice;
         assert_near(world.score(&*voice, &speech), world.score(&Unadapted, &speech), 1e-3);
@@ -50,7 +50,7 @@ fn an_overwhelming_prior_gives_its_mean() {
 
 #[test]
 fn the_default_prior_is_the_papers_on_a_sentence_and_looser_on_many() {
-    let (world, speech) = stranger(30);
+    let (world, speech) = unseen_speaker(30);
     for method in ["maplr", "ppca", "two-mode"] {
         let adapt = |count: usize, settings| {
             let adapted = world.adapt(method, &speech.sentences[..count], settings);
@@ -67,7 +67,7 @@ fn the_default_prior_is_the_papers_on_a_sentence_and_looser_on_many() {
 
 #[test]
 fn a_flat_prior_gives_the_maximum_likelihood_twin() {
-    let (world, speech) = stranger(10);
+    let (world, speech) = unseen_speaker(10);
     let score = |name, weight| {
         world.score(&*world.adapt(name, &speech.sentences, weighted(weight)).voice, &speech)
     };
@@ -81,7 +81,7 @@ fn a_flat_prior_gives_the_maximum_likelihood_twin() {
 
 #[test]
 fn ranks_are_honoured_and_one_beyond_the_basis_is_reported() {
-    let (world, speech) = stranger(3);
+    let (world, speech) = unseen_speaker(3);
     for method in methods().iter().filter(|method| method.rank.is_some()) {
         let report = |rank| {
             world
@@ -98,7 +98,7 @@ fn ranks_are_honoured_and_one_beyond_the_basis_is_reported() {
 
 #[test]
 fn mllr_steps_down_to_what_the_speech_supports() {
-    let (world, speech) = stranger(1);
+    let (world, speech) = unseen_speaker(1);
     for (words, shape) in [(12, "three-block"), (4, "diagonal"), (1, "shift")] {
         let short = [opening(&world, &speech.sentences[0], words)];
         let fallback = world.adapt("mllr", &short, Settings::default()).report.fallback;
@@ -108,7 +108,7 @@ fn mllr_steps_down_to_what_the_speech_supports() {
 
 #[test]
 fn scant_or_degenerate_speech_never_gives_nan_or_silently_nothing() {
-    let (world, speech) = stranger(3);
+    let (world, speech) = unseen_speaker(3);
     let constant = |value: f32| {
         let mut sentences = speech.sentences.clone();
         for sentence in &mut sentences {

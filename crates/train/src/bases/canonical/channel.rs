@@ -1,6 +1,6 @@
 //! How the average spectra of one speaker's clips vary.
 
-use super::Speaker;
+use super::SpeakerTakes;
 use attune_core::adapt::learning::{Channel, ChannelSpread};
 use attune_core::features::CEPSTRA;
 
@@ -9,7 +9,7 @@ const LEAST_SHARE: f32 = 0.05;
 const LEAST_VARIANCE: f32 = 1e-6;
 
 /// Regresses each clip's squared distance from its speaker's average on the inverse of its length.
-pub(super) fn spread(speakers: &[Speaker]) -> ChannelSpread {
+pub(super) fn spread(speakers: &[SpeakerTakes]) -> ChannelSpread {
     let mut clips = Vec::new();
     for speaker in speakers.iter().filter(|speaker| speaker.takes.len() > 1) {
         let cepstra = speaker.takes.iter().map(|aligned| &aligned.take.cepstra);

@@ -9,7 +9,7 @@ mod states;
 mod weights;
 
 use super::linear::in_batches;
-use super::{Speaker, priors};
+use super::{SpeakerTakes, priors};
 use crate::Progress;
 use attune_core::adapt::learning::{
     CanonicalFile, Channel, ChannelSpread, Exact, Hierarchy, LEVELS, Rounded, Space, Speech,
@@ -65,12 +65,13 @@ struct Model {
 pub(super) fn learn(
     parts: &Parts,
     space: &Space,
-    speakers: &[Speaker],
+    speakers: &[SpeakerTakes],
     progress: &dyn Progress,
 ) -> CanonicalFile {
     let (unadapted, dim) = (&parts.acoustic().gmm, space.dim());
     let channel = channel::spread(speakers);
-    let stride = speakers.iter().map(Speaker::frames).sum::<usize>().div_ceil(ENOUGH_FRAMES).max(1);
+    let stride =
+        speakers.iter().map(SpeakerTakes::frames).sum::<usize>().div_ceil(ENOUGH_FRAMES).max(1);
     let learner = |speaker| Learner {
         speech: sample(parts, space, &channel, speaker, stride),
         transform: DMatrix::zeros(dim + 1, dim),
@@ -141,7 +142,7 @@ fn sample(
     parts: &Parts,
     space: &Space,
     spread: &ChannelSpread,
-    speaker: &Speaker,
+    speaker: &SpeakerTakes,
     stride: usize,
 ) -> Speech {
     let channel = Channel::of(speaker.takes.iter().map(|aligned| &aligned.take.cepstra));

@@ -75,7 +75,7 @@ pub(super) fn adapt(parts: &Parts, sentences: &[&Example], without: &[Stage]) ->
         frames @ ..LEAST_FRAMES => return Ok(unadapted(frames, "there is too little speech")),
         _ => {}
     }
-    let mut speaker = Speaker::new(&space, &canonical, without);
+    let mut speaker = Estimate::new(&space, &canonical, without);
     speaker.normalise(&speech, PASSES[0]);
     let transform = Transform::new(&space, &speaker.transform);
     for ((alignment, sentence), features) in alignments.iter_mut().zip(sentences).zip(&features) {
@@ -151,7 +151,7 @@ pub(super) fn variance_inflation(frames: usize) -> f32 {
 }
 
 /// The estimate so far.
-struct Speaker<'a> {
+struct Estimate<'a> {
     space: &'a Space,
     canonical: &'a Canonical,
     without: &'a [Stage],
@@ -160,7 +160,7 @@ struct Speaker<'a> {
     log_weight_offsets: Vec<f32>,
 }
 
-impl<'a> Speaker<'a> {
+impl<'a> Estimate<'a> {
     fn new(space: &'a Space, canonical: &'a Canonical, without: &'a [Stage]) -> Self {
         let transform = canonical.transform.mean.clone();
         Self {

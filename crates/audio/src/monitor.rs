@@ -13,7 +13,7 @@ pub struct Monitor {
 }
 
 impl Monitor {
-    /// For mono audio sampled at `rate` hertz.
+    /// Starts to judge mono audio that is sampled at `rate` hertz.
     pub fn new(rate: u32) -> Result<Self> {
         let resampler = Resampler::new(rate, SAMPLE_RATE)?;
         let (clipping, speech) = Default::default();

@@ -42,7 +42,7 @@ pub struct RawArgs {
 }
 
 impl RawArgs {
-    /// For audio in a container.
+    /// The flags that stand for audio in a container.
     pub const NONE: Self = Self { raw: false, rate: SAMPLE_RATE, channels: 1 };
 
     pub fn is_raw(&self) -> bool {

@@ -35,7 +35,7 @@ pub fn add_product(sums: &mut [f32], left: Matrix, right: Matrix) {
 /// Integer weights, laid out for the processor.
 pub struct Packed {
     weights: PackedBMatrix<i8>,
-    /// Of each output's weights.
+    /// The sum of each output's weights.
     totals: Vec<i32>,
 }
 

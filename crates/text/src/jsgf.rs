@@ -16,7 +16,7 @@ const MOST_BYTES_MADE: usize = 64 << 20;
 #[derive(Clone, Copy, PartialEq)]
 enum Token<'a> {
     Word(&'a str),
-    /// With its escapes still in it.
+    /// The text between quotes, with its escapes still in it.
     Quoted(&'a str),
     Rule(&'a str),
     Mark(char),

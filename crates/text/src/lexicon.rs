@@ -89,7 +89,7 @@ impl Lexicon {
         Self::of(usable)
     }
 
-    /// From folded words with the names of their phones.
+    /// Builds it from folded words and the names of their phones.
     fn of(mut lines: Vec<(String, Vec<&str>)>) -> Result<Self> {
         let used: FxHashSet<&str> = lines.iter().flat_map(|(_, names)| names).copied().collect();
         let mut phones: Vec<String> = used.into_iter().map(String::from).collect();

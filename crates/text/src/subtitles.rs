@@ -16,13 +16,13 @@ pub enum Dialect {
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Cue {
-    /// In seconds.
+    /// The seconds between which it is shown.
     pub time: Range<f64>,
     /// The line above its times: SubRip's number, or WebVTT's identifier.
     name: Option<String>,
     /// What follows its times, such as a position.
     settings: String,
-    /// With their markup.
+    /// The lines of its text, with their markup.
     lines: Vec<String>,
     /// WebVTT's header, notes and styles that come before it.
     remarks: String,

@@ -75,7 +75,7 @@ pub fn read_recordings(
 /// A whole recording, or as much of a long one as a clip holds.
 struct Stretch<'a> {
     path: &'a Path,
-    /// In samples, and endless if the recording ends within it.
+    /// The samples that it covers. The range is endless if the recording ends within it.
     span: Range<usize>,
     clip: Result<Clip>,
 }

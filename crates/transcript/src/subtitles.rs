@@ -5,7 +5,7 @@ use super::segment::{ends_sentence, joined};
 
 /// A subtitle has at most two lines of this many characters.
 const LINE: usize = 42;
-/// In seconds on the screen.
+/// The least and the most seconds for which a subtitle shows.
 const SHORTEST: f64 = 1.0;
 const LONGEST: f64 = 7.0;
 /// In characters a second: the fastest that can be read, and the pace that is aimed for.

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-/// In seconds from the start of the recording.
+/// A labelled stretch of time, in seconds from the start of the recording.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Span {

@@ -11,7 +11,7 @@ use std::sync::{Arc, LazyLock};
 /// Every Whisper before large-v3 hears this many, and a profile keeps this many.
 pub const BANDS: usize = 80;
 const WINDOW: usize = 400;
-/// In decades of power below the strongest band.
+/// Weaker bands are raised to this many decades of power below the strongest.
 const DYNAMIC_RANGE: f32 = 8.0;
 
 /// The frames after the speech: two that overlap it, and one of pure silence.
@@ -24,7 +24,7 @@ pub struct Spectrogram {
 }
 
 impl Spectrogram {
-    /// Of `samples` × `gain`.
+    /// Analyses `samples` × `gain`.
     pub fn new(samples: &[f32], gain: f32) -> Self {
         Self::with_bands(samples, gain, BANDS)
     }

@@ -198,7 +198,7 @@ struct Bits<'a> {
 }
 
 impl Bits<'_> {
-    /// At most 32.
+    /// Takes the next `count` bits, which must be at most 32.
     fn take(&mut self, count: u32) -> Option<u32> {
         while self.count < count {
             let byte = self.bytes.next().and_then(|byte| byte.ok());

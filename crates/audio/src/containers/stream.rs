@@ -17,11 +17,11 @@ use symphonia::core::units::{Duration, Timestamp};
 
 /// Where the time of each packet is found.
 pub(super) enum Stamps {
-    /// Nowhere, because the format has only sound, without holes.
+    /// There are none, because the format has only sound, without holes.
     None,
-    /// In the packet. Times count from `origin`, which is the first stamp of any track unless set.
+    /// Each packet has its own. Times count from `origin`, which is the first stamp of any track unless set.
     Own { origin: Option<f64> },
-    /// In the MPEG stream that the frames were taken from.
+    /// They are in the MPEG stream that the frames were taken from.
     Outside(mpeg::Stamps),
 }
 

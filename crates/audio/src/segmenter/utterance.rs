@@ -31,7 +31,7 @@ impl Utterance {
         Self { first_sample, samples, excerpts: Vec::new() }
     }
 
-    /// In seconds from the start of the stream.
+    /// The seconds from the start of the stream to its first sample.
     pub fn start(&self) -> f64 {
         self.first_sample as f64 / f64::from(SAMPLE_RATE)
     }

@@ -81,7 +81,7 @@ pub fn unpack<T: DeserializeOwned>(plain: &[u8]) -> Result<T, String> {
     postcard::from_bytes(plain).map_err(|error| error.to_string())
 }
 
-/// For [`Stored::check`]: fails with `problem` unless `holds`.
+/// Fails with `problem` unless `holds`, as [`Stored::check`] must.
 pub fn require(holds: bool, problem: &str) -> Result<(), String> {
     if holds { Ok(()) } else { Err(problem.to_owned()) }
 }

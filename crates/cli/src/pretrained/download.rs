@@ -123,7 +123,7 @@ mod tests {
     use std::thread::{self, JoinHandle};
     use std::time::Duration;
 
-    /// Of "abc", from FIPS 180.
+    /// The digest of "abc", from FIPS 180.
     const SHA256: &str = "ba7816bf8f01cfea414140de5dae2223b00361a396177a9cb410ff61f20015ad";
     const SOURCE: Source = Source {
         name: "n",

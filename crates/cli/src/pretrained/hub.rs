@@ -145,7 +145,7 @@ fn wait_asked_for(headers: &HeaderMap) -> Option<Duration> {
     seconds.or_else(until_reset).map(|seconds| Duration::from_secs(seconds.min(LONGEST_WAIT)))
 }
 
-/// From the environment, or else from the file that `hf auth login` writes.
+/// Finds the token in the environment, or else in the file that `hf auth login` writes.
 fn token() -> Option<String> {
     variable("HF_TOKEN").or_else(|| variable("HUGGING_FACE_HUB_TOKEN")).or_else(|| {
         let file = path("HF_TOKEN_PATH").or_else(|| Some(home()?.join("token")))?;

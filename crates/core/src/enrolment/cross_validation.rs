@@ -154,7 +154,7 @@ impl CrossValidation {
 }
 
 impl Task {
-    /// In recognitions of one take.
+    /// The work that is left, where recognising one take costs 1.
     fn remaining_cost(&self) -> f32 {
         match self {
             Self::Learn(takes, Some(trainer)) => {

@@ -77,7 +77,7 @@ impl Rounded {
         Self(Quantised::new(matrix.as_slice(), matrix.nrows(), step))
     }
 
-    /// At 256 levels a row.
+    /// Stores each row at 256 levels.
     pub fn finely(matrix: &DMatrix<f32>) -> Self {
         Self::new(matrix, 0.0)
     }

@@ -19,6 +19,7 @@ pub(crate) struct Thresholds {
     pub at_ends: [f32; 5],
     /// The same for a long text, which is mostly right, so that it takes more to deny a word.
     pub in_long_text: [f32; 4],
-    /// Subtracted from every speaker's allowance.
+    /// How uneven, in log odds, the goodness of a speaker's words must be to earn them an
+    /// allowance. A larger value rejects more phrases.
     pub least_unevenness: f32,
 }

@@ -123,7 +123,7 @@ pub trait Voice: Send + Sync {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Fit {
     pub alignment: Alignment,
-    /// Of each frame in its aligned state, without transition probabilities.
+    /// The log-likelihood of each frame in its aligned state, without transition probabilities.
     pub log_likelihoods: Vec<f32>,
 }
 

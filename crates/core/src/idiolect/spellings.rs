@@ -87,7 +87,7 @@ impl Spellings {
         aliases.into_iter().flatten().any(|alias| alias.is_sure && alias.words == *words)
     }
 
-    /// From first to last. `phones_of` gives the pronunciation that a word was heard in.
+    /// Returns the respellings in order. `phones_of` gives the pronunciation that a word was heard in.
     pub fn find(
         &self,
         decoder: &Decoder,

@@ -48,7 +48,7 @@ pub struct Listener {
     pub(super) spellings: Option<Spellings>,
     pub(super) allowance: Option<Allowance>,
     pub(super) calibrations: Arc<Calibrations>,
-    /// In frames, if a second pass reads whole sentences.
+    /// The most frames in an utterance, if a second pass reads whole sentences.
     pub(super) longest_utterance: Option<usize>,
 }
 

@@ -98,7 +98,7 @@ impl Levels {
         Some(Self { power, sustained, window })
     }
 
-    /// From the first sustained sound at or above `threshold` to the last.
+    /// The frames from the first sustained sound at or above `threshold` to the last.
     fn extent(&self, threshold: f32) -> Option<Range<usize>> {
         let first = self.sustained.iter().position(|&level| level >= threshold)?;
         let last = self.sustained.iter().rposition(|&level| level >= threshold)?;

@@ -29,7 +29,7 @@ pub enum Expected {
 }
 
 impl Gain {
-    /// From each speaker's errors under the two systems.
+    /// Compares two systems by each speaker's errors under them.
     pub fn of(first: &[usize], second: &[usize]) -> Self {
         let speakers = first.len();
         let saved = |chosen: &mut dyn Iterator<Item = usize>| {

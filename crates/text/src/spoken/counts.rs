@@ -12,7 +12,7 @@ pub(super) fn value(digits: &str) -> Option<u64> {
     digits.parse().ok().filter(|_| is_digits(digits) && digits.len() <= 15)
 }
 
-/// With and without the British "and", and with "a hundred" for "one hundred".
+/// Says `n` with and without the British "and", and with "a hundred" for "one hundred".
 pub(super) fn cardinal(n: u64) -> Forms {
     variants(&in_words(n))
 }
@@ -96,7 +96,7 @@ pub(super) fn year(year: u64) -> Forms {
     }
 }
 
-/// As an amount: `1500` is also "fifteen hundred", and `150` "one fifty".
+/// Says `n` as an amount: `1500` is also "fifteen hundred", and `150` "one fifty".
 fn whole(n: u64) -> Forms {
     let (high, low) = (cardinal(n / 100), n % 100);
     let in_hundreds = match low {

@@ -11,7 +11,7 @@ use std::ops::Range;
 
 const RATE: f64 = SAMPLE_RATE as f64;
 const REFLECTIONS: usize = 10;
-/// From the desk and the nearest walls. Anything within 2.5 ms counts as direct sound.
+/// The delays of echoes from the desk and the nearest walls. Those within 2.5 ms count as direct sound.
 const REFLECTION_SECONDS: Range<f64> = 0.003..0.03;
 /// The diffuse tail builds up over this time.
 const ONSET_SECONDS: Range<f64> = 0.003..0.015;

@@ -64,7 +64,7 @@ pub struct Corpus {
     /// Silence, then the lexicon's phones.
     pub phones: Vec<String>,
     pub speakers: Vec<Speaker>,
-    /// In speaker order.
+    /// The takes are in the order of their speakers.
     pub takes: Vec<Take>,
     /// Changes whenever the audio, text or pronunciations do.
     pub fingerprint: u64,

@@ -40,7 +40,7 @@ pub struct Utterance {
     pub audio: PathBuf,
     /// The start and end in seconds within `audio`. The end may lie beyond it, or be infinite.
     pub segment: Option<(f32, f32)>,
-    /// As written, not yet normalised.
+    /// The text as it was written, not yet normalised.
     pub text: String,
 }
 

@@ -56,7 +56,7 @@ pub fn learn(utterances: &[Utterance], sounds: &Sounds) -> Result<Detector> {
     Ok(Detector::new(Network::new(scales, &layers), &output))
 }
 
-/// In the order of their gradients.
+/// The network's weights, in the order of their gradients.
 fn matrices<'a>(
     output: &'a mut DMatrix<f32>,
     layers: &'a mut [Layer],

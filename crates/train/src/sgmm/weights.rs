@@ -21,7 +21,7 @@ pub(super) struct Occupancies {
 
 /// The weights' objective `Σ γ_jmi log w_jmi` near the present model, for some sub-states.
 pub(super) struct Slope {
-    /// For each sub-state.
+    /// The objective of each sub-state.
     pub objectives: Vec<f64>,
     /// `γ_jmi − γ_jm w_jmi`, the gradient in `w_iᵀ v_jm`.
     pub excess: DMatrix<f32>,

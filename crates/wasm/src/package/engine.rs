@@ -54,7 +54,7 @@ impl Engine {
         })
     }
 
-    /// Of the lexicon that was given.
+    /// The warnings about the lexicon that was given.
     pub fn warnings(&self) -> Vec<String> {
         self.warnings.clone()
     }

@@ -37,7 +37,7 @@ impl Voice {
         self.speaker.borrow().idiolect().habits()
     }
 
-    /// Of listed words that cannot be sounded out.
+    /// The warnings about listed words that cannot be sounded out.
     pub fn warnings(&self) -> Vec<String> {
         self.speaker.borrow().idiolect().warnings().to_vec()
     }

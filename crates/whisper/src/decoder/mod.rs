@@ -34,7 +34,7 @@ pub struct Decoder {
 struct Block {
     attention: Sublayer,
     cross_attention: Sublayer,
-    /// From the encoder's output to the keys and values of cross-attention.
+    /// Projects the encoder's output to the keys and values of cross-attention.
     memory: Projection,
     feed_forward: Sublayer,
 }

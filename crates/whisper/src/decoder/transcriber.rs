@@ -39,7 +39,7 @@ pub struct TokenScore {
 }
 
 impl TextScore {
-    /// Of the whole text, with its end.
+    /// The log probability of the whole text, with the token that ends it.
     pub fn log_probability(&self) -> f32 {
         self.tokens.iter().map(|token| token.log_probability).sum::<f32>() + self.end
     }

@@ -9,7 +9,7 @@ use zip::ZipWriter;
 use zip::write::SimpleFileOptions;
 
 pub struct Archive {
-    /// Without an extension.
+    /// The path that both files share, without an extension.
     path: PathBuf,
     npz: ZipWriter<BufWriter<Draft>>,
     ark: BufWriter<Draft>,

@@ -58,7 +58,7 @@ impl Tensors {
         Ok(tensors)
     }
 
-    /// Of a file that may hold only some ranges of the original. `position` tells where a byte of
+    /// Opens a file that may hold only some ranges of the original. `position` tells where a byte of
     /// the original is, if it is there.
     pub fn of_file(path: &Path, file: File, position: impl Fn(u64) -> Option<u64>) -> Result<Self> {
         let mut tensors = Self { place: path.into(), by_name: BTreeMap::new() };

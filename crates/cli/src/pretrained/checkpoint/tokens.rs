@@ -16,7 +16,7 @@ pub struct Tokens {
     /// The bytes of each token that stands for text, by its number.
     pub texts: BTreeMap<usize, Vec<u8>>,
     pub end: usize,
-    /// In the order of [`attune_whisper::DecoderFile::controls`].
+    /// The control tokens, in the order of [`attune_whisper::DecoderFile::controls`].
     pub controls: Vec<usize>,
 }
 
@@ -45,7 +45,7 @@ struct GenerationConfig {
 impl Tokens {
     pub const FILE: &str = "vocab.json";
 
-    /// From the `vocab.json` of a model that `--size` names, which lacks the special tokens.
+    /// Reads the `vocab.json` of a model that `--size` names, which lacks the special tokens.
     pub fn of_openai(path: &Path, vocabulary: &[u8]) -> Result<Self> {
         let numbers = serde_json::from_slice(vocabulary);
         let numbers = numbers.map_err(|why| damaged(path, format!("it is damaged ({why})")))?;
@@ -110,7 +110,7 @@ impl Tokens {
     }
 }
 
-/// From the one file that `transformers` writes today, or else from the two that it used to.
+/// Reads the one file that `transformers` writes today, or else the two that it used to.
 fn numbers(folder: &Path) -> Result<Numbers> {
     if let Some(TokeniserFile { model, added_tokens }) = read_json(folder, "tokenizer.json")? {
         let added = added_tokens.into_iter().map(|token| (token.content, token.id));

@@ -20,7 +20,7 @@ pub(crate) struct HeadEmissions<'a, F> {
     window_containing: F,
     /// Every window so far, in order, so that a later pass need not run the encoder again.
     windows: Vec<Window>,
-    /// Of every frame so far.
+    /// The softmax's normaliser for every frame so far.
     normalisers: Vec<f32>,
     /// Every state's score in the last few frames that have normalisers.
     latest: Frames,

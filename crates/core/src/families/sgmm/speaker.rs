@@ -31,7 +31,7 @@ pub fn adaptation_frames<'a>(
 
 /// How one speaker's frames differ from the means of the average speaker.
 pub struct SpeakerStatistics {
-    /// For each Gaussian.
+    /// The occupancy of each Gaussian.
     pub counts: DVector<f32>,
     /// For each Gaussian in turn, `A_i Σ γ_jmi(t) (o_t − M_i v_jm)`.
     pub residuals: DVector<f32>,

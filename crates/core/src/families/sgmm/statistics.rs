@@ -9,9 +9,9 @@ use std::ops::Range;
 const PENDING_FRAMES: usize = 96;
 
 pub struct Statistics {
-    /// For each Gaussian.
+    /// Each Gaussian has one entry.
     pub cells: Vec<Cells>,
-    /// For each Gaussian, or empty if the covariances are not to be estimated.
+    /// Each Gaussian has one entry, unless the covariances are not to be estimated.
     pub scatters: Vec<Scatter>,
     pub log_likelihood: f64,
     pub frames: usize,

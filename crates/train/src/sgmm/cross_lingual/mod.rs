@@ -54,7 +54,7 @@ pub struct Row {
     pub subspace_size: Option<usize>,
     pub tau: Option<f64>,
     pub language_weight: f32,
-    /// On the reported speakers.
+    /// The errors on the speakers who are reported, and not tuned on.
     pub errors: WordErrors,
     /// The matched-pairs p-value of the difference from the monolingual GMM.
     pub p_value: f64,

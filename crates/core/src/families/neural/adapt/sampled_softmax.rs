@@ -93,7 +93,8 @@ impl SampledSoftmax {
         minimise(DMatrix::zeros(inputs.dim(), modes.states.dim()), STEPS, objective)
     }
 
-    /// With its gradient. `weights` has a row for each input and a column for each state factor.
+    /// Returns the loss and its gradient. `weights` has a row for each input and a column for each
+    /// state factor.
     pub(super) fn cross_entropy(
         &self,
         factors: &Frames,

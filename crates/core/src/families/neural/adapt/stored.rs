@@ -32,7 +32,7 @@ impl ModesFile {
         Ok(Self { head, states, dimensions }.into_file(parts))
     }
 
-    /// At most `ranks` factors of the states and of the dimensions.
+    /// Keeps at most `ranks` factors of the states and of the dimensions.
     pub(super) fn modes(
         &self,
         id: u32,

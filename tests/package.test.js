@@ -1,7 +1,7 @@
 // The npm package, from its tarball, outside the checkout.
 
 import assert from "node:assert/strict";
-import { copyFileSync, existsSync, statSync } from "node:fs";
+import { copyFileSync, existsSync, openAsBlob, statSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
 import { pathToFileURL } from "node:url";
@@ -71,6 +71,19 @@ test("in Node it adapts, adds, recognises, aligns, restores and frees, in a work
   );
   checkStory(here);
   assert.deepEqual(there, here);
+});
+
+test("a worker in Node takes a Blob that is backed by a file", async (t) => {
+  const attune = await AttuneWorker.load();
+  t.after(() => attune.free());
+  const audio = await openAsBlob(join(project, "0.audio"));
+  const profile = await attune.adapt([{ audio, text: texts[0] }]);
+  const [fromBlob, fromBytes] = await Promise.all(
+    [audio, await read("0.audio")].map((it) => attune.recognise(it, { profile })),
+  );
+  assert.deepEqual(fromBlob, fromBytes);
+  const huge = { size: 2 ** 40, arrayBuffer: assert.fail };
+  await assert.rejects(attune.transcribe(huge), { kind: "over-limit" });
 });
 
 test("in a plain HTML page it does the same", async (t) => {

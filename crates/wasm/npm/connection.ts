@@ -1,10 +1,11 @@
 /** Calls into the package's worker. */
 
+import { isBlob, readBlob } from "./blobs.js";
 import { failure, freedRecogniser } from "./errors.js";
 import { importUnbundled, isPrebundled, ownFile } from "./files.js";
 import type { Reply, Request } from "./messages.js";
 import type { Service } from "./service.js";
-import type { TranscribeOptions } from "./types.js";
+import type { Sentence, TranscribeOptions } from "./types.js";
 
 type Hooks = Pick<TranscribeOptions, "onProgress" | "onSegment" | "signal">;
 type Arguments<Name extends keyof Service> =
@@ -44,6 +45,12 @@ async function startThread(hear: (reply: Reply) => void, fail: () => void): Prom
   return worker;
 }
 
+/** An argument is a file, a list of sentences that have files, or neither. */
+function holdsBlob(value: unknown): boolean {
+  if (Array.isArray(value)) return value.some(holdsBlob);
+  return isBlob(value) || isBlob((value as Sentence | undefined)?.audio);
+}
+
 export class Connection {
   #thread: Thread | undefined;
   #count = 0;
@@ -71,6 +78,11 @@ export class Connection {
     try {
       thread.postMessage({ id, name, options, args });
     } catch (error) {
+      // Node cannot post a Blob that is backed by a file, as those of `openAsBlob` are.
+      if (holdsBlob(args)) {
+        const again = { ...options, onProgress, onSegment, signal } as Parameters<Service[Name]>[0];
+        return this.call(name, again, ...((await this.#withBlobsRead(args)) as Arguments<Name>));
+      }
       const cause = `An argument cannot be sent to the worker (${error})`;
       throw failure("invalid-option", `${cause}. See the package's types.`);
     }
@@ -93,6 +105,14 @@ export class Connection {
     this.#thread?.terminate();
     this.#thread = undefined;
     for (const call of this.#calls.values()) call.reject(reason);
+  }
+
+  async #withBlobsRead(value: unknown): Promise<unknown> {
+    if (!holdsBlob(value)) return value;
+    if (Array.isArray(value)) return Promise.all(value.map((one) => this.#withBlobsRead(one)));
+    if (isBlob(value)) return this.call("checkSize", {}, value.size).then(() => readBlob(value));
+    const sentence = value as Sentence;
+    return { ...sentence, audio: await this.#withBlobsRead(sentence.audio) };
   }
 
   #cancel(id: number, reason: unknown): void {

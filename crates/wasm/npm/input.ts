@@ -1,31 +1,26 @@
 /** Files and audio on their way in, in Node and in browsers alike. */
 
 import { Audio } from "./attune_wasm.js";
+import { isBlob, readBlob } from "./blobs.js";
 import { failure } from "./errors.js";
 import { unlessItTraps } from "./instance.js";
 import { channelsOf, isAudioBuffer } from "./samples.js";
 import type { AudioInMemory, BlobLike } from "./types.js";
 
-function isBlob(input: unknown): input is BlobLike {
-  return typeof (input as BlobLike | undefined)?.arrayBuffer === "function";
-}
-
-function requireWithinLimit(bytes: number): void {
+export function requireWithinLimit(bytes: number): void {
   if (bytes <= Audio.maxFileBytes()) return;
   const limit = Audio.maxFileBytes() / 2 ** 20;
   throw failure("over-limit", `The file is larger than the limit of ${limit} MiB. Split it.`);
 }
 
-async function readBlob(blob: BlobLike): Promise<ArrayBuffer> {
+async function readWithinLimit(blob: BlobLike): Promise<ArrayBuffer> {
   requireWithinLimit(blob.size);
-  return blob.arrayBuffer().catch((error) => {
-    throw failure("io", `The file could not be read (${error}). Choose it again.`);
-  });
+  return readBlob(blob);
 }
 
 /** Reads a `Blob`, and leaves anything else as it is. */
 export function inMemory<T>(input: T | BlobLike): T | Promise<ArrayBuffer> {
-  return isBlob(input) ? readBlob(input) : input;
+  return isBlob(input) ? readWithinLimit(input) : input;
 }
 
 export function bytesOf(file: Uint8Array | ArrayBuffer): Uint8Array {

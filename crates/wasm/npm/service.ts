@@ -1,6 +1,7 @@
 /** The worker's side of `AttuneWorker`. Profiles and streams stay here, and are known by number. */
 
 import { freedProfile } from "./errors.js";
+import { requireWithinLimit } from "./input.js";
 import { Attune } from "./recogniser.js";
 import type {
   AdaptOptions,
@@ -49,6 +50,7 @@ export const service = {
     attune = await Attune.load(options);
     return { warnings: attune.warnings, families: attune.families };
   },
+  checkSize: (_: object, bytes: number) => requireWithinLimit(bytes),
   adapt: async (options: AdaptOptions, sentences: Sentence[]) =>
     described(await attune.adapt(sentences, options)),
   add: async (options: AddOptions, id: number, sentences: Sentence[]) =>

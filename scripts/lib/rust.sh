@@ -2,6 +2,7 @@
 # A Rust toolchain that can build WebAssembly, and tools built with it. Sourced by scripts/setup.sh.
 
 WASM_TARGET=wasm32-unknown-unknown
+WINDOWS_TARGET=x86_64-pc-windows-msvc
 
 RUST_VERSION=$(sed -n 's/^rust-version = "\(.*\)"/\1/p' "$ROOT/Cargo.toml")
 
@@ -103,6 +104,17 @@ build_wasm_standard_library() {
   as_root mkdir -p "$destination"
   as_root install -m 644 "$built"/*.rlib "$built"/*.rmeta "$built"/last/* "$destination"
   rm -rf "$crate"
+}
+
+has_windows_target() { [ -d "$(rustc --print sysroot)/lib/rustlib/$WINDOWS_TARGET" ]; }
+
+# Fails where rustup is absent, offline, or not the source of this compiler.
+need_windows_target() {
+  if ! has_windows_target && have rustup; then
+    say "Installing with rustup: the $WINDOWS_TARGET target"
+    rustup target add "$WINDOWS_TARGET" || return
+  fi
+  has_windows_target
 }
 
 need_rust_linters() {

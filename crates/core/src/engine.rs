@@ -7,8 +7,9 @@ use crate::{Error, ErrorKind, Result};
 use attune_base::store::Stored;
 use attune_hmm::search::{DecodeOptions, Decoder, Pronouncer, Transcript, align};
 use attune_text::{self as text, GraphemeToPhoneme, Language, LanguageModel, Lexicon, Readings};
+use serde::{Deserialize, Serialize};
 use std::borrow::Cow;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 /// The longest text of one recording: half an hour of fast speech.
 const MAX_WORDS: usize = 10_000;
@@ -17,12 +18,27 @@ const MAX_WORDS: usize = 10_000;
 pub struct Recogniser {
     parts: Parts,
     lexicon: Arc<Lexicon>,
-    language: Option<Arc<LanguageModel>>,
+    /// The model's own is unpacked when it is first needed, since the large families bring another.
+    language: OnceLock<Result<Arc<LanguageModel>>>,
     letter_to_sound: Option<GraphemeToPhoneme>,
     /// Whether the lexicon and the language model were given in place of the model's own.
     is_given: (bool, bool),
     /// Idle searches for anybody's free speech, by family. Every list of phrases shares them.
     free_searches: Mutex<Vec<(&'static str, Decoder)>>,
+}
+
+/// The first field of a stored [`Language`], which can be read without the rest.
+#[derive(Serialize, Deserialize)]
+struct LexiconOfLanguage(Lexicon);
+
+impl Stored for LexiconOfLanguage {
+    const KIND: &'static str = Language::KIND;
+    const VERSION: u16 = Language::VERSION;
+
+    /// A lexicon checks its indices as it is unpacked.
+    fn check(&self) -> Result<(), String> {
+        Ok(())
+    }
 }
 
 impl Recogniser {
@@ -38,13 +54,10 @@ impl Recogniser {
         language: Option<LanguageModel>,
     ) -> Result<Self> {
         let is_given = (lexicon.is_some(), language.is_some());
-        let needs_own = lexicon.is_none() || (language.is_none() && parts.has(Parts::LANGUAGE));
-        let own =
-            needs_own.then(|| parts.parse(Parts::LANGUAGE, Language::from_bytes)).transpose()?;
-        let (own_lexicon, own_language) = own.map(|own| (own.lexicon, own.model)).unzip();
+        let own = || parts.parse(Parts::LANGUAGE, LexiconOfLanguage::from_bytes).map(|own| own.0);
         Ok(Self {
-            lexicon: Arc::new(lexicon.or(own_lexicon).unwrap_or_default()),
-            language: language.or(own_language).map(Arc::new),
+            lexicon: Arc::new(lexicon.map_or_else(own, Ok)?),
+            language: language.map_or_else(OnceLock::new, |given| Ok(Arc::new(given)).into()),
             letter_to_sound: parts
                 .has(Parts::SPELLING)
                 .then(|| parts.parse(Parts::SPELLING, GraphemeToPhoneme::from_bytes))
@@ -66,20 +79,27 @@ impl Recogniser {
 
     /// The language model of free recognition.
     pub fn language_model(&self) -> Result<&Arc<LanguageModel>> {
-        self.language.as_ref().ok_or_else(|| {
-            Error::new(
-                ErrorKind::MissingPart,
-                "the model has no language model of its own",
-                "Supply an ARPA file",
-            )
-        })
+        if !self.is_given.1 && !self.parts.has(Parts::LANGUAGE) {
+            let cause = "the model has no language model of its own";
+            return Err(Error::new(ErrorKind::MissingPart, cause, "Supply an ARPA file"));
+        }
+        let unpack = || Ok(self.parts.parse(Parts::LANGUAGE, Language::from_bytes)?.model.into());
+        self.language.get_or_init(unpack).as_ref().map_err(Error::clone)
     }
 
     /// For experiments that try several language models. Listeners made earlier keep theirs.
     #[doc(hidden)]
     pub fn set_language_model(&mut self, language: LanguageModel) {
-        (self.language, self.is_given.1) = (Some(Arc::new(language)), true);
+        (self.language, self.is_given.1) = (Ok(Arc::new(language)).into(), true);
         self.free_searches = Mutex::default();
+    }
+
+    /// Frees the model's own language model until it is next needed. Listeners keep theirs.
+    #[doc(hidden)]
+    pub fn free_language_model(&mut self) {
+        if !self.is_given.1 {
+            (self.language, self.free_searches) = Default::default();
+        }
     }
 
     /// Text as people write it, as the upper-case words that they would say.
@@ -152,7 +172,8 @@ impl Recogniser {
         task: impl FnOnce(&mut Decoder) -> T,
     ) -> Option<T> {
         // With another lexicon, the search would have to sound out the whole language.
-        let language = self.language.clone().filter(|_| self.is_given != (true, false))?;
+        let is_usable = self.is_given != (true, false);
+        let language = is_usable.then(|| self.language_model())?.ok()?.clone();
         let idle = || self.free_searches.lock().unwrap_or_else(PoisonError::into_inner);
         let known = idle().extract_if(.., |(name, _)| *name == family.name).next();
         let mut decoder = known.map(|(_, decoder)| decoder).or_else(|| {

@@ -119,6 +119,15 @@ test("with two takes", async (t) => {
       return overflow;
     });
     assert.equal(overflow, 0);
+    const lines = await page.locator("#speak").evaluate((button) => {
+      document.documentElement.style.fontSize = "200%";
+      const label = new Range();
+      label.selectNodeContents(button);
+      const { length } = label.getClientRects();
+      document.documentElement.style.fontSize = "";
+      return length;
+    });
+    assert.equal(lines, 1, "“Dictate” is not broken in two");
   });
   await t.test("a link opens at its section, however the page above it fills", async () => {
     for (const section of ["learning", "paper-lu", "compare"]) {

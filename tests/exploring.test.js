@@ -9,6 +9,7 @@ import {
   button,
   DIST,
   idle,
+  inSight,
   number,
   openComparison,
   ready,
@@ -45,6 +46,8 @@ test("one click runs a sample speaker and fills every figure", async (t) => {
     });
     assert.ok(shades > 50, `the ${layer} has ${shades} shades`);
   }
+  assert.match(await page.locator("#timeline").innerText(), /250 Hz.*6 kHz.*c12.*c0.*0\.5 s/s);
+  assert.match(await page.locator("#timeline-key").innerText(), /−55.*dB.*−2\.5.*deviations/s);
   const words = page.locator(".word-tier button");
   assert.ok((await page.locator(".gains i").count()) > (await words.count()));
   await words.last().click();
@@ -161,4 +164,7 @@ test("the method, its settings and the unsupervised switch live in the address",
   await settled(page, 2);
   assert.deepEqual(await summary(page), shared);
   assert.ok(await unsupervised.isChecked(), "the opened row opens the comparison");
+  await inSight(page, "[data-method=two-mode]");
+  await page.mouse.wheel(0, -1e5);
+  await page.waitForURL(/#papers$/);
 });

@@ -68,6 +68,7 @@ test("exports open in the command, and its profiles of every release open here",
   await addTakes(page, takes);
   const measured = await summary(page);
   const exported = await download(page, "Export profile");
+  assert.equal(exported.name, "My voice.attune-profile");
   const data = unzip(await download(page, "Kaldi data directory"));
   assert.equal(utterances(data).length, 2);
   const grid = join(unzip(await download(page, "Praat TextGrids")), "my_voice-001.TextGrid");

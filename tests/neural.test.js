@@ -25,6 +25,8 @@ import {
 import { trickle } from "./support/server.js";
 import {
   asMicrophone,
+  convert,
+  joined,
   needsEncoder,
   shortSentences,
   spoken,
@@ -84,7 +86,15 @@ test(
     while ((await page.evaluate(kept)).filter((url) => NEURAL_PART.test(url)).length < 3)
       await page.waitForTimeout(100);
     host.fails = (path) => NEURAL_PART.test(path);
+    await page.getByRole("button", { name: /^Small model/ }).click();
     await page.reload();
+    await ready(page);
+    await button(page, "Compare with the stock model").click();
+    await page.locator(".stock span + span", { hasText: /\w/ }).first().waitFor();
+    assert.equal(await page.locator(".stock span + span").first().textContent(), stock);
+    assert.match(await page.locator("#heard-by").innerText(), /light model, with the profile/);
+    await button(page, "Compare with the stock model").click();
+    await page.getByRole("button", { name: /^Light model Faster/ }).click();
     await started(page);
     await button(page, "My phrases").click();
     await page.locator("#phrases").fill(`Call Siobhán\n${text}`);
@@ -103,10 +113,41 @@ function noticeLessons() {
   }).observe(document, { subtree: true, childList: true });
 }
 
+/** Runs in the page. A tab that crashes is given no `pagehide`. */
+function allowCrash() {
+  addEventListener("pagehide", (event) => window.isCrashing && event.stopImmediatePropagation());
+}
+
+/** Runs in the page. On a device with two cores, the first engine waits until a second is at work. */
+function shareWithSecondEngine() {
+  Object.defineProperties(navigator, {
+    hardwareConcurrency: { value: 2 },
+    deviceMemory: { value: 8 },
+  });
+  const [{ postMessage }, held, started] = [Worker.prototype, [], []];
+  window.Worker = class extends Worker {
+    constructor(...args) {
+      super(...args);
+      started.push(this);
+    }
+  };
+  let blocks = 0;
+  // The first engine's decoder starts, then the second engine, and then its decoder.
+  Object.getPrototypeOf(Worker.prototype).postMessage = function (...args) {
+    if (this === started[2] && ++blocks === 3) for (const send of held) send();
+    const send = () => postMessage.apply(this, args);
+    if (started.length > 1 && blocks < 3 && !started.includes(this)) held.push(send);
+    else send();
+  };
+}
+
 test("the accurate one comes first, and a file waits for it", needsEncoder, async (t) => {
   const { page, host } = await open(t, {
     query: "#use",
-    before: (page) => page.addInitScript(installMicrophone),
+    before: async (page) => {
+      await page.addInitScript(installMicrophone);
+      await page.addInitScript(allowCrash);
+    },
   });
   assert.match(await page.locator(".model").first().innerText(), /^Accurate/);
   host.sends = (path, body, response) =>
@@ -116,6 +157,21 @@ test("the accurate one comes first, and a file waits for it", needsEncoder, asyn
   const heard = await transcribe(page, file);
   const native = attune("recognize", "--family", "joint", "--format", "text", file);
   assert.deepEqual(heard, native.trim().split("\n"));
+
+  await t.test(
+    "a long file is shared between two cores, and gives the command's text",
+    async () => {
+      const spaced = (one) => ({ file: convert(["-i", one.file, "-af", "apad=whole_dur=48"]) });
+      const long = joined([{ file }, other, takes[0]].map(spaced));
+      await page.evaluate(shareWithSecondEngine);
+      await choose(page, "Transcribe a file", long);
+      await page.getByText("It is using 2 cores").waitFor();
+      await ready(page);
+      const native = attune("recognize", "--family", "joint", "--format", "text", long);
+      assert.deepEqual(await passages(page), native.trim().split("\n"));
+      while (page.workers().length > 1) await page.waitForTimeout(50);
+    },
+  );
 
   await t.test("speech in another language is marked", async () => {
     const warning = page.locator(".passage .warning", { hasText: "may not be English" });
@@ -156,22 +212,33 @@ test("the accurate one comes first, and a file waits for it", needsEncoder, asyn
 
   const learnt = page.getByText(/It has learnt your voice from \d+ s of speech\./);
   const learning = page.getByRole("progressbar", { name: "Learning in the background" });
-  await t.test("its lesson shows progress, can be cancelled, and is never repeated", async () => {
-    await addTakes(page, takes);
-    await learning.waitFor();
-    await button(page, "Cancel").click();
-    await idle(page);
-    assert.equal(await learnt.count(), 0);
-    await button(page, "Learn the voice").click();
-    await page.getByText(/Learning in the background: [1-9]/).waitFor();
-    await learnt.waitFor();
-    await stored(page, "0/voice");
-    await page.addInitScript(noticeLessons);
-    await page.reload();
-    await learnt.waitFor();
-    await idle(page);
-    assert.equal(await page.evaluate(() => window.hasLearnt), undefined);
-  });
+  await t.test(
+    "its lesson shows progress, can be cancelled, asks after a crash, and is kept",
+    async () => {
+      await addTakes(page, takes);
+      await learning.waitFor();
+      await button(page, "Cancel").click();
+      await idle(page);
+      assert.equal(await learnt.count(), 0);
+      await button(page, "Learn the voice").click();
+      await learning.waitFor();
+      await page.evaluate(() => Object.assign(window, { isCrashing: true }) && 0);
+      await page.reload();
+      await started(page, "accurate");
+      await idle(page);
+      assert.match(await page.locator(".crash").innerText(), /while learning the voice/);
+      assert.equal(await learnt.count(), 0);
+      await button(page, "Learn again").click();
+      await page.getByText(/Learning in the background: [1-9]/).waitFor();
+      await learnt.waitFor();
+      await stored(page, "0/voice");
+      await page.addInitScript(noticeLessons);
+      await page.reload();
+      await learnt.waitFor();
+      await idle(page);
+      assert.equal(await page.evaluate(() => window.hasLearnt), undefined);
+    },
+  );
 
   await t.test("the voice travels in the profile, to the command and back", async () => {
     await go(page, "keep");
@@ -198,6 +265,22 @@ test("the accurate one comes first, and a file waits for it", needsEncoder, asyn
     await stored(page, "examination");
     await page.reload();
     assert.equal(await page.locator("#accurate-mistakes").innerText(), counted);
+    await idle(page);
+    await go(page, "keep");
+    const csv = (await download(page, "Results as CSV")).bytes.toString();
+    const [words, before, after] = figures(counted);
+    assert.ok(csv.includes(`\naccurate,joint,auto,true,,,${words},${before},${after},`), csv);
+  });
+
+  await t.test("that result is marked as old once a take is deleted", async () => {
+    await go(page, "read");
+    assert.equal(await page.locator("#accurate-outdated").count(), 0);
+    await button(page.locator(".take").first(), "Delete").click();
+    await page.locator("#accurate-outdated").waitFor();
+    assert.ok(!(await page.locator("#accurate").textContent()).includes(takes[1].text));
+    await ready(page);
+    await button(page, "Undo").click();
+    await page.locator("#accurate-outdated").waitFor({ state: "detached" });
   });
 
   await t.test("learning goes on from a passage", async () => {

@@ -5,6 +5,7 @@ import { test } from "node:test";
 import {
   addTakes,
   button,
+  go,
   idle,
   inSight,
   number,
@@ -31,7 +32,9 @@ test("each card has its parts, and our figure is the data file's", async (t) => 
     interval: [-9, -5],
     verdict: "reversed",
   };
-  const json = { version: 1, unadapted_word_error_percent: 50, claims: [claim], curves: [] };
+  const level = { ...claim, paper: "Song", fewer_errors_percent: -0.4, interval: [-1.4, 0.8] };
+  const claims = [claim, { ...level, verdict: "holds" }];
+  const json = { version: 1, unadapted_word_error_percent: 50, claims, curves: [] };
   const points = [1, 5, 20].map((sentences) => [sentences, 8 - sentences / 10]);
   const matched = {
     paper: "Jeong",
@@ -60,8 +63,9 @@ test("each card has its parts, and our figure is the data file's", async (t) => 
     assert.equal(await page.locator(`.paper ${part}`).count(), 5, part);
   await page.locator("#paper-jeong .ours .bar").first().waitFor();
   const ours = await page.locator("#paper-jeong .ours").innerText();
-  assert.match(ours, /12\.4.*45\.7.*reversed\. “Two-mode” makes 7.% more errors than “Tucker”/s);
+  assert.match(ours, /12\.3.*45\.6.*reversed\. “Two-mode” makes 7.% more errors than “Tucker”/s);
   assert.match(await page.locator("#paper-jeong li").textContent(), /^<b>A claim<\/b>/);
+  assert.match(await page.locator("#paper-song li").textContent(), /no gain worth.*0\.4.% more/);
   assert.match(await page.locator("#paper-lu .ours").innerText(), /without that measurement/);
   assert.match(await page.locator("#paper-jeong .matched").innerText(), /control.*7\.7.*9\.9/s);
   assert.match(await page.locator(".paper .control").innerText(), /not Attune's accuracy/);
@@ -163,6 +167,7 @@ test("fMLLR gains fit on a child's own sentences", needsRealSpeech, async (t) =>
   const { page } = await open(t, { query: "?sample=3&method=fmllr&curves=#learning" });
   await settled(page, 10);
   await idle(page);
+  await inSight(page, "#fit-curves");
   const readings = await page.locator("#learning .dashed title").allTextContents();
   const gains = readings.map((reading) => number(reading.split(": ").at(-1)));
   assert.ok(gains.length > 2 && gains.every((gain) => gain >= 0), `${readings}`);
@@ -184,4 +189,13 @@ test("MLLR overfits one sentence, and sliders move the figures", async (t) => {
   };
   assert.deepEqual(await moved("Sentences", "2"), [true, true]);
   assert.deepEqual(await moved("Rank", "2"), [true, false]);
+
+  await t.test("Back returns to it, and it can be closed", async () => {
+    await go(page, "results");
+    await page.goBack();
+    await inSight(page, "#experiment > p");
+    await button(page, "Close the experiment").click();
+    assert.equal(await page.locator("#experiment").count(), 0);
+    assert.doesNotMatch(page.url(), /experiment/);
+  });
 });

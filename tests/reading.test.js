@@ -6,6 +6,8 @@ import { test } from "node:test";
 import {
   addTakes,
   button,
+  choose,
+  go,
   number,
   problem,
   ready,
@@ -20,6 +22,7 @@ import {
   scratch,
   shortSentences,
   spoken,
+  upload,
 } from "./support/speech.js";
 
 // Chromium reads the file anew each time the device is opened.
@@ -112,6 +115,19 @@ test("reading prompts shows a held-out gain from the second take on", async (t) 
     await settled(page, 4);
     assert.equal(await page.locator("#prompt").innerText(), own[1]);
   });
+
+  await t.test("a new profile has none of that text, and no notice of the last one", async () => {
+    const own = await page.locator("#prompt").innerText();
+    await choose(page, "Your audio files", upload("notes.txt", "No audio."));
+    assert.match(await problem(page), /no audio/);
+    await go(page, "keep");
+    await button(page, "New profile").click();
+    await settled(page, 0);
+    assert.notEqual(await page.locator("#prompt").textContent(), own);
+    assert.equal(await page.locator(".notice").count(), 0);
+    await page.getByLabel("Profile", { exact: true }).selectOption("My voice");
+    await page.locator("#prompt", { hasText: own }).waitFor({ state: "attached" });
+  });
 });
 
 test("with three takes", async (t) => {
@@ -133,6 +149,14 @@ test("with three takes", async (t) => {
     await settled(page, 2);
     assert.deepEqual(await summary(page), withTwo);
 
+    await button(newest, "Edit text").click();
+    await page.locator("#take-text").fill(`${takes[1].text}!`);
+    await button(page, "Save").click();
+    await page.getByText("Changed the text").waitFor();
+    await ready(page);
+    await button(page, "Undo").click();
+    await ready(page);
+    assert.ok((await newest.locator(".said").innerText()).endsWith(takes[1].text));
     await button(page, "Undo").click();
     await settled(page, 3);
     await page.reload();
@@ -153,6 +177,14 @@ test("with three takes", async (t) => {
 
   await t.test("once the old take is kept, the waiting one is added beside it", async () => {
     await button(page, "Keep the old take").click();
+    await page.evaluate(() => {
+      navigator.mediaDevices.getUserMedia = async () => {
+        delete navigator.mediaDevices.getUserMedia;
+        throw new DOMException("", "NotAllowedError");
+      };
+    });
+    await page.locator("#record").click();
+    assert.match(await problem(page), /denied/, "a refused microphone does not lose it");
     await page.getByLabel("What did you say?").fill(other.text);
     await button(page, "Add take").click();
     await settled(page, 4);
@@ -173,5 +205,10 @@ test("with three takes", async (t) => {
     const words = takes.flatMap(({ text }) => text.split(" ")).length;
     assert.ok((await summary(page)).mistakes[1] < words / 2);
     assert.ok((await page.locator("#results .notice").innerText()).includes(takes[0].text));
+
+    await button(page, "Undo").click();
+    await ready(page);
+    await settled(page, 3);
+    assert.deepEqual(await summary(page), withThree, "the old take is back in the new one's place");
   });
 });

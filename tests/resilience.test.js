@@ -73,6 +73,24 @@ test("stored records", async (t) => {
     await button(page.locator("#transcripts"), "Open").click();
     await page.getByText("learnt", { exact: true }).waitFor();
     assert.deepEqual(await passages(page), ["Zebras juggle walnuts."]);
+    await button(page, "Compare with the stock model").click();
+    await page.getByText("Its model is not known").waitFor();
+  });
+  await t.test("the fourth version's open: an unfinished file that was heard again", async () => {
+    await reloadWith(page, fixture(4));
+    await button(page.locator("#transcripts"), "Open").click();
+    await page.locator("#cut-off").waitFor();
+    assert.match(await page.locator("#heard-by").innerText(), /small model, with the profile/);
+    assert.equal((await passages(page))[0], "Zebras juggle walnuts.");
+    assert.ok((await page.locator(".passage ins").count()) > 0);
+    assert.equal(await page.locator(".problem").count(), 0);
+  });
+  await t.test("the phrases that all profiles once shared go to the open one", async () => {
+    await page.evaluate(() => localStorage.setItem("attune.phrases", "Lights on"));
+    await reloadWith(page, fixture(4));
+    await page.reload();
+    await button(page, "My phrases").click();
+    assert.equal(await page.locator("#phrases").inputValue(), "Lights on");
   });
   await t.test("damaged and newer ones are explained and left as they are", () => unreadable(page));
 });

@@ -35,7 +35,7 @@ const USE = { query: "?curves=#use" };
 const wordsOf = (text) => text.toLowerCase().match(/[a-z']+/g) ?? [];
 const shared = (a, b) => wordsOf(a).filter((word) => wordsOf(b).includes(word)).length;
 
-test("dictation goes on past a pause, and a corrected passage is learnt from", async (t) => {
+test("dictation goes on past a pause, with a channel inverted, and is learnt from", async (t) => {
   const before = (page) => page.addInitScript(installMicrophone);
   const { page } = await open(t, {
     ...USE,
@@ -44,7 +44,8 @@ test("dictation goes on past a pause, and a corrected passage is learnt from", a
   });
   const [first, second, ...fresh] = shortSentences(4);
   await addTakes(page, [first, second]);
-  await willSay(page, asMicrophone(joined(fresh)));
+  const inverted = ["-af", "pan=stereo|c0=c0|c1=-1*c0"];
+  await willSay(page, convert(["-i", asMicrophone(joined(fresh)), ...inverted]));
   await page.locator("#speak").click();
   await page.locator(".passage").nth(1).waitFor();
   await inSight(page, ".passage:last-child");
@@ -143,6 +144,7 @@ async function cancelLongFile(page) {
   await button(page, "Cancel").click();
   await ready(page);
   await page.getByText("Stopped.").waitFor();
+  await page.getByText("It stopped at").waitFor();
   assert.ok((await passages(page)).length < times);
 }
 
@@ -192,7 +194,7 @@ test("a phrase comes back as it was written, and other speech is turned away", a
   assert.deepEqual(new Set(await transcribe(page, other.file)), new Set(["None of your phrases."]));
 
   await page.reload();
-  await button(page, "My phrases").click();
+  assert.equal(await button(page, "My phrases").getAttribute("aria-pressed"), "true");
   assert.ok((await page.locator("#phrases").inputValue()).includes(phrase));
 
   await t.test("a phrase that is added while it listens is heard", async () => {

@@ -122,5 +122,5 @@ export async function download(page, name) {
   await ready(page);
   const [saved] = await Promise.all([page.waitForEvent("download"), button(page, name).click()]);
   const path = await saved.path();
-  return { path, bytes: readFileSync(path) };
+  return { path, name: saved.suggestedFilename(), bytes: readFileSync(path) };
 }

@@ -7,6 +7,7 @@ mod app;
 mod browser;
 mod state;
 mod view;
+mod wording;
 
 fn main() {
     let root = browser::document().get_element_by_id("page").expect("index.html has the root");

@@ -8,6 +8,8 @@ pub struct Family {
     pub title: String,
     pub summary: String,
     pub methods: Vec<Method>,
+    /// The parts that it needs to hear anything, besides the acoustic model.
+    pub parts: Vec<String>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -82,6 +84,8 @@ pub struct Plan {
     pub expects_speech: bool,
     /// The large family that hears new speech, in place of the profile's method.
     pub large: Option<String>,
+    /// Whether a large family is on its way, so that the small one need not be made ready.
+    pub awaits_large: bool,
     /// Whether the visitor has cancelled the learning of the joint family's voice.
     pub declines_training: bool,
     /// Whether the joint family's before and after is wanted, which takes minutes.

@@ -10,9 +10,11 @@ pub struct Picture {
     pub end: f32,
     /// Whether the take goes on after `end`.
     pub cut: bool,
-    /// Energy in each mel band. `None` for a take without audio.
+    /// Energy in each mel band, in decibels from the loudest. `None` for a take without audio.
     pub spectrogram: Option<Levels>,
-    /// Each coefficient, scaled by its own mean and deviation.
+    /// Some round frequencies in hertz, each with its height in the spectrogram from 0 to 1.
+    pub frequencies: Vec<(u32, f32)>,
+    /// Each coefficient, in standard deviations from its own mean.
     pub cepstra: Levels,
     pub words: Vec<Span>,
     /// A pause has an empty label.
@@ -24,6 +26,8 @@ pub struct Picture {
 pub struct Levels {
     pub rows: usize,
     pub values: Bytes,
+    /// What the bytes 0 and 255 stand for.
+    pub range: [f32; 2],
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

@@ -2,9 +2,9 @@
 
 use crate::{
     CrossValidated, Family, KeptVoice, LargeModel, MethodId, Passage, Picture, Plan, Problem,
-    Report, Row, TakeId, TranscriptFormat, Words,
+    Rehearing, Report, Row, TakeId, TranscriptFormat, Words,
 };
-use attune_transcript::{Origin, Segment, Style};
+use attune_transcript::{Origin, Segment, Style, Word};
 use serde::{Deserialize, Serialize};
 pub use serde_bytes::ByteBuf as Bytes;
 
@@ -38,6 +38,8 @@ pub enum Request {
     /// Starts afresh with these named parts of a model. Replies [`Reply::Loaded`].
     Load(Vec<(String, Bytes)>),
     AddPart(String, Bytes),
+    /// As [`Request::AddPart`], with the part's file attached, so that the page holds no copy.
+    AddAttachedPart(String),
     Plan(Box<Plan>),
     /// Rows of the table that were measured before the page was reloaded.
     Recall(Vec<Row>),
@@ -69,7 +71,7 @@ pub enum Request {
     Listen {
         rate: u32,
     },
-    /// Begins a transcript, whose passages come as events.
+    /// Begins a transcript.
     Transcribe {
         rate: u32,
         vocabulary: Vocabulary,
@@ -81,15 +83,20 @@ pub enum Request {
     },
     /// Changes what the transcript under way listens for.
     Expect(Vocabulary),
-    /// The next samples of each channel.
+    /// The next samples of each channel of the microphone. Passages come as events.
     Samples(Vec<Vec<f32>>),
+    /// The next samples of a file. None at all are its end. Replies [`Reply::Passages`].
+    FileSamples {
+        samples: Vec<f32>,
+        /// If not, the windows that these samples end are passed over, as another engine has them.
+        is_heard: bool,
+    },
     /// Ends the transcript and returns its [`Reply::Warnings`], or the take, as [`Reply::Audio`].
     Finish,
-    /// Hears the WAV files of passages in a row, without the profile. Replies [`Reply::Texts`].
-    HearUnadapted {
-        wavs: Vec<Bytes>,
-        vocabulary: Vocabulary,
-    },
+    /// Hears a WAV file without the profile. Replies [`Reply::Text`].
+    Guess(Bytes),
+    /// Replies [`Reply::Words`].
+    HearAgain(Rehearing),
     /// Readies a large family, whose parts have been added.
     Start(String),
     /// Replies [`Reply::Picture`].
@@ -113,9 +120,15 @@ pub enum Request {
 #[derive(Debug, Serialize, Deserialize)]
 pub enum Export {
     Profile,
-    Kaldi { speaker: String, wavs: Vec<(TakeId, Bytes)> },
-    TextGrids { speaker: String },
-    Csv,
+    Kaldi {
+        speaker: String,
+        wavs: Vec<(TakeId, Bytes)>,
+    },
+    TextGrids {
+        speaker: String,
+    },
+    /// With the joint family's before and after, if that is up to date.
+    Csv(Option<Box<CrossValidated>>),
     Transcript(TranscriptFormat, Vec<Segment>),
 }
 
@@ -131,7 +144,9 @@ pub enum Reply {
     Windows(Vec<(String, Bytes)>, Option<String>),
     Audio(Audio),
     Text(String),
-    Texts(Vec<String>),
+    /// The words of each passage.
+    Words(Vec<Vec<Word>>),
+    Passages(Vec<Passage>),
     /// Mono samples at [`SAMPLE_RATE`], and the share of the file that has been read.
     Block(Vec<f32>, f32),
     Warnings(Vec<String>),
@@ -163,7 +178,8 @@ pub enum Event {
     Report(Box<Report>),
     /// The words so far in the take or passage being spoken.
     Heard(String),
-    Passage(Box<Passage>),
+    /// The passages of one window.
+    Passages(Vec<Passage>),
     Learnt(KeptVoice),
     CrossValidated(Box<CrossValidated>),
     /// The speaker has stopped, never began, or reached the longest take.

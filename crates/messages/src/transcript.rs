@@ -1,17 +1,96 @@
 //! New speech as text.
 
-use crate::Audio;
-use attune_transcript::Segment;
+use crate::{Audio, Vocabulary};
+use attune_transcript::{Segment, Style};
 use serde::{Deserialize, Serialize};
+use std::ops::Range;
 
 /// A sentence or so, with its sound. Times are in seconds from the start of the transcript. The
-/// browser's store holds this, so its shape is frozen.
+/// browser's store holds this and all that is in it, so their shapes are frozen.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Passage {
     /// Its text is empty if the sound was no speech, or none that the vocabulary allows.
+    #[serde(with = "stored_segment")]
     pub segment: Segment,
     pub audio: Audio,
     pub audio_start: f64,
+    /// Earlier releases did not record it.
+    pub provenance: Option<Provenance>,
+}
+
+/// How a passage was heard. With it, the passage can be heard again in the same way.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Provenance {
+    pub model: Model,
+    /// Whether the profile had any takes or words.
+    pub is_personal: bool,
+    pub style: Style,
+    /// When its file or its run of dictation began. What came before gave it no context.
+    pub source_start: f64,
+    /// When its window began. A window is the sound that a model hears in one go.
+    pub window_start: f64,
+    /// The parts of its sound that were in the window, which leaves long pauses out.
+    pub excerpts: Vec<Excerpt>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Model {
+    pub family: String,
+    /// Whether its second pass is Whisper small's.
+    pub is_larger: bool,
+    /// The checksum of its acoustic model.
+    pub acoustic: u32,
+}
+
+/// Some samples of a passage, and the factor that gives them the level that they were heard at.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Excerpt {
+    pub samples: Range<usize>,
+    pub gain: f32,
+}
+
+impl Passage {
+    /// Whether both were heard in one go. A passage without provenance is a window of its own.
+    pub fn shares_window_with(&self, other: &Self) -> bool {
+        let both = self.provenance.as_ref().zip(other.provenance.as_ref());
+        both.is_some_and(|(a, b)| a.window_start == b.window_start)
+    }
+
+    /// Whether both come from one file, or from one run of dictation.
+    pub fn shares_source_with(&self, other: &Self) -> bool {
+        let source = |passage: &Self| passage.provenance.as_ref().map(|it| it.source_start);
+        source(self) == source(other)
+    }
+}
+
+/// One window of a transcript, to be heard again.
+#[derive(Debug, Serialize, Deserialize)]
+pub struct Rehearing {
+    pub passages: Vec<Passage>,
+    pub vocabulary: Vocabulary,
+    pub family: String,
+    /// Whether to listen with the profile. Without it, the model must be the passages' own.
+    pub is_personal: bool,
+    /// Whether the last window that was heard again in this way comes just before it.
+    pub has_context: bool,
+}
+
+/// The fields of a [`Segment`] that are stored, so that a new field leaves old records readable.
+pub mod stored_segment {
+    use attune_transcript::Segment;
+    use serde::{Deserialize, Deserializer, Serialize, Serializer};
+
+    pub fn serialize<S: Serializer>(segment: &Segment, to: S) -> Result<S::Ok, S::Error> {
+        let Segment { start, end, text, words, phrase, doubt, breaks, .. } = segment;
+        (start, end, text, words, phrase, doubt, breaks).serialize(to)
+    }
+
+    pub fn deserialize<'a, D: Deserializer<'a>>(from: D) -> Result<Segment, D::Error> {
+        let mut it = Segment::from_text(0.0, 0.0, "");
+        (it.start, it.end, it.text, it.words, it.phrase, it.doubt, it.breaks) =
+            Deserialize::deserialize(from)?;
+        Ok(it)
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]

@@ -21,6 +21,7 @@ pub fn families() -> Vec<Family> {
         title: family.title.into(),
         summary: family.summary.into(),
         methods: family.methods.iter().map(|method| describe_method(family, method)).collect(),
+        parts: family.parts.iter().map(|&part| part.into()).collect(),
     };
     offered().map(describe).collect()
 }

@@ -1,64 +1,103 @@
 //! A stream of speech, from the microphone or a file, as the page's passages.
 
-use crate::sound;
+use crate::polarity::Polarities;
+use crate::{rehearing, sound};
 use attune_core::SAMPLE_RATE;
 use attune_core::audio::Clip;
 use attune_core::recogniser::Pipeline;
 use attune_core::transcribe::{Segment, Stream, Utterance};
-use attune_messages::{Passage, Vocabulary};
+use attune_messages::{Excerpt, Passage, Provenance, Vocabulary};
+use std::ops::Range;
 
 pub struct Dictation {
     pub stream: Stream,
     pub vocabulary: Vocabulary,
-    /// The time in the transcript of the first sample.
-    pub start: f64,
     /// Whether someone is waiting for the words of the passage being spoken.
-    pub is_live: bool,
+    is_live: bool,
+    /// What all its passages have in common.
+    provenance: Provenance,
+    polarities: Polarities,
+    /// The latest window, if another engine has heard it.
+    passed_over: Option<Utterance>,
 }
 
 impl Dictation {
+    pub fn new(
+        stream: Stream,
+        vocabulary: Vocabulary,
+        is_live: bool,
+        provenance: Provenance,
+    ) -> Self {
+        let (stream, polarities) = (stream.with_style(provenance.style), Polarities::default());
+        Self { stream, vocabulary, is_live, provenance, polarities, passed_over: None }
+    }
+
     /// Previews are of free speech, and would mislead about digits or phrases.
     pub fn wants_previews(&self) -> bool {
         self.is_live && self.vocabulary == Vocabulary::Free
     }
 
-    /// A passage for each sentence, or one without text. They share all of the utterance's sound.
-    pub fn transcribe(&mut self, pipeline: &mut Pipeline, utterance: &Utterance) -> Vec<Passage> {
-        let mut segments = self.stream.sentences(pipeline, utterance);
-        if segments.is_empty() {
-            segments.push(Segment::from_text(utterance.start(), utterance.end(), ""));
+    /// Returns the windows that the next samples of each channel end. `None` ends the stream.
+    pub fn push(&mut self, channels: Option<Vec<Vec<f32>>>) -> Vec<Utterance> {
+        let Some(mut channels) = channels else { return self.stream.finish() };
+        self.polarities.align(&mut channels);
+        self.stream.push(&channels)
+    }
+
+    pub fn pass_over(&mut self, window: Utterance) {
+        self.passed_over = Some(window);
+    }
+
+    /// A passage for each sentence, or one without text. They share all of the window's sound.
+    pub fn transcribe(&mut self, pipeline: &mut Pipeline, window: &Utterance) -> Vec<Passage> {
+        // A window's prompt is the text of the one before, so that is heard even if it is not wanted.
+        if let Some(before) = self.passed_over.take() {
+            self.stream.sentences(pipeline, &before);
         }
-        let (rate, length) = (f64::from(SAMPLE_RATE), utterance.samples.len());
+        let mut segments = self.stream.sentences(pipeline, window);
+        if segments.is_empty() {
+            segments.push(Segment::from_text(window.start(), window.end(), ""));
+        }
+        let (rate, length) = (f64::from(SAMPLE_RATE), window.samples.len());
         let cut = |pair: &[Segment]| {
-            ((pair[0].end.midpoint(pair[1].start) - utterance.start()) * rate) as usize
+            ((pair[0].end.midpoint(pair[1].start) - window.start()) * rate) as usize
         };
         let ends = Vec::from_iter(segments.windows(2).map(cut).chain([length]));
-        let mut first = 0;
+        let (excerpts, mut first) = (rehearing::excerpts(window), 0);
         let passage = |(segment, end): (Segment, usize)| {
             let own = first..end.clamp(first, length);
-            let audio_start = self.start + utterance.start() + first as f64 / rate;
             first = own.end;
-            // Judging it finds the faults, such as clipping, that would make it unfit to learn from.
-            let clip = Clip::from_channels(&[&utterance.samples[own.clone()]], SAMPLE_RATE)
-                .unwrap_or_else(|_| Clip {
-                    samples: utterance.samples[own].into(),
-                    warnings: Vec::new(),
-                });
-            Passage { segment: segment.delayed(self.start), audio: sound::keep(clip), audio_start }
+            self.passage(segment, (window, &excerpts), own)
         };
         segments.into_iter().zip(ends).map(passage).collect()
     }
-}
 
-/// The text of each passage, when they are heard as one recording. That is how the joint family
-/// heard them with the profile, and one at a time it would do worse and flatter the profile.
-pub fn texts_in_context(pipeline: &mut Pipeline, passages: &[Vec<f32>]) -> Vec<String> {
-    let segments = pipeline.transcribe_all(&passages.concat());
-    let (mut words, mut end) = (segments.iter().flat_map(|segment| &segment.words).peekable(), 0.0);
-    let text = |passage: &Vec<f32>| {
-        end += passage.len() as f64 / f64::from(SAMPLE_RATE);
-        let own = std::iter::from_fn(|| words.next_if(|word| word.start.midpoint(word.end) < end));
-        Vec::from_iter(own.map(|word| word.text.as_str())).join(" ")
-    };
-    passages.iter().map(text).collect()
+    fn passage(
+        &self,
+        segment: Segment,
+        (window, excerpts): (&Utterance, &[Excerpt]),
+        own: Range<usize>,
+    ) -> Passage {
+        let (samples, start) = (&window.samples[own.clone()], self.provenance.source_start);
+        // Judging it finds the faults, such as clipping, that would make it unfit to learn from.
+        let clip = Clip::from_channels(&[samples], SAMPLE_RATE)
+            .unwrap_or_else(|_| Clip { samples: samples.into(), warnings: Vec::new() });
+        let scale = sound::scale(&clip.samples);
+        let within = |at: usize| at.clamp(own.start, own.end) - own.start;
+        let excerpts = excerpts.iter().map(|Excerpt { samples, gain }| Excerpt {
+            samples: within(samples.start)..within(samples.end),
+            gain: gain / scale,
+        });
+        let provenance = Provenance {
+            window_start: start + window.start(),
+            excerpts: excerpts.filter(|excerpt| !excerpt.samples.is_empty()).collect(),
+            ..self.provenance.clone()
+        };
+        Passage {
+            segment: segment.delayed(start),
+            audio: sound::keep(clip),
+            audio_start: provenance.window_start + own.start as f64 / f64::from(SAMPLE_RATE),
+            provenance: Some(provenance),
+        }
+    }
 }

@@ -36,6 +36,11 @@ impl Hearing {
         &self.words
     }
 
+    pub fn free_searches(&mut self) {
+        self.speaker.iter_mut().for_each(|(_, speaker)| speaker.free_searches());
+        self.stranger = None;
+    }
+
     fn key(&self, lab: &Lab, family: &Family) -> u64 {
         let takes = Vec::from_iter(lab.takes.iter().map(|(id, take)| (id, take.text_key)));
         digest((family.name, takes, self.words_key))
@@ -79,18 +84,16 @@ impl Hearing {
         pipeline(speaker, lab, vocabulary)
     }
 
-    /// The pipeline that knows none of the visitor's words and habits.
-    pub fn plain<'a>(
+    /// The family's pipeline that knows nothing of the visitor.
+    pub fn stock<'a>(
         &'a mut self,
         lab: &'a Lab,
         family: &'static Family,
-        voice: Arc<dyn Voice>,
         vocabulary: &Vocabulary,
     ) -> Result<Pipeline<'a>> {
         let current = self.stranger.take().filter(|known| known.family().name == family.name);
         let new = || Speaker::unadapted(&lab.recogniser, family, &OwnWords::default());
         let stranger = self.stranger.insert(current.map_or_else(new, Ok)?);
-        stranger.set_voice(voice);
         pipeline(stranger, lab, vocabulary)
     }
 }

@@ -1,22 +1,19 @@
 //! Makes voices, tries them on takes, and remembers what came out.
 
 use crate::recipe::Recipe;
+use crate::searches::Searches;
 use crate::{catalogue, problem, running_text};
 use attune_core::Result;
-use attune_core::adapt::{Example, FAMILIES};
+use attune_core::adapt::Example;
 use attune_core::enrol::{Heard, folds::Texts};
 use attune_core::features::Cepstra;
 use attune_core::model::{SILENCE, Voice};
-use attune_core::recogniser::{Idiolect, Listener, Pipeline, Recogniser, Vocabulary};
+use attune_core::recogniser::{Pipeline, Recogniser};
 use attune_core::score::comparable;
-use attune_core::search::DecodeOptions;
 use attune_messages::{Adaptation, Problem, Row, TakeId};
 use std::collections::{BTreeMap, HashMap};
 use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher, Hash};
 use std::sync::Arc;
-
-/// The most active states per frame in the quick comparison's search.
-const NARROW_SEARCH: usize = 500;
 
 /// A hash that is the same in every run of one release.
 pub fn digest(value: impl Hash) -> u64 {
@@ -82,8 +79,7 @@ pub struct Outcome {
 
 pub struct Lab {
     pub recogniser: Recogniser,
-    pub listener: Listener,
-    narrow_listener: Option<Listener>,
+    pub searches: Searches,
     pub takes: BTreeMap<TakeId, Take>,
     /// Rows of the table from before a reload.
     pub recalled: Vec<Row>,
@@ -91,24 +87,22 @@ pub struct Lab {
     voices: Vec<(Recipe, Arc<dyn Voice>)>,
 }
 
-/// The small model's search for anyone's free speech.
-fn free_listener(recogniser: &Recogniser, max_active: Option<usize>) -> Result<Listener> {
-    let usual = FAMILIES[0].decode_options(recogniser.parts());
-    let options = DecodeOptions { max_active: max_active.unwrap_or(usual.max_active), ..usual };
-    Listener::new(recogniser, FAMILIES[0], &Vocabulary::Free, options, &Idiolect::default())
-}
-
 impl Lab {
-    pub fn new(recogniser: Recogniser) -> Result<Self> {
-        Ok(Self {
-            listener: free_listener(&recogniser, None)?,
+    pub fn new(recogniser: Recogniser) -> Self {
+        Self {
             recogniser,
-            narrow_listener: None,
+            searches: Searches::default(),
             takes: BTreeMap::new(),
             recalled: Vec::new(),
             outcomes: HashMap::new(),
             voices: Vec::new(),
-        })
+        }
+    }
+
+    /// Leaves the memory of the small model's searches to a large model.
+    pub fn free_searches(&mut self) {
+        self.searches = Searches::default();
+        self.recogniser.free_language_model();
     }
 
     pub fn ids(&self) -> Vec<TakeId> {
@@ -149,13 +143,7 @@ impl Lab {
             }
             Task::Recognise(id) => {
                 let Example { transcript, clip, .. } = &self.takes[&id].sentence;
-                let listener = match (recipe.is_narrow(), &mut self.narrow_listener) {
-                    (false, _) => &mut self.listener,
-                    (true, Some(listener)) => listener,
-                    (true, absent) => {
-                        absent.insert(free_listener(&self.recogniser, Some(NARROW_SEARCH))?)
-                    }
-                };
+                let listener = self.searches.get(&self.recogniser, recipe.is_narrow())?;
                 let words =
                     Pipeline::new(&self.recogniser, listener, &*voice).recognise(clip).words;
                 let heard = Heard::new(&transcript.words, words);
@@ -216,8 +204,8 @@ impl Lab {
         };
         let voice = self.voice(&Recipe::unadapted(family))?;
         let take = self.takes.get_mut(id).expect("recipes name present takes");
-        let pass =
-            Pipeline::new(&self.recogniser, &mut self.listener, &*voice).label(&take.sentence.clip);
+        let listener = self.searches.usual(&self.recogniser)?;
+        let pass = Pipeline::new(&self.recogniser, listener, &*voice).label(&take.sentence.clip);
         take.first_passes.insert(family, pass.ok());
         Ok(true)
     }

@@ -9,9 +9,18 @@ const FULL_SCALE: f32 = 32_768.0;
 /// Takes are scaled to this peak, so that a quiet one loses nothing to 16 bits and can be heard.
 const PEAK: f32 = 0.8;
 
+pub fn peak(samples: &[f32]) -> f32 {
+    samples.iter().fold(f32::MIN_POSITIVE, |peak, sample| sample.abs().max(peak))
+}
+
+/// The factor by which [`keep`] scales these samples.
+pub fn scale(samples: &[f32]) -> f32 {
+    PEAK / peak(samples)
+}
+
 pub fn keep(mut clip: Clip) -> Audio {
-    let peak = clip.samples.iter().fold(f32::MIN_POSITIVE, |peak, sample| sample.abs().max(peak));
-    clip.samples.iter_mut().for_each(|sample| *sample *= PEAK / peak);
+    let scale = scale(&clip.samples);
+    clip.samples.iter_mut().for_each(|sample| *sample *= scale);
     Audio {
         wav: clip.to_wav().into(),
         unfit: clip.check_fit_to_adapt_on().err().map(problem),

@@ -1,9 +1,9 @@
 //! The page's two workers. They are separate programs, so the audio codecs are downloaded only by
 //! visitors who open a file, and a file that crashes a codec cannot take the engine with it.
 
-use attune_messages::{Event, Request, Ticket};
+use attune_messages::{Event, Problem, Request, Ticket};
 use attune_session::{Decoder, Session};
-use js_sys::{Array, Function, Uint8Array};
+use js_sys::{Array, ArrayBuffer, Function, Reflect, Uint8Array};
 use std::cell::{Cell, RefCell};
 use std::io::{self, BufReader, Read, Seek, SeekFrom};
 use wasm_bindgen::prelude::*;
@@ -24,10 +24,29 @@ thread_local! {
 /// Recognises, adapts and measures.
 pub fn run_engine() {
     NEXT_STEP.with(|channel| channel.port1().set_onmessage(Some(&listener(|_| step()))));
-    serve(|ticket, request, _| {
-        SESSION.with_borrow_mut(|session| session.handle(ticket, request)).iter().for_each(send);
+    serve(|ticket, request, file| {
+        let events = match with_attachment(request, file) {
+            Ok(request) => SESSION.with_borrow_mut(|session| session.handle(ticket, request)),
+            Err(problem) => vec![Event::Reply(ticket, Err(problem))],
+        };
+        events.iter().for_each(send);
         schedule_step();
     });
+}
+
+/// Reads an attached part in pieces, so that the worker holds it only once.
+fn with_attachment(request: Request, file: JsValue) -> Result<Request, Problem> {
+    let Request::AddAttachedPart(name) = request else { return Ok(request) };
+    let file: Option<Blob> = file.dyn_into().ok();
+    let mut bytes = vec![0; file.as_ref().map_or(0.0, Blob::size) as usize];
+    FILE.set(file);
+    let mut file = AttachedFile::default();
+    let read = bytes.chunks_mut(FILE_BUFFER_BYTES).try_for_each(|piece| file.read_exact(piece));
+    FILE.set(None);
+    read.map_err(|_| {
+        format!("The browser had no room for {name}.attune. Free some, and try again.")
+    })?;
+    Ok(Request::AddPart(name, bytes.into()))
 }
 
 /// Decodes audio and text files.
@@ -54,11 +73,18 @@ impl Read for AttachedFile {
         };
         let bytes = FILE.with_borrow(|file| file.as_ref().and_then(read));
         let bytes = bytes.ok_or_else(|| io::Error::other("it is a folder, or has been moved"))?;
-        let bytes = Uint8Array::new(&bytes);
-        bytes.copy_to(&mut out[..bytes.length() as usize]);
-        self.position += u64::from(bytes.length());
-        Ok(bytes.length() as usize)
+        let length = bytes.byte_length();
+        Uint8Array::new(&bytes).copy_to(&mut out[..length as usize]);
+        free(&bytes);
+        self.position += u64::from(length);
+        Ok(length as usize)
     }
+}
+
+/// Frees a buffer at once, where the browser can. A busy worker seldom collects its garbage.
+fn free(buffer: &ArrayBuffer) {
+    let transfer = Reflect::get(buffer, &"transfer".into()).and_then(JsCast::dyn_into::<Function>);
+    let _ = transfer.and_then(|transfer| transfer.call1(buffer, &0.into()));
 }
 
 impl Seek for AttachedFile {

@@ -3,19 +3,44 @@
 use super::App;
 use crate::browser::address;
 use crate::browser::preferences::COMPARISON;
-use crate::state::{Place, Preset};
+use crate::state::{HeavyWork, Place, Preset};
 use attune_messages::{Request, Row, decode, encode};
 
 impl App {
     /// One that is asked for while the model loads starts when it has loaded.
     pub fn run_experiment(&self, preset: &'static Preset) {
-        address::name_section("experiment");
-        self.update(|state| (state.preset, state.section) = (Some(preset), address::section()));
+        self.name_section("experiment");
+        self.update(|state| state.preset = Some(preset));
         self.dismiss(Place::Experiment);
         self.change_plan(|plan| plan.experiment = Some(preset.experiment()));
         self.reveal("experiment-tiles");
         self.sample_is_due.set(true);
         self.catch_up();
+    }
+
+    pub fn close_experiment(&self) {
+        let Some(preset) = self.update(|state| state.preset.take()) else { return };
+        self.name_section(preset.paper);
+        self.change_plan(|plan| plan.experiment = None);
+        self.focus(format!("presets-{}", preset.paper));
+    }
+
+    /// Back may lead to an address with another experiment than the open one.
+    pub(super) fn follow_experiment(&self) {
+        let named = address::preset().and_then(|name| Preset::named(&name));
+        let is_open =
+            |preset: &&Preset| self.state().preset.is_some_and(|it| it.name == preset.name);
+        let Some(preset) = named.filter(|preset| !is_open(preset)) else { return };
+        self.update(|state| {
+            let experiment = address::read_experiment(&state.families, preset.experiment());
+            (state.preset, state.plan.experiment) = (Some(preset), Some(experiment));
+        });
+        self.sample_is_due.set(true);
+    }
+
+    pub fn compare_all(&self, is_wanted: bool) {
+        self.forget_crash(HeavyWork::Comparing);
+        self.change_plan(|plan| plan.compare_all = is_wanted);
     }
 
     pub(super) fn remember_table(&self, rows: &[Row]) {

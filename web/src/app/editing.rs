@@ -1,38 +1,36 @@
-//! What the visitor does with a transcript: play, correct, learn from, compare and take away.
+//! Corrections of a transcript. Every change of a passage's text is a [`Step`], and can be undone.
 
-use super::takes::{NewTake, origin_of};
-use super::{App, reply};
-use crate::browser::{self, files};
-use crate::state::{Line, Place};
-use attune_messages::{Export, Problem, Reply, Request, TranscriptFormat};
-use attune_transcript::Origin;
+use super::App;
+use crate::browser;
+use crate::state::{History, Line, Place, Revision, Step};
+use crate::wording::count;
 use std::rc::Rc;
 
-/// In seconds.
-const SHORTEST_PLAYED: f64 = 0.1;
-
-/// The stock model hears this many seconds of passages together, so that each has its context.
-const REHEARD_AT_ONCE: f64 = 80.0;
+const EDITOR: &str = "correction";
 
 impl App {
-    /// Plays a line, or the stretch of it between two times of the transcript.
-    pub fn play_line(&self, id: u64, stretch: Option<(f64, f64)>) {
-        let Some(line) = self.state().transcript.line(id) else { return };
-        let passage = &line.heard.passage;
-        let within = |time: f64| (time - passage.audio_start).max(0.0) as f32;
-        // A word that a correction squeezed between two others has no time of its own.
-        let margin = |start: f64, end: f64| (SHORTEST_PLAYED - (end - start)).max(0.0) / 2.0;
-        let stretch = stretch.map(|(start, end): (f64, f64)| {
-            (within(start - margin(start, end)), within(end + margin(start, end)))
-        });
-        self.play_sound(Place::Passage(id), id, &passage.audio.wav, stretch, drop);
-    }
-
+    /// Opens the line's editor, with the cursor's word selected if it is in that line.
     pub fn edit_line(&self, id: u64) {
         self.save_draft();
         let Some(line) = self.state().transcript.line(id) else { return };
         self.type_draft(id, line.text().into());
-        self.focus("correction");
+        self.focus(EDITOR);
+        let cursor = self.state().transcript.cursor.filter(|cursor| cursor.line == id);
+        let words = &line.segment.words;
+        if let Some(at) = cursor.map(|cursor| cursor.word).filter(|&at| at < words.len()) {
+            let length = |text: &str| text.encode_utf16().count();
+            let start: usize = words[..at].iter().map(|word| length(&word.text) + 1).sum();
+            let word = words[at].text.trim_end_matches(['.', ',', '?', '!', ';', ':']);
+            let selected = start..start + length(word);
+            self.once_drawn(move || browser::select(EDITOR, selected));
+        }
+    }
+
+    pub fn edit_at_cursor(&self) {
+        let place = self.state().transcript.place().map(|(cursor, _)| cursor);
+        self.stop_playing();
+        self.update(|state| state.transcript.cursor = place);
+        place.inspect(|cursor| self.edit_line(cursor.line));
     }
 
     pub fn type_draft(&self, id: u64, text: String) {
@@ -48,160 +46,117 @@ impl App {
         self.focus(format!("correct-{id}"));
     }
 
-    /// Makes a correction of what is being typed. The profile learns its words in place of those of
-    /// an earlier one, and so does a take that was made of the passage.
+    /// Makes a correction of what is being typed.
     pub(super) fn save_draft(&self) {
         let Some(line) = self.state().transcript.edited() else { return };
-        let (id, edits) = (line.heard.id, &line.edits);
-        let text =
-            Vec::from_iter(edits.draft.iter().flat_map(|it| it.split_whitespace())).join(" ");
+        let (id, draft) = (line.heard.id, line.edits.draft.iter());
+        let text = Vec::from_iter(draft.flat_map(|it| it.split_whitespace())).join(" ");
         if text == line.text() {
             return self.change_edits(id, |edits| edits.draft = None);
         }
-        self.change_words(|words| {
-            let others = words.text.lines().filter(|old| Some(*old) != edits.correction.as_deref());
-            words.text = Vec::from_iter(others.chain([&text[..]])).join("\n").trim().into();
-        });
-        self.corrections.borrow_mut().extend(edits.take.map(|take| (id, take, text.clone())));
-        self.change_edits(id, |edits| (edits.draft, edits.correction) = (None, Some(text)));
-        self.carry_correction();
+        self.update(|state| state.transcript.change(id, |edits, _| edits.draft = None));
+        let revision =
+            Revision { correction: Some(text), is_unchecked: false, ..line.edits.revision.clone() };
+        self.revise(Step { label: "the correction", revisions: vec![(id, revision)] });
     }
 
-    pub(super) fn carry_correction(&self) {
-        if !self.state().is_free() || self.corrections.borrow().is_empty() {
-            return;
-        }
-        let (id, take, text) = self.corrections.borrow_mut().remove(0);
-        self.exclusively(Place::Passage(id), "Correcting the take…", async move |app| {
-            app.leave_sample().await?;
-            let changed = app.change_text(take, Some(text), false).await;
-            changed.map_err(|problem| format!("Its take keeps the earlier text. {problem}"))
-        });
+    /// Goes back to the words that were first heard. Unlike Undo, this works after a reload too.
+    pub fn restore_line(&self, id: u64) {
+        self.update(|state| state.transcript.change(id, |edits, _| edits.draft = None));
+        self.revise(Step { label: "the restoring", revisions: vec![(id, Revision::default())] });
+        self.focus(format!("correct-{id}"));
     }
 
-    pub fn learn_line(&self, id: u64, insists: bool) {
-        let Some(line) = self.state().transcript.line(id) else { return };
-        self.exclusively(Place::Passage(id), "Learning from it…", async move |app| {
-            app.leave_sample().await?;
-            let guess = &line.heard.passage.segment.text;
-            app.take_line(&line, origin_of(line.text(), Some(guess), insists)).await?;
-            app.focus(format!("correct-{id}"));
-            Ok(())
-        });
-    }
-
-    /// The visitor has checked every passage up to this one, so those that they left alone are right.
-    pub fn learn_up_to(&self, id: u64) {
+    pub fn replace_everywhere(&self) {
         self.save_draft();
-        let mut lines = self.state().transcript.lines.clone();
-        lines.truncate(lines.iter().position(|line| line.heard.id == id).map_or(0, |at| at + 1));
-        lines.retain(|line| line.can_teach());
-        self.exclusively(Place::Passage(id), "Learning from them…", async move |app| {
-            app.leave_sample().await?;
-            app.tell(Request::Hold(true));
-            for line in lines {
-                let origin_now = |take| Some((take, app.state().take(take)?.recorded.origin));
-                let outcome = match line.edits.take.and_then(origin_now) {
-                    Some((take, Origin::Guessed)) => app.change_text(take, None, true).await,
-                    Some(_) => Ok(()),
-                    None => app.take_line(&line, Origin::Given).await,
-                };
-                if let Err(problem) = outcome {
-                    app.dismiss(Place::Passage(line.heard.id));
-                    app.notify(Place::Passage(line.heard.id), true, problem);
-                }
-            }
-            app.tell(Request::Hold(false));
-            app.focus(format!("correct-{id}"));
-            Ok(())
-        });
-    }
-
-    async fn take_line(&self, line: &Line, origin: Origin) -> Result<(), Problem> {
-        let audio = line.heard.passage.audio.clone();
-        let take =
-            self.add_take(NewTake { origin, ..NewTake::new(line.text().into(), audio) }).await??;
-        self.change_edits(line.heard.id, |edits| edits.take = Some(take));
-        Ok(())
-    }
-
-    pub fn toggle_unadapted(&self) {
-        self.update(|state| state.shows_unadapted ^= true);
-        self.hear_unadapted();
-    }
-
-    /// Hears each line again without the profile, for as long as that is shown.
-    pub(super) fn hear_unadapted(&self) {
-        if self.is_rehearing.replace(true) {
-            return;
-        }
-        self.spawn(async |app| {
-            let next = || {
-                let state = app.state();
-                let is_due = |line: &&Rc<Line>| line.unadapted.is_none() && line.has_sound();
-                let due =
-                    state.transcript.lines.iter().filter(|_| state.shows_unadapted).filter(is_due);
-                let first = &due.clone().next()?.heard;
-                let is_near = |line: &&Rc<Line>| {
-                    line.heard.vocabulary == first.vocabulary
-                        && line.heard.passage.audio_start - first.passage.audio_start
-                            < REHEARD_AT_ONCE
-                };
-                Some(Vec::from_iter(due.take_while(is_near).map(|line| line.heard.clone())))
-            };
-            while let Some(batch) = next() {
-                let wavs = batch.iter().map(|heard| heard.passage.audio.wav.clone()).collect();
-                let vocabulary = batch[0].vocabulary.clone();
-                let heard = app.ask(Request::HearUnadapted { wavs, vocabulary }).await;
-                match reply!(heard, Reply::Texts(texts) => texts) {
-                    Ok(texts) => app.update(|state| {
-                        for (heard, text) in batch.iter().zip(texts) {
-                            state.transcript.change(heard.id, |line| line.unadapted = Some(text));
-                        }
-                    }),
-                    Err(problem) => {
-                        app.update(|state| state.shows_unadapted = false);
-                        app.notify(Place::Transcript, true, problem);
-                    }
-                }
-            }
-            app.is_rehearing.set(false);
-        });
-    }
-
-    pub fn copy_transcript(&self) {
-        self.save_draft();
-        let texts =
-            Vec::from_iter(self.state().transcript.segments().into_iter().map(|it| it.text));
-        self.spawn(async move |app| {
-            let refusal = "The browser would not copy it. Download it as text instead.";
-            let is_copied = browser::copy(&texts.join(" ")).await;
-            app.taken_away(is_copied.then_some("Copied.").ok_or(refusal.into()));
-        });
-    }
-
-    pub fn download_transcript(&self, format: TranscriptFormat) {
-        let extension = match format {
-            TranscriptFormat::Text => "txt",
-            TranscriptFormat::Srt => "srt",
-            TranscriptFormat::Vtt => "vtt",
+        let (replacement, mut places) = (self.state().transcript.replacement.clone(), 0);
+        let replaced = |line: &Rc<Line>| {
+            let (text, count @ 1..) = replacement.apply(line.text()) else { return None };
+            places += count;
+            let (correction, is_unchecked) = (Some(text), !line.is_checked());
+            Some((
+                line.heard.id,
+                Revision { correction, is_unchecked, ..line.edits.revision.clone() },
+            ))
         };
-        self.save_draft();
-        let transcript = &self.state().transcript;
-        let stem = transcript.heading.file.as_deref().map_or("Dictation", files::stem);
-        let (name, segments) = (format!("{stem}.{extension}"), transcript.segments());
-        self.spawn(async move |app| {
-            let made = app.ask(Request::Export(Export::Transcript(format, segments))).await;
-            let saved = reply!(made, Reply::File(file, _) => file)
-                .and_then(|file| files::save(&name, &file));
-            app.taken_away(saved.map(|()| "Downloaded."));
-        });
+        let revisions = self.state().transcript.lines.iter().filter_map(replaced).collect();
+        self.revise(Step { label: "the replacement", revisions });
+        self.update(|state| state.transcript.replacement = Default::default());
+        let note =
+            format!("Replaced “{}” in {}.", replacement.wrong.trim(), count(places, "place"));
+        self.notify(Place::Transcript, false, note);
     }
 
-    fn taken_away(&self, outcome: Result<&str, Problem>) {
+    /// Takes a new step, which ends the chance to redo others.
+    pub(super) fn revise(&self, step: Step) {
+        if !step.revisions.is_empty() {
+            let reverse = self.apply(step);
+            self.history(|history| {
+                history.undo.push(reverse);
+                history.redo.clear();
+            });
+        }
+    }
+
+    pub fn undo(&self) {
+        self.save_draft();
+        let Some(step) = self.history(|history| history.undo.pop()) else { return };
+        let reverse = self.retrace(step);
+        self.history(|history| history.redo.push(reverse));
+    }
+
+    pub fn redo(&self) {
+        self.save_draft();
+        let Some(step) = self.history(|history| history.redo.pop()) else { return };
+        let reverse = self.retrace(step);
+        self.history(|history| history.undo.push(reverse));
+    }
+
+    fn history<T>(&self, change: impl FnOnce(&mut History) -> T) -> T {
+        self.update(|state| change(&mut state.transcript.history))
+    }
+
+    /// As [`App::apply`], and shows the visitor where that has changed the text.
+    fn retrace(&self, step: Step) -> Step {
+        step.revisions.first().inspect(|(id, _)| self.reveal(format!("passage-{id}")));
+        self.apply(step)
+    }
+
+    /// Returns the step that reverses this one. The profile's words follow the corrections, and so
+    /// does a take that was made of a passage.
+    fn apply(&self, Step { label, revisions }: Step) -> Step {
         self.dismiss(Place::Transcript);
-        let has_failed = outcome.is_err();
-        self.update(|state| state.transcript.is_unsaved &= has_failed);
-        self.notify(Place::Transcript, has_failed, outcome.map_or_else(|why| why, String::from));
+        let (mut old, mut new) = (Vec::new(), Vec::new());
+        for (id, revision) in revisions {
+            old.extend(self.state().transcript.line(id));
+            self.update(|state| state.transcript.change(id, |edits, _| edits.revision = revision));
+            new.extend(self.state().transcript.line(id));
+        }
+        self.store_edits(&Vec::from_iter(new.iter().map(|line| line.heard.id)));
+        let [dropped, added] =
+            [&old, &new].map(|lines| Vec::from_iter(lines.iter().filter_map(|it| it.correction())));
+        self.exchange_corrections(&dropped, &added);
+        for line in new.iter().filter(|line| line.can_teach()) {
+            let correction = line.edits.take.map(|take| (line.heard.id, take, line.text().into()));
+            self.corrections.borrow_mut().extend(correction);
+        }
+        self.carry_correction();
+        let revisions = old.iter().map(|line| (line.heard.id, line.edits.revision.clone()));
+        Step { label, revisions: revisions.collect() }
+    }
+
+    /// Takes some lines out of the profile's own text, and adds others.
+    pub(super) fn exchange_corrections(&self, dropped: &[&str], added: &[&str]) {
+        if dropped.is_empty() && added.is_empty() {
+            return;
+        }
+        self.change_words(|words| {
+            let mut lines = Vec::from_iter(words.text.lines());
+            for old in dropped.iter().filter(|old| !old.is_empty()) {
+                lines.iter().rposition(|line| line == old).map(|at| lines.remove(at));
+            }
+            lines.extend(added.iter().filter(|new| !new.is_empty()));
+            words.text = lines.join("\n").trim().into();
+        });
     }
 }

@@ -3,36 +3,42 @@
 use super::{App, large_models, reply};
 use crate::browser::worker::Worker;
 use crate::browser::{address, files, network, offline, preferences, store};
-use crate::state::{Place, Preset, Site, Status, View};
+use crate::state::{HeavyWork, Place, Preset, ProfileId, Site, Status, View};
 use attune_messages::{Bytes, Comparison, Event, JOINT, Plan, Problem, Reply, Report, Request};
 use futures_channel::oneshot;
 use serde::de::DeserializeOwned;
-use web_sys::File;
+use std::rc::Rc;
+use web_sys::{Blob, File};
 
 /// The model parts that every recognition needs.
-pub(super) const FIRST_PARTS: [&str; 3] = ["acoustic", "language", "spelling"];
+const FIRST_PARTS: [&str; 3] = ["acoustic", "language", "spelling"];
 const MOST_RESTARTS: u32 = 2;
+
+fn remembered_profile() -> Option<ProfileId> {
+    preferences::PROFILE.get()?.parse().ok()
+}
 
 impl App {
     pub fn start(&self) {
         self.listen_to_other_tabs();
         self.spawn(async |app| {
             app.update(|state| {
-                state.phrases = preferences::PHRASES.get().unwrap_or_default();
                 state.style = super::style::remembered();
                 state.microphone = preferences::MICROPHONE.get();
                 state.large.chosen = large_models::remembered_choice();
-                let prompts = preferences::PROMPTS.get().unwrap_or_default();
-                state.own_prompts = prompts.lines().map(String::from).collect();
                 state.chosen_sample = address::sample();
                 state.preset = address::preset().and_then(|name| Preset::named(&name));
             });
+            app.recall_settings(remembered_profile().unwrap_or_default());
+            app.recall_crash();
             app.sample_is_due.set(true);
             address::forget_scrolling();
             app.follow_address();
             offline::switch_release().await;
+            app.keep_offline(None);
             app.boot().await;
             app.report_lost_files();
+            app.report_unheard_file();
             app.list_microphones().await;
             let is_persistent = store::is_persistent(false).await;
             app.update(|state| state.is_persistent = is_persistent);
@@ -59,11 +65,12 @@ impl App {
     }
 
     /// Starts a new engine, and gives it the model, the plan and the takes.
-    async fn boot(&self) {
+    pub(super) async fn boot(&self) {
         self.update(|state| state.status = Status::Loading);
         let booted = async {
             let app = self.clone();
-            self.engine.replace(Some(Worker::start("engine", move |event| app.hear(event))?));
+            let engine = Rc::new(Worker::start("engine", move |event| app.hear(event))?);
+            self.engine.replace(Some(engine)).inspect(|earlier| earlier.stop());
             let site: Site = network::json("site.json").await?;
             self.update(|state| state.site = site);
             self.spawn(async |app| {
@@ -76,7 +83,7 @@ impl App {
             let own = self.own_model.borrow().clone();
             let parts = match own {
                 Some(parts) => parts,
-                None => self.first_parts().await?,
+                None => self.first_parts(true).await?,
             };
             self.load(parts).await
         };
@@ -97,15 +104,25 @@ impl App {
         network::json(name).await.ok()
     }
 
-    async fn first_parts(&self) -> Result<Vec<(String, Bytes)>, Problem> {
+    pub(super) async fn first_parts(
+        &self,
+        is_shown: bool,
+    ) -> Result<Vec<(String, Bytes)>, Problem> {
         let downloads = FIRST_PARTS.map(|name| {
             let (sender, receiver) = oneshot::channel();
-            self.spawn(async move |app| drop(sender.send(app.download_part(name).await)));
+            self.spawn(async move |app| {
+                let file = match is_shown {
+                    true => app.download_part(name).await,
+                    false => app.download_with(name, &drop).await,
+                };
+                drop(sender.send(file));
+            });
             (name, receiver)
         });
         let mut parts = Vec::new();
         for (name, download) in downloads {
-            parts.push((name.into(), download.await.map_err(|_| "The download stopped.")??));
+            let file = download.await.map_err(|_| "The download stopped.")??;
+            parts.push((name.into(), files::read(&file).await?));
         }
         Ok(parts)
     }
@@ -122,6 +139,7 @@ impl App {
                 let experiment = state.plan.experiment.take().or(shared);
                 state.plan = Plan { experiment, ..address::read(&families) };
                 state.shows_comparison |= state.plan.compare_all || state.plan.opened.is_some();
+                state.plan.compare_all &= !state.interrupted.contains(&HeavyWork::Comparing);
             }
             (state.families, state.large.offered) = (families, large);
             (state.large.sent, state.large.started) = Default::default();
@@ -130,14 +148,14 @@ impl App {
         self.change_plan(|_| {});
         if is_first {
             self.recall_table();
-            self.open_profile(preferences::PROFILE.get().and_then(|id| id.parse().ok())).await
+            self.open_profile(remembered_profile()).await
         } else {
             let takes = self.state().takes.iter().map(|take| take.recorded.clone()).collect();
             self.replace_takes(takes).await
         }
     }
 
-    async fn download_part(&self, name: &str) -> Result<Bytes, Problem> {
+    async fn download_part(&self, name: &str) -> Result<Blob, Problem> {
         let progress = |bytes| {
             self.update(|state| state.downloads.insert(name.into(), bytes));
         };
@@ -148,15 +166,25 @@ impl App {
         &self,
         name: &str,
         progress: &dyn Fn(usize),
-    ) -> Result<Bytes, Problem> {
+    ) -> Result<Blob, Problem> {
         progress(0);
         let volumes = self.state().site.volumes(name);
         if volumes.is_empty() {
             return Err(format!("This site was built without {name}.attune."));
         }
+        if self.state().is_kept(name) {
+            return network::kept(&volumes).await;
+        }
         let file = network::download(&volumes, progress).await?;
         volumes.into_iter().for_each(|(path, _)| self.keep_offline(Some(path)));
-        Ok(file.into())
+        Ok(file)
+    }
+
+    pub(super) async fn add_part(&self, name: &str, file: &Blob) -> Result<(), Problem> {
+        self.update(|state| state.large.sent.insert(name.into()));
+        let added =
+            self.main_engine()?.ask(Request::AddAttachedPart(name.into()), Some(file)).await;
+        added.map(drop).inspect_err(|_| _ = self.update(|state| state.large.sent.remove(name)))
     }
 
     /// Downloads the parts that the plan needs one at a time, so that the most urgent comes first.
@@ -180,8 +208,7 @@ impl App {
                         "This site was built without {name}.attune. Choose another method."
                     ));
                 }
-                let file = app.download_part(&name).await?;
-                app.ask(Request::AddPart(name.clone(), file)).await
+                app.add_part(&name, &app.download_part(&name).await?).await
             };
             let added = added.await;
             app.update(|state| {
@@ -227,6 +254,8 @@ impl App {
         self.update(|state| {
             change(&mut state.plan);
             state.plan.large = state.large.in_use().map(String::from);
+            state.plan.awaits_large = state.large.is_awaited();
+            state.plan.declines_training |= state.interrupted.contains(&HeavyWork::Learning);
             state.plan.wants_cross_validation &= state.large.chosen.as_deref() == Some(JOINT);
             state.plan.expects_speech = state.view() == View::Using;
             state.report.working = true;
@@ -250,15 +279,18 @@ impl App {
     }
 
     pub(super) async fn ask(&self, request: Request) -> Result<Reply, Problem> {
-        let reply = self.engine.borrow().as_ref().map(|engine| engine.ask(request, None));
-        reply.ok_or("The recogniser is not running. Reload the page.")?.await
+        self.main_engine()?.ask(request, None).await
+    }
+
+    pub(super) fn main_engine(&self) -> Result<Rc<Worker>, Problem> {
+        self.engine.borrow().clone().ok_or("The recogniser is not running. Reload the page.".into())
     }
 
     fn hear(&self, event: Option<Event>) {
         match event {
             Some(Event::Report(report)) => self.show(*report),
             Some(Event::Heard(words)) => self.show_words_so_far(words),
-            Some(Event::Passage(passage)) => self.add_passage(*passage),
+            Some(Event::Passages(passages)) => self.add_passages(passages),
             Some(Event::Learnt(voice)) => self.keep_voice(voice),
             Some(Event::CrossValidated(result)) => self.keep_cross_validation(*result),
             Some(Event::SpeechEnded) => self.finish_recording(),
@@ -292,6 +324,8 @@ impl App {
     }
 
     async fn recover(&self) {
+        let work = self.state().heavy_work();
+        self.interrupt(work);
         self.cancel_recording();
         self.crashes.set(self.crashes.get() + 1);
         if self.state().status != Status::Ready {

@@ -3,7 +3,7 @@
 use super::App;
 use crate::browser::store;
 use crate::browser::wake_lock::WakeLock;
-use crate::state::ProfileId;
+use crate::state::{HeavyWork, ProfileId};
 use attune_messages::{CrossValidated, FineTuning, JOINT, KeptVoice, Request};
 use std::rc::Rc;
 
@@ -13,7 +13,8 @@ impl App {
         let Some(owner) = self.takes_owner.get() else { return };
         // A voice that the engine cannot read is simply learnt again.
         let voice = self.readable(store::voice(owner).await).pop();
-        voice.into_iter().for_each(|voice| self.tell(Request::Voice(voice)));
+        voice.iter().for_each(|voice| self.tell(Request::Voice(voice.clone())));
+        self.voice.replace(voice);
         let release = self.state().site.release.clone();
         let cross_validation = store::cross_validation(owner, &release).await.map(Rc::new);
         self.update(|state| state.cross_validation = cross_validation);
@@ -25,6 +26,7 @@ impl App {
     }
 
     pub(super) fn keep_voice(&self, voice: KeptVoice) {
+        self.voice.replace(Some(voice.clone()));
         let Some(owner) = self.learner() else { return };
         self.spawn(async move |app| app.after_write(store::save_voice(owner, &voice).await));
     }
@@ -42,6 +44,7 @@ impl App {
     }
 
     pub fn want_training(&self, is_wanted: bool) {
+        self.forget_crash(HeavyWork::Learning);
         self.change_plan(|plan| plan.declines_training = !is_wanted);
     }
 

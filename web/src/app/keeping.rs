@@ -58,6 +58,7 @@ impl App {
         if profile.id != self.state().profile.id && !self.state().transcript.lines.is_empty() {
             self.show_transcript(Transcript::default());
         }
+        self.take_up_settings(profile.id);
         self.update(|state| {
             if state.sample.take().is_some() {
                 state.chosen_sample = None;
@@ -184,6 +185,8 @@ impl App {
                 app.update(|state| state.untexted.retain(|file| file.profile != id));
                 app.note_unfinished_files();
                 app.show_transcript(Transcript::default());
+                preferences::PERSONAL.iter().for_each(|setting| setting.of(id).remove());
+                app.recall_settings(id);
                 app.after_write(store::delete_profile(id).await);
                 app.open_profile(None).await
             });
@@ -198,10 +201,10 @@ impl App {
                 preferences::erase();
                 app.takes_owner.take();
                 app.unsaved.take();
+                app.recall_settings(0);
                 app.update(|state| {
-                    (state.store_problem, state.microphone, state.prompt) = (None, None, 0);
-                    state.phrases.clear();
-                    state.own_prompts.clear();
+                    (state.store_problem, state.microphone) = (None, None);
+                    state.interrupted.clear();
                     state.untexted.clear();
                     state.transcript = Transcript::default();
                     state.notices.clear();
@@ -269,6 +272,18 @@ impl App {
             omissions.into_iter().for_each(|line| app.notify(place, false, line));
             Ok(())
         });
+    }
+
+    pub fn export_csv(&self) {
+        let result = self.state().cross_validation.clone();
+        let current = result.as_ref().filter(|result| !self.state().is_outdated(result));
+        let (accurate, is_free) =
+            (current.map(|it| Box::new((**it).clone())), self.state().is_free());
+        self.export(Place::Research, ".csv", |_| Export::Csv(accurate));
+        if is_free && result.is_some() && current.is_none() {
+            let note = "The accurate model's result is left out, since the takes have changed.";
+            self.notify(Place::Research, false, note.into());
+        }
     }
 
     pub fn export_kaldi(&self) {

@@ -2,7 +2,7 @@
 
 use super::App;
 use crate::browser::preferences::LARGE_MODEL;
-use crate::state::{Loading, Place};
+use crate::state::{HeavyWork, Loading, Place, Status};
 use attune_messages::{JOINT, LargeModel, NEURAL, Problem, Request};
 use gloo_timers::future::TimeoutFuture;
 
@@ -49,7 +49,18 @@ impl App {
         LARGE_MODEL.set(family.unwrap_or("off"));
         self.update(|state| state.large.chosen = family.map(String::from));
         self.dismiss(Place::Model);
+        self.forget_crash(HeavyWork::StartingModel);
+        // Only a new engine is rid of a large model's memory.
+        if family.is_none() && !self.state().large.started.is_empty() && self.state().is_free() {
+            self.update(|state| state.status = Status::Loading);
+            return self.spawn(async |app| app.boot().await);
+        }
         self.load_chosen_model();
+    }
+
+    /// Starts the model that was chosen before a crash.
+    pub fn retry_model(&self) {
+        self.choose_model(remembered_choice().as_deref());
     }
 
     pub(super) fn load_chosen_model(&self) {
@@ -57,7 +68,8 @@ impl App {
         let is_due = self.state().large.is_awaited() && self.state().large.loading.is_none();
         let Some(family) = self.state().large.chosen.clone().filter(|_| is_due) else { return };
         let Ok(parts) = self.parts_to_download(&family) else {
-            return self.update(|state| state.large.chosen = None);
+            self.update(|state| state.large.chosen = None);
+            return self.change_plan(|_| {});
         };
         self.update(|state| state.large.loading = Some(Loading::Starting));
         self.spawn(async move |app| {
@@ -86,9 +98,7 @@ impl App {
             if self.loads.get() != load || !is_wanted() {
                 return Ok(());
             }
-            self.update(|state| state.large.sent.insert(name.clone()));
-            let added = self.ask(Request::AddPart(name.clone(), file)).await;
-            added.inspect_err(|_| _ = self.update(|state| state.large.sent.remove(name)))?;
+            self.add_part(name, &file).await?;
             done += size;
         }
         self.update(|state| state.large.loading = Some(Loading::Starting));

@@ -1,22 +1,29 @@
 //! The visitor's actions, grouped by topic.
 
 mod comparing;
+mod crash_guard;
 mod editing;
 mod engine;
+mod extra_engines;
 mod fine_tuning;
 mod keeping;
 mod large_models;
+mod long_files;
 mod moving;
 mod offline;
 mod opening;
+mod personal;
+mod playing;
 mod recording;
+mod rehearing;
 mod samples;
 mod style;
 mod takes;
+mod taking_away;
+mod teaching;
 mod transcribing;
 mod transcripts;
 mod untexted;
-mod whisper_small;
 mod words;
 
 use crate::browser::microphone::Microphone;
@@ -24,7 +31,7 @@ use crate::browser::player::Playback;
 use crate::browser::wake_lock::WakeLock;
 use crate::browser::worker::Worker;
 use crate::state::{Notice, Place, ProfileId, Recorded, State};
-use attune_messages::{Bytes, Problem, TakeId};
+use attune_messages::{Bytes, KeptVoice, Problem, TakeId};
 use gloo_timers::callback::Timeout;
 use std::cell::{Cell, Ref, RefCell};
 use std::rc::Rc;
@@ -41,11 +48,9 @@ pub struct App(Rc<Shared>);
 pub struct Shared {
     state: RefCell<State>,
     redraw: Callback<()>,
-    engine: RefCell<Option<Worker>>,
+    engine: RefCell<Option<Rc<Worker>>>,
     /// The worker that decodes files. It runs only while files are being opened.
-    decoder: RefCell<Option<Worker>>,
-    /// The engine with Whisper small. It runs only while it transcribes a file.
-    file_engine: RefCell<Option<Worker>>,
+    decoder: RefCell<Option<Rc<Worker>>>,
     /// Crashes since the engine last finished its work.
     crashes: Cell<u32>,
     /// Counts the times that an engine has been given a model.
@@ -57,6 +62,13 @@ pub struct Shared {
     playback: RefCell<Option<Playback>>,
     /// The stored profile whose takes the engine has, and to which what it learns belongs.
     takes_owner: Cell<Option<ProfileId>>,
+    /// The joint family's voice as the engine has it, for any other engine that is started.
+    voice: RefCell<Option<KeptVoice>>,
+    /// The profile whose phrases and prompts are on show.
+    settings_owner: Cell<ProfileId>,
+    /// The heavy work that this page last noted in the browser.
+    noted_work: RefCell<String>,
+    is_leaving: Cell<bool>,
     /// Held while the engine is training.
     awake: RefCell<Option<WakeLock>>,
     /// Takes that the store had no room for.
@@ -66,14 +78,15 @@ pub struct Shared {
     store_is_stale: Cell<bool>,
     /// Whether passages are being heard again without the profile.
     is_rehearing: Cell<bool>,
+    /// The last line that was, since the engine has its text as the context of the next.
+    last_reheard: Cell<Option<u64>>,
     /// Whether the takes on show may not be those of the chosen sample or experiment.
     sample_is_due: Cell<bool>,
     /// Corrections of passages that have yet to reach their takes, each with its passage's id.
     corrections: RefCell<Vec<(u64, TakeId, String)>>,
     /// Sends the phrases to a dictation under way, once the typing pauses.
     phrases_timer: RefCell<Option<Timeout>>,
-    /// The section that is held at the top of the window, and where its top was last put.
-    pinned: RefCell<Option<(String, Option<f64>)>>,
+    pinned: RefCell<Option<moving::Pin>>,
     /// Actions that need the next drawing of the page, such as moving the focus.
     after_drawing: RefCell<Vec<Box<dyn FnOnce()>>>,
 }
@@ -133,7 +146,6 @@ impl App {
 
     fn release(&self, place: Place, outcome: Result<(), Problem>) {
         self.decoder.take();
-        self.file_engine.take();
         self.update(|state| state.busy = None);
         if let Err(problem) = outcome {
             self.notify(place, true, problem);

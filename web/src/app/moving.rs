@@ -6,6 +6,24 @@ use crate::state::{Status, View};
 
 /// Rounding may move a section by this many pixels.
 const DRIFT: f64 = 2.0;
+/// The elements that an address can name, but for an experiment, which lies within one of them.
+const SECTIONS: &str = "section[id], article[id]";
+
+/// The section that is held at the top of the window while the page fills.
+pub(super) struct Pin {
+    section: String,
+    /// The page's scroll position and height when the section was last put there.
+    placed: Option<(f64, i32)>,
+}
+
+impl Pin {
+    /// An address of the comparison leads to its open row.
+    fn place(&mut self) {
+        let row = browser::element("opened-method").filter(|_| self.section == "compare");
+        row.or_else(|| browser::element(&self.section)).inspect(|it| it.scroll_into_view());
+        self.placed = Some(browser::scroll_position());
+    }
+}
 
 impl App {
     /// Shows the view that holds the section which the address names.
@@ -21,7 +39,9 @@ impl App {
             state.section.clone_from(&section);
         });
         if self.state().status == Status::Ready {
+            self.follow_experiment();
             self.change_plan(|_| {});
+            self.catch_up();
         }
         if View::holding(&section) == View::Keeping {
             self.keep_offline(None);
@@ -30,7 +50,7 @@ impl App {
             self.unpin();
             self.once_drawn(|| browser::window().scroll_to_with_x_and_y(0.0, 0.0));
         } else {
-            self.pinned.replace(Some((section, None)));
+            self.pinned.replace(Some(Pin { section, placed: None }));
         }
     }
 
@@ -43,11 +63,37 @@ impl App {
         self.pinned.borrow().is_some()
     }
 
-    /// Dragging the scroll bar gives no other sign than that the pinned section has moved.
+    /// Dragging the scroll bar gives no other sign than that the page has moved. The page also moves
+    /// when its height changes, which is none of the visitor's doing.
     pub fn has_scrolled(&self) {
-        self.pinned.borrow_mut().take_if(|(section, placed)| {
-            placed.zip(browser::top_of(section)).is_some_and(|(was, is)| (was - is).abs() > DRIFT)
+        let (position, height) = browser::scroll_position();
+        self.pinned.borrow_mut().take_if(|pin| match pin.placed {
+            Some((was, same)) if same == height => (was - position).abs() > DRIFT,
+            _ => {
+                pin.place();
+                false
+            }
         });
+        // A link that has just been followed changes the address before it changes the view.
+        if !self.is_pinned() && address::section() == self.state().section {
+            self.name_section_in_sight();
+        }
+    }
+
+    fn name_section_in_sight(&self) {
+        let experiment = browser::is_in_sight("experiment").then(|| "experiment".into());
+        let Some(section) = experiment.or_else(|| browser::uppermost(SECTIONS)) else { return };
+        let named = self.state().section.clone();
+        let is_named = section == named || (named.is_empty() && View::starts_with(&section));
+        if !is_named && View::holding(&section) == View::holding(&named) {
+            self.name_section(&section);
+        }
+    }
+
+    /// Names a section of the present view in the address, without scrolling to it.
+    pub(super) fn name_section(&self, section: &str) {
+        address::name_section(section);
+        self.update(|state| state.section = section.into());
     }
 
     pub(super) fn reveal(&self, id: impl Into<String>) {
@@ -61,17 +107,15 @@ impl App {
         self.once_drawn(move || browser::focus(&id));
     }
 
-    fn once_drawn(&self, act: impl FnOnce() + 'static) {
+    pub(super) fn once_drawn(&self, act: impl FnOnce() + 'static) {
         self.after_drawing.borrow_mut().push(Box::new(act));
         self.redraw.emit(());
     }
 
     /// What lies above the address's section grows as results come, so it is scrolled to each time.
     pub fn has_been_drawn(&self) {
-        if let Some((section, placed)) = &mut *self.pinned.borrow_mut() {
-            browser::element(section).inspect(|element| element.scroll_into_view());
-            *placed = browser::top_of(section);
-        }
+        self.note_heavy_work();
+        self.pinned.borrow_mut().iter_mut().for_each(Pin::place);
         self.after_drawing.take().into_iter().for_each(|act| act());
     }
 

@@ -6,6 +6,7 @@ use crate::browser::offline;
 use crate::browser::worker::Worker;
 use crate::state::Place;
 use attune_messages::{Audio, MAX_TAKES, Problem, Reply, Request};
+use std::rc::Rc;
 use web_sys::{Blob, File};
 
 /// Other files of a Kaldi data directory, which are neither audio nor text to read.
@@ -14,31 +15,39 @@ const KALDI_TABLES: [&str; 4] = ["wav.scp", "utt2spk", "spk2utt", "spk2gender"];
 const NO_DECODER: &str = "The part of Attune that reads files could not be downloaded. Check your \
                           connection and try again.";
 
+pub(super) async fn new_decoder() -> Result<Worker, Problem> {
+    let _awake = offline::keep_awake();
+    let decoder = Worker::start("decoder", drop)?;
+    // Any answer, even a refusal, shows that it runs.
+    let _ = decoder.ask(Request::Finish, None).await;
+    if decoder.has_stopped() { Err(NO_DECODER.into()) } else { Ok(decoder) }
+}
+
+pub(super) async fn decode_with(
+    decoder: &Worker,
+    request: Request,
+    file: &Blob,
+) -> Result<Reply, Problem> {
+    let reply = decoder.ask(request, Some(file)).await;
+    if decoder.has_stopped() {
+        return Err("The file is too damaged to read. Export it again.".into());
+    }
+    reply
+}
+
 impl App {
     /// Called before a batch of files, so that a failed download is reported only once.
-    pub(super) async fn start_decoder(&self) -> Result<(), Problem> {
-        if self.decoder.borrow().as_ref().is_some_and(|decoder| !decoder.has_stopped()) {
-            return Ok(());
-        }
-        let _awake = offline::keep_awake();
-        let decoder = Worker::start("decoder", drop)?;
-        // Any answer, even a refusal, shows that it runs.
-        let _ = decoder.ask(Request::Finish, None).await;
-        if decoder.has_stopped() {
-            return Err(NO_DECODER.into());
-        }
-        self.decoder.replace(Some(decoder));
-        Ok(())
+    pub(super) async fn start_decoder(&self) -> Result<Rc<Worker>, Problem> {
+        let decoder = match self.decoder.take().filter(|decoder| !decoder.has_stopped()) {
+            Some(running) => running,
+            None => Rc::new(new_decoder().await?),
+        };
+        self.decoder.replace(Some(decoder.clone()));
+        Ok(decoder)
     }
 
-    pub(super) async fn decode(&self, request: Request, file: &Blob) -> Result<Reply, Problem> {
-        self.start_decoder().await?;
-        let reply = self.decoder.borrow().as_ref().map(|decoder| decoder.ask(request, Some(file)));
-        let reply = reply.ok_or(NO_DECODER)?.await;
-        if self.decoder.borrow().as_ref().is_some_and(Worker::has_stopped) {
-            return Err("The file is too damaged to read. Export it again.".into());
-        }
-        reply
+    async fn decode(&self, request: Request, file: &Blob) -> Result<Reply, Problem> {
+        decode_with(&*self.start_decoder().await?, request, file).await
     }
 
     pub(super) async fn decode_audio(&self, file: &Blob) -> Result<Audio, Problem> {

@@ -33,11 +33,6 @@ impl App {
         let attempt = self.attempt.get();
         self.update(|state| {
             state.notices.remove(&place);
-            // Reading again supersedes the last attempt, if that still waits for its text.
-            let reader = (place == Place::Reading).then_some(state.profile.id);
-            state
-                .untexted
-                .retain(|waiting| waiting.name.is_some() || Some(waiting.profile) != reader);
             state.recording =
                 Some(Recording { place, phase: Phase::Opening, heard: String::new() });
         });
@@ -71,7 +66,7 @@ impl App {
         }
         let rate = microphone.rate();
         let request = if place == Place::Using {
-            self.begin_source(None, rate)
+            self.begin_dictation(rate).ok_or(super::UNEXPECTED)?
         } else {
             Request::Listen { rate }
         };
@@ -144,7 +139,7 @@ impl App {
         self.spawn(async move |app| {
             let used = async {
                 if place == Place::Using {
-                    return app.finish_transcript().await;
+                    return app.finish_dictation().await;
                 }
                 let audio = reply!(app.ask(Request::Finish).await, Reply::Audio(audio) => audio)?;
                 let (text, replaces) = (app.state().prompt_text(), app.state().redo);

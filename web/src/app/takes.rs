@@ -2,7 +2,7 @@
 
 use super::{App, reply};
 use crate::browser::{self, player, preferences};
-use crate::state::{Place, Recorded, Take, prompts};
+use crate::state::{Place, Recorded, Removed, Take, prompts};
 use attune_messages::{Audio, Bytes, Problem, Reply, Report, Request, Sound, TakeId};
 use attune_transcript::{Origin, has_same_words, speech_in};
 use std::rc::Rc;
@@ -37,14 +37,26 @@ impl App {
         unfit.map_or(Ok(()), Err)?;
         let text = speech_in(&text).map_err(|error| error.to_string())?;
         let cut = self.ask(Request::Cut { wav: wav.clone(), text: text.clone() }).await?;
-        if let Reply::Windows(windows, note) = cut {
+        let replaced = replaces.and_then(|old| self.recorded(old));
+        let added = if let Reply::Windows(windows, note) = cut {
             let origin = if origin == Origin::Guessed { origin } else { Origin::Confirmed };
             let warnings = warnings.into_iter().chain(note).collect();
-            return self.add_windows(windows, warnings, origin, replaces).await.map(Ok);
-        }
-        let id = browser::fresh_id();
-        let recorded = Recorded { id, text, sound: Sound::Wav(wav), warnings, origin };
-        Ok(self.keep_take(Rc::new(recorded), replaces).await?.map(|()| id))
+            Ok(self.add_windows(windows, warnings, origin, replaces).await?)
+        } else {
+            let id = browser::fresh_id();
+            let recorded = Recorded { id, text, sound: Sound::Wav(wav), warnings, origin };
+            self.keep_take(Rc::new(recorded), replaces).await?.map(|()| id)
+        };
+        Ok(added.inspect(|&id| self.allow_undo(replaced, Some(id))))
+    }
+
+    fn recorded(&self, id: TakeId) -> Option<Rc<Recorded>> {
+        self.state().take(id).map(|take| take.recorded.clone())
+    }
+
+    fn allow_undo(&self, recorded: Option<Rc<Recorded>>, successor: Option<TakeId>) {
+        let removed = recorded.map(|recorded| Removed { recorded, successor });
+        self.update(|state| state.removed.extend(removed));
     }
 
     /// Makes a take of each part of a long recording. The first shows the warnings about them all.
@@ -81,7 +93,9 @@ impl App {
 
     pub fn save_take_text(&self, id: TakeId, text: String, insists: bool) {
         self.exclusively(Place::Take(id), "Changing the text…", async move |app| {
+            let old = app.recorded(id).filter(|old| old.text != text.trim());
             app.change_text(id, Some(text), insists).await?;
+            app.allow_undo(old, Some(id));
             app.edit_take(None);
             Ok(())
         });
@@ -104,9 +118,7 @@ impl App {
         text: Option<String>,
         insists: bool,
     ) -> Result<(), Problem> {
-        let Some(old) = self.state().take(id).map(|take| take.recorded.clone()) else {
-            return Ok(());
-        };
+        let Some(old) = self.recorded(id) else { return Ok(()) };
         let text = text.as_ref().unwrap_or(&old.text).trim().to_owned();
         let origin = match has_same_words(&old.text, &text) {
             true if !insists => old.origin,
@@ -126,9 +138,6 @@ impl App {
             Err(problem) => return Ok(Err(explained(problem))),
         };
         let is_first_of_own = self.update(|state| {
-            let replaced =
-                replaces.filter(|&old| old != recorded.id).and_then(|old| state.take(old));
-            state.deleted = replaced.map(|take| take.recorded.clone());
             state.takes.retain(|take| Some(take.recorded.id) != replaces);
             state.report.working = true;
             let heard_live = state.recording.as_mut().map(|now| std::mem::take(&mut now.heard));
@@ -151,8 +160,7 @@ impl App {
         take: &Recorded,
         replaces: Option<TakeId>,
     ) -> Result<Result<Option<String>, Problem>, Problem> {
-        let Recorded { id, text, origin, sound, .. } = take.clone();
-        match self.ask(Request::Add { id, text, origin, sound, replaces }).await? {
+        match self.ask(take.request(replaces)).await? {
             Reply::Added(note) => Ok(Ok(note)),
             Reply::WrongText(problem) => Ok(Err(problem)),
             _ => Err(super::UNEXPECTED.into()),
@@ -164,7 +172,11 @@ impl App {
         self.stop_playing();
         self.ask(Request::Hold(true)).await?;
         self.ask(Request::RemoveAll).await?;
-        self.takes_owner.set(self.state().sample.is_none().then(|| self.state().profile.id));
+        self.voice.take();
+        let owner = self.state().sample.is_none().then(|| self.state().profile.id);
+        if self.takes_owner.replace(owner) != owner || owner.is_none() {
+            self.update(|state| state.removed.clear());
+        }
         self.update(|state| {
             let pending = |recorded: &Rc<Recorded>| Take {
                 recorded: recorded.clone(),
@@ -174,7 +186,7 @@ impl App {
             state.takes = takes.iter().map(pending).collect();
             (state.cross_validation, state.plan.wants_cross_validation) = (None, false);
             state.report = Report { working: true, ..Report::default() };
-            (state.picture, state.redo, state.deleted, state.edited_take) = Default::default();
+            (state.picture, state.redo, state.edited_take) = Default::default();
         });
         for (index, recorded) in takes.iter().enumerate() {
             let verdict = self.offer(recorded, None).await.flatten();
@@ -192,8 +204,8 @@ impl App {
         self.exclusively(Place::Take(id), "Deleting…", async move |app| {
             app.stop_playing();
             app.ask(Request::Remove(id)).await?;
+            app.allow_undo(app.recorded(id), None);
             app.update(|state| {
-                state.deleted = state.take(id).map(|take| take.recorded.clone());
                 state.takes.retain(|take| take.recorded.id != id);
                 state.report.working = true;
                 (state.redo, state.edited_take) = (None, None);
@@ -205,19 +217,30 @@ impl App {
         });
     }
 
-    pub fn undo_deletion(&self) {
-        let Some(recorded) = self.state().deleted.clone() else { return };
+    /// Brings back the latest take that was removed, in the place of its successor.
+    pub fn undo_removal(&self) {
         self.exclusively(Place::Reading, "Restoring the take…", async move |app| {
-            if let Err(problem) = app.keep_take(recorded.clone(), None).await.flatten() {
-                // The engine refused this take before it was deleted too, so list it as unused.
+            let Some(Removed { recorded, successor }) = app.update(|state| state.removed.pop())
+            else {
+                return Ok(());
+            };
+            let displaced = successor.and_then(|id| app.recorded(id));
+            if let Err(problem) = app.keep_take(recorded.clone(), successor).await.flatten() {
+                // A take that the engine refuses is listed as unused, as it was before.
+                successor.inspect(|&id| app.tell(Request::Remove(id)));
                 let take =
                     Take { recorded: recorded.clone(), verdict: Err(problem), heard_live: None };
                 app.update(|state| {
+                    state.takes.retain(|take| Some(take.recorded.id) != successor);
                     state.takes.push(take);
                     state.takes.sort_by_key(|take| take.recorded.id);
-                    state.deleted = None;
                 });
-                app.save(&[recorded], None).await;
+                app.save(std::slice::from_ref(&recorded), successor).await;
+            }
+            // A recording that this displaces can be brought back in turn, after all the others.
+            if let Some(displaced) = displaced.filter(|it| it.id != recorded.id) {
+                let removed = Removed { recorded: displaced, successor: Some(recorded.id) };
+                app.update(|state| state.removed.insert(0, removed));
             }
             app.focus("takes");
             Ok(())
@@ -237,7 +260,7 @@ impl App {
     /// Offers this text, sentence by sentence, before the page's own prompts.
     pub fn read_own_text(&self, text: String) {
         let own = prompts::split(&text);
-        preferences::PROMPTS.set(&own.join("\n"));
+        self.remember(preferences::PROMPTS, &own.join("\n"));
         self.update(|state| (state.own_prompts, state.prompt) = (own, 0));
         self.redo_take(None);
     }
@@ -262,32 +285,33 @@ impl App {
         if self.state().inspected().is_some_and(|take| take.recorded.id != id) {
             self.inspect(Some(id));
         }
-        let Some(take) = self.state().take(id).map(|take| take.recorded.clone()) else { return };
+        let Some(take) = self.recorded(id) else { return };
         let Some(wav) = take.wav() else { return };
         let at = |seconds: f32| {
             browser::set_style("timeline", "--now", &seconds.to_string());
             browser::keep_in_scroller("playhead", "scroller");
         };
         at(stretch.map_or(0.0, |(start, _)| start));
-        self.play_sound(Place::Take(id), id, wav, stretch, at);
+        self.play_sound((Place::Take(id), id), wav, stretch, at, App::stop_playing);
     }
 
     /// Does nothing while the microphone is open, which would record the sound.
     pub(super) fn play_sound(
         &self,
-        place: Place,
-        id: u64,
+        (place, id): (Place, u64),
         wav: &[u8],
         stretch: Option<(f32, f32)>,
         at: impl Fn(f32) + 'static,
+        then: impl Fn(&App) + Copy + 'static,
     ) {
-        self.stop_playing();
+        let earlier = self.playback.take();
+        self.update(|state| state.playing = None);
         if self.state().recording.is_some() {
             return;
         }
         let app = self.clone();
-        let ended = move || app.spawn(async |app| app.stop_playing());
-        match player::play(wav, stretch, at, ended) {
+        let ended = move || app.spawn(async move |app| then(app));
+        match player::play(earlier, wav, stretch, at, ended) {
             Ok(playback) => {
                 self.playback.replace(Some(playback));
                 self.update(|state| state.playing = Some(id));

@@ -1,56 +1,72 @@
 //! Dictation and files, passage by passage.
 
 use super::App;
-use crate::browser::{self, wake_lock::WakeLock};
-use crate::state::{Edits, Heard, Line, Place, Source};
-use attune_messages::{Audio, Passage, Problem, Reply, Request, SAMPLE_RATE, Vocabulary};
+use super::extra_engines::Large;
+use crate::browser::{self, preferences::UNHEARD_FILE, wake_lock::WakeLock};
+use crate::state::{Edits, Heading, Heard, Line, Place, Source};
+use attune_messages::{Audio, Passage, Problem, Reply, Request, Vocabulary};
 use attune_transcript::Segment;
 use std::rc::Rc;
 use web_sys::File;
 
 /// The page keeps the sound of every passage, at 115 MB an hour.
-const MOST_HOURS: f64 = 2.0;
+pub(super) const MOST_SECONDS: f64 = 2.0 * 3600.0;
 /// The element below the last passage.
 const END: &str = "transcript-end";
 
 impl App {
-    /// Returns the request that starts the engine on a file, or on the microphone. Dictation goes
-    /// on from earlier dictation.
-    pub(super) fn begin_source(&self, file: Option<String>, rate: u32) -> Request {
+    /// Its passages begin the transcript of that heading, or else go on from the open one.
+    fn begin_source(&self, begins: Option<Heading>, is_file: bool, vocabulary: Vocabulary) {
         self.send_words();
-        let (vocabulary, is_live) = (self.vocabulary(), file.is_none());
         self.update(|state| {
-            let open = &state.transcript;
-            let begins_anew = !is_live || open.heading.file.is_some() || open.lines.is_empty();
-            let start = if begins_anew { 0.0 } else { open.end() };
+            let start = if begins.is_some() { 0.0 } else { state.transcript.end() };
             state.source = Some(Source {
-                file,
-                vocabulary: vocabulary.clone(),
-                begins_anew,
-                has_given_words: false,
+                is_file,
+                vocabulary,
+                has_given_words: is_file && begins.is_none(),
+                begins,
                 progress: 0.0,
+                engines: 1,
                 is_cancelled: false,
                 origin: browser::now() - start,
                 open_line: None,
             });
-            Request::Transcribe { rate, vocabulary, style: state.style, start, is_live }
-        })
+        });
     }
 
-    fn source<T>(&self, change: impl FnOnce(&mut Source) -> T) -> Option<T> {
+    /// Returns the request that starts the engine. Dictation goes on from earlier dictation.
+    pub(super) fn begin_dictation(&self, rate: u32) -> Option<Request> {
+        let (goes_on, end) = {
+            let open = &self.state().transcript;
+            (open.heading.file.is_none() && !open.lines.is_empty(), open.end())
+        };
+        self.begin_source((!goes_on).then(Heading::default), false, self.vocabulary());
+        self.request_to_transcribe(rate, if goes_on { end } else { 0.0 })
+    }
+
+    /// The request that starts an engine on the present source, `start` seconds into the transcript.
+    pub(super) fn request_to_transcribe(&self, rate: u32, start: f64) -> Option<Request> {
+        let state = self.state();
+        let Source { vocabulary, is_file, .. } = state.source.as_ref()?;
+        let (vocabulary, style) = (vocabulary.clone(), state.style);
+        Some(Request::Transcribe { rate, vocabulary, style, start, is_live: !is_file })
+    }
+
+    pub(super) fn source<T>(&self, change: impl FnOnce(&mut Source) -> T) -> Option<T> {
         self.update(|state| state.source.as_mut().map(change))
     }
 
     /// Opens a new transcript if one is due, and follows its end unless the visitor has looked away.
     fn make_room_for(&self, words: &str) {
-        let due = self.source(|it| std::mem::take(&mut it.begins_anew).then(|| it.file.clone()));
-        due.flatten().into_iter().for_each(|file| self.begin_transcript(file));
+        if let Some(heading) = self.source(|source| source.begins.take()).flatten() {
+            UNHEARD_FILE.remove();
+            self.begin_transcript(heading);
+        }
+        self.change_heading(|heading| heading.is_unfinished = true);
         self.name_transcript(words);
         let is_first = self.source(|it| !std::mem::replace(&mut it.has_given_words, true));
         let is_followed = is_first == Some(true) || browser::is_in_sight(END);
-        let is_typing =
-            browser::document().query_selector("textarea:focus").is_ok_and(|it| it.is_some());
-        if is_followed && !is_typing {
+        if is_followed && !browser::is_typing() && self.state().playing.is_none() {
             self.reveal(END);
         }
     }
@@ -66,91 +82,104 @@ impl App {
         self.make_room_for(&text);
         let start = self.state().transcript.end();
         let segment = Segment::from_text(start, start.max(browser::now() - origin), &text);
-        let passage = Passage { segment, audio: Audio::default(), audio_start: start };
-        self.store_passage(Rc::new(Heard { id, passage, vocabulary: Vocabulary::Free }));
+        let passage =
+            Passage { segment, audio: Audio::default(), audio_start: start, provenance: None };
+        self.store_passages(vec![Rc::new(Heard { id, passage, vocabulary: Vocabulary::Free })]);
     }
 
-    pub(super) fn add_passage(&self, passage: Passage) {
+    /// Adds the passages of whole windows, and stores them together.
+    pub(super) fn add_passages(&self, mut passages: Vec<Passage>) {
         self.update(|state| state.recording.iter_mut().for_each(|it| it.heard.clear()));
-        let facts =
-            |it: &mut Source| (it.open_line.take(), it.vocabulary.clone(), it.file.is_none());
-        let Some((open_line, vocabulary, is_live)) = self.source(facts) else { return };
+        let facts = |it: &mut Source| (it.open_line.take(), it.vocabulary.clone(), it.is_file);
+        let Some((mut open_line, vocabulary, is_file)) = self.source(facts) else { return };
         // Sound without words is listed only for digits and phrases, where it is a rejection.
-        if passage.segment.text.is_empty() && vocabulary == Vocabulary::Free {
+        passages.retain(|it| !it.segment.text.is_empty() || vocabulary != Vocabulary::Free);
+        let Some(first) = passages.first() else {
             return open_line.into_iter().for_each(|id| self.unstore_passage(id));
-        }
-        if is_live && !self.state().notices.contains_key(&Place::Using) {
-            let warnings = passage.audio.warnings.iter().cloned();
+        };
+        if !is_file && !self.state().notices.contains_key(&Place::Using) {
+            let warnings = first.audio.warnings.iter().cloned();
             warnings.for_each(|warning| self.notify(Place::Using, false, warning));
         }
-        self.make_room_for(&passage.segment.text);
-        let id = open_line.unwrap_or_else(browser::fresh_id);
-        let heard = Rc::new(Heard { id, passage, vocabulary });
-        self.update(|state| {
-            state.transcript.lines.push(Line::new(heard.clone(), Edits::default()))
-        });
-        self.store_passage(heard);
-        if self.state().transcript.end() > 3600.0 * MOST_HOURS {
+        self.make_room_for(&first.segment.text);
+        let heard = Vec::from_iter(passages.into_iter().map(|passage| {
+            let id = open_line.take().unwrap_or_else(browser::fresh_id);
+            Rc::new(Heard { id, passage, vocabulary: vocabulary.clone() })
+        }));
+        let lines = heard.iter().map(|heard| Rc::new(Line::new(heard.clone(), Edits::default())));
+        self.update(|state| state.transcript.lines.extend(lines));
+        self.store_passages(heard);
+        if self.state().transcript.end() > MOST_SECONDS {
             self.stop_transcribing();
             let limit = format!(
-                "It stopped at the page's limit of {MOST_HOURS} hours. Split the recording, or use \
-                 the attune command, which has none."
+                "It stopped at the page's limit of {} hours. Split the recording, or use the attune \
+                 command, which has none.",
+                MOST_SECONDS / 3600.0
             );
             self.notify(Place::Using, true, limit);
         }
-        self.hear_unadapted();
+        self.hear_with_stock_model();
     }
 
     pub fn transcribe_file(&self, file: File) {
-        self.transcribe_after(file, Self::await_chosen_model);
+        self.transcribe(file, false, false);
     }
 
     pub fn transcribe_file_with_small(&self, file: File) {
-        self.transcribe_after(file, Self::start_small);
+        self.transcribe(file, true, false);
     }
 
-    /// `load` readies the model that is to hear the file.
-    fn transcribe_after(
-        &self,
-        file: File,
-        load: impl AsyncFnOnce(&Self) -> Result<(), Problem> + 'static,
-    ) {
+    /// Goes on with the open transcript from where it stopped, if this is its file.
+    pub fn continue_file(&self, file: File) {
+        let Heading { file: name, file_bytes, .. } = self.state().transcript.heading.clone();
+        self.dismiss(Place::Unfinished);
+        if file.size() as u64 != file_bytes {
+            let (chosen, name) = (file.name(), name.unwrap_or_default());
+            let problem = format!("{chosen} is not the file that this began with. Choose {name}.");
+            return self.notify(Place::Unfinished, true, problem);
+        }
+        let last = self.state().transcript.lines.last().cloned();
+        let is_larger = last.is_some_and(|it| it.provenance().is_some_and(|it| it.model.is_larger));
+        self.transcribe(file, is_larger, true);
+    }
+
+    fn transcribe(&self, file: File, is_larger: bool, goes_on: bool) {
         let is_free = self.state().is_free();
-        if is_free && !self.may_leave_transcript() {
+        if is_free && !goes_on && !self.may_leave_transcript() {
             return;
         }
         self.exclusively(Place::Using, "Transcribing the file…", async move |app| {
             let _awake = WakeLock::request();
             let named = |problem| format!("{}: {problem}", file.name());
-            load(app).await.map_err(named)?;
-            let read = async {
-                app.ask_transcriber(app.begin_source(Some(file.name()), SAMPLE_RATE)).await?;
-                app.stream(&file).await.map_err(named)
+            let engine = if is_larger {
+                let large = Large::whisper_small();
+                (app.start_extra(&large, true).await.map_err(named)?, Some(large))
+            } else {
+                app.await_chosen_model().await.map_err(named)?;
+                let family = app.state().large.in_use().map(String::from);
+                (app.main_engine()?, family.map(|family| Large { family, is_larger }))
             };
-            let read = read.await;
-            read.and(app.finish_transcript().await)
+            let last = app.state().transcript.lines.last().filter(|_| goes_on).cloned();
+            if let Some(last) = &last {
+                app.begin_source(None, true, last.heard.vocabulary.clone());
+            } else {
+                UNHEARD_FILE.set(&file.name());
+                let (name, file_bytes) = (Some(file.name()), file.size() as u64);
+                let heading = Heading { file: name, file_bytes, ..Heading::default() };
+                app.begin_source(Some(heading), true, app.vocabulary());
+            }
+            let from = last.map_or(0.0, |line| line.heard.passage.segment.end);
+            let heard = app.hear_file(&file, from, engine).await;
+            UNHEARD_FILE.remove();
+            app.end_source(heard.map_err(named))
         });
     }
 
-    /// One block is on its way at a time, so the memory does not grow with the file.
-    async fn stream(&self, file: &File) -> Result<(), Problem> {
-        loop {
-            let (samples, share) = match self.decode(Request::ReadAudio, file).await? {
-                Reply::Block(samples, share) => (samples, share),
-                Reply::Warnings(all) => {
-                    all.into_iter().for_each(|warning| self.notify(Place::Using, false, warning));
-                    return Ok(());
-                }
-                _ => return Err(super::UNEXPECTED.into()),
-            };
-            self.ask_transcriber(Request::Samples(vec![samples])).await?;
-            self.source(|source| source.progress = share);
-            if self.state().source.as_ref().is_none_or(|source| source.is_cancelled) {
-                let note = "Stopped. The transcript has what was heard up to there.";
-                self.notify(Place::Using, false, note.into());
-                return Ok(());
-            }
-        }
+    pub(super) fn report_unheard_file(&self) {
+        let Some(name) = UNHEARD_FILE.get() else { return };
+        UNHEARD_FILE.remove();
+        let line = format!("The page closed before it had heard any of {name}. Choose it again.");
+        self.notify(Place::Using, false, line);
     }
 
     pub fn stop_transcribing(&self) {
@@ -158,11 +187,18 @@ impl App {
         self.stop_recording();
     }
 
-    pub(super) async fn finish_transcript(&self) -> Result<(), Problem> {
-        let finished = self.ask_transcriber(Request::Finish).await;
+    pub(super) async fn finish_dictation(&self) -> Result<(), Problem> {
+        self.end_source(self.ask(Request::Finish).await.map(|reply| match reply {
+            Reply::Warnings(all) => all,
+            _ => Vec::new(),
+        }))
+    }
+
+    /// After a problem, or if a file is cancelled, the transcript stays marked as unfinished.
+    fn end_source(&self, warnings: Result<Vec<String>, Problem>) -> Result<(), Problem> {
         let source = self.update(|state| state.source.take());
-        let finished = finished?;
-        let Some(Source { has_given_words, open_line, is_cancelled, .. }) = source else {
+        let warnings = warnings?;
+        let Some(Source { has_given_words, open_line, is_cancelled, is_file, .. }) = source else {
             return Ok(());
         };
         open_line.into_iter().for_each(|id| self.unstore_passage(id));
@@ -170,10 +206,14 @@ impl App {
         if has_given_words && is_empty {
             let heading = self.state().transcript.heading.clone();
             self.discard_transcript(heading);
+        } else if has_given_words && !(is_file && is_cancelled) {
+            self.change_heading(|heading| heading.is_unfinished = false);
+            self.store_passages(Vec::new());
         }
-        if let Reply::Warnings(all) = finished {
-            all.into_iter().for_each(|warning| self.notify(Place::Using, false, warning));
+        if is_file && is_cancelled {
+            self.notify(Place::Using, false, "Stopped.".into());
         }
+        warnings.into_iter().for_each(|warning| self.notify(Place::Using, false, warning));
         if (is_empty || !has_given_words) && !is_cancelled {
             return Err(
                 "No words were heard. Check the microphone or the file, and try again.".into()

@@ -29,8 +29,9 @@ impl App {
         });
     }
 
-    pub(super) fn store_passage(&self, heard: Rc<Heard>) {
-        self.store(async move |filed| filed.save_passage(&heard).await);
+    /// Stores the heading with them.
+    pub(super) fn store_passages(&self, passages: Vec<Rc<Heard>>) {
+        self.store(async move |filed| filed.save_passages(&passages).await);
     }
 
     pub(super) fn unstore_passage(&self, id: u64) {
@@ -38,9 +39,26 @@ impl App {
     }
 
     pub(super) fn change_edits(&self, id: u64, change: impl FnOnce(&mut Edits)) {
-        self.update(|state| state.transcript.change(id, |line| change(&mut line.edits)));
-        let Some(line) = self.state().transcript.line(id) else { return };
-        self.store(async move |filed| filed.save_edits(id, line.edits.clone()).await);
+        self.update(|state| state.transcript.change(id, |edits, _| change(edits)));
+        self.store_edits(&[id]);
+    }
+
+    pub(super) fn store_edits(&self, ids: &[u64]) {
+        let edits_of = |&id| Some((id, self.state().transcript.line(id)?.edits.clone()));
+        let edits = Vec::from_iter(ids.iter().filter_map(edits_of));
+        self.store(async move |filed| filed.save_edits(&edits).await);
+    }
+
+    /// Changes the open transcript's heading, and its entry in the list.
+    pub(super) fn change_heading(&self, change: impl FnOnce(&mut Heading)) {
+        self.update(|state| {
+            let heading = &mut state.transcript.heading;
+            change(heading);
+            match state.transcripts.iter_mut().find(|listed| listed.id == heading.id) {
+                Some(listed) => listed.clone_from(heading),
+                None => state.transcripts.push(heading.clone()),
+            }
+        });
     }
 
     /// Asks only if the store has refused some of the open transcript.
@@ -58,26 +76,23 @@ impl App {
             id => TRANSCRIPT.set(&id.to_string()),
         }
         self.dismiss(Place::Transcript);
+        self.dismiss(Place::Unfinished);
         self.update(|state| state.transcript = transcript);
-        self.hear_unadapted();
+        self.hear_with_stock_model();
     }
 
-    pub(super) fn begin_transcript(&self, file: Option<String>) {
+    pub(super) fn begin_transcript(&self, heading: Heading) {
         self.save_draft();
-        let heading = Heading { id: browser::fresh_id(), file, opening: String::new() };
+        let heading = Heading { id: browser::fresh_id(), ..heading };
         self.show_transcript(Transcript { heading, ..Transcript::default() });
     }
 
     /// Lists the open transcript under these words, if they are its first.
     pub(super) fn name_transcript(&self, words: &str) {
-        self.update(|state| {
-            let Transcript { heading, lines, .. } = &mut state.transcript;
-            if lines.is_empty() {
-                heading.opening = Vec::from_iter(words.split(' ').take(OPENING_WORDS)).join(" ");
-                state.transcripts.retain(|listed| listed.id != heading.id);
-                state.transcripts.push(heading.clone());
-            }
-        });
+        if self.state().transcript.lines.is_empty() {
+            let opening = Vec::from_iter(words.split(' ').take(OPENING_WORDS)).join(" ");
+            self.change_heading(|heading| heading.opening = opening);
+        }
     }
 
     pub fn close_transcript(&self) {
@@ -105,10 +120,10 @@ impl App {
         let mut edits = BTreeMap::from_iter(self.readable(filed.edits().await));
         let line = |heard: Heard| {
             let edits = edits.remove(&heard.id).unwrap_or_default();
-            Line::new(Rc::new(heard), edits)
+            Rc::new(Line::new(Rc::new(heard), edits))
         };
         let lines = self.readable(filed.passages().await).into_iter().map(line).collect();
-        self.show_transcript(Transcript { heading: filed.heading, lines, is_unsaved: false });
+        self.show_transcript(Transcript { heading: filed.heading, lines, ..Transcript::default() });
     }
 
     pub fn open_transcript(&self, heading: Heading) {
@@ -122,11 +137,28 @@ impl App {
         }
     }
 
+    /// Its corrections leave the profile's words. Takes are the profile's own, and stay.
     pub fn delete_transcript(&self, heading: Heading) {
-        let name = heading.file.as_ref().unwrap_or(&heading.opening);
-        if browser::confirm(&format!("Delete the transcript “{name}” and its sound?")) {
-            self.discard_transcript(heading);
-        }
+        self.exclusively(Place::Transcripts, "Deleting the transcript…", async |app| {
+            let edits = app.readable(app.filed(heading.clone()).edits().await);
+            let corrections = edits.iter().filter_map(|(_, it)| it.revision.correction.as_deref());
+            let corrections = Vec::from_iter(corrections);
+            let is_kept = |take| app.state().sample.is_some() || app.state().take(take).is_some();
+            let name = heading.file.as_ref().unwrap_or(&heading.opening);
+            let mut question = format!("Delete the transcript “{name}” and its sound?");
+            if !corrections.is_empty() {
+                question += " Its corrections will leave Your words too.";
+            }
+            if edits.iter().any(|(_, edits)| edits.take.is_some_and(is_kept)) {
+                question += " The takes that were made of it stay in the profile and its exports, \
+                             with their text and sound, until you delete them in step 2.";
+            }
+            if browser::confirm(&question) {
+                app.exchange_corrections(&corrections, &[]);
+                app.discard_transcript(heading);
+            }
+            Ok(())
+        });
     }
 
     pub(super) fn discard_transcript(&self, heading: Heading) {

@@ -4,7 +4,7 @@ use super::takes::{NewTake, origin_of};
 use super::{App, reply};
 use crate::browser::{self, preferences::UNFINISHED_FILES};
 use crate::state::{Place, Untexted};
-use attune_messages::{Audio, Problem, Reply, Request, TakeId, Vocabulary};
+use attune_messages::{Audio, Problem, Reply, Request, TakeId};
 
 /// The most lost files that a notice names. The rest are counted.
 const MOST_NAMED: usize = 5;
@@ -22,21 +22,26 @@ impl App {
         if let Some(text) = &text {
             let take = NewTake { replaces, ..NewTake::new(text.clone(), audio.clone()) };
             outcome = self.add_take(take).await?.map(drop);
-            if outcome.is_ok() {
-                return outcome;
-            }
         } else {
             self.ask(Request::RefuseCopy(audio.wav.clone())).await?;
         }
-        let request =
-            Request::HearUnadapted { wavs: vec![audio.wav.clone()], vocabulary: Vocabulary::Free };
         let (id, profile) = (browser::fresh_id(), self.state().profile.id);
+        // A usable new attempt at a sentence supersedes an earlier one at the same sentence.
+        let is_superseded = |waiting: &Untexted| {
+            (&waiting.name, &name) == (&None, &None)
+                && (waiting.profile, &waiting.refused_text) == (profile, &text)
+        };
+        self.update(|state| state.untexted.retain(|waiting| !is_superseded(waiting)));
+        if text.is_some() && outcome.is_ok() {
+            return outcome;
+        }
+        let request = Request::Guess(audio.wav.clone());
         let waiting =
             Untexted { id, profile, name, audio, refused_text: text, heard: None, replaces };
         self.update(|state| state.untexted.push(waiting));
         self.spawn(async move |app| {
-            let heard = reply!(app.ask(request).await, Reply::Texts(texts) => texts.concat())
-                .unwrap_or_default();
+            let heard =
+                reply!(app.ask(request).await, Reply::Text(text) => text).unwrap_or_default();
             app.update(|state| {
                 let file = state.untexted.iter_mut().find(|file| file.id == id);
                 file.map(|file| file.heard = Some(heard))
@@ -67,7 +72,9 @@ impl App {
 
     pub fn play_untexted(&self, id: TakeId) {
         let wav = self.state().waiting().find(|file| file.id == id).map(|it| it.audio.wav.clone());
-        wav.inspect(|wav| self.play_sound(Place::Untexted(id), id, wav, None, drop));
+        wav.inspect(|wav| {
+            self.play_sound((Place::Untexted(id), id), wav, None, drop, App::stop_playing)
+        });
     }
 
     pub fn discard_untexted(&self, id: TakeId) {

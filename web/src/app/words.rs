@@ -58,12 +58,13 @@ impl App {
 
     pub fn choose_vocabulary(&self, vocabulary: Vocabulary) {
         self.stop_recording();
+        self.remember(preferences::VOCABULARY, super::personal::name_of(&vocabulary));
         self.update(|state| state.vocabulary = vocabulary);
         self.dismiss(Place::Using);
     }
 
     pub fn set_phrases(&self, phrases: String) {
-        preferences::PHRASES.set(&phrases);
+        self.remember(preferences::PHRASES, &phrases);
         self.update(|state| state.phrases = phrases);
         let app = self.clone();
         let send = move || app.spawn(async |app| app.send_phrases().await);
@@ -72,7 +73,7 @@ impl App {
 
     /// Has a dictation under way listen for the list as it now is.
     async fn send_phrases(&self) {
-        if self.state().source.as_ref().is_none_or(|source| source.file.is_some()) {
+        if self.state().source.as_ref().is_none_or(|source| source.is_file) {
             return;
         }
         let vocabulary = self.vocabulary();

@@ -27,7 +27,7 @@ pub fn check_size(file: &Blob) -> Result<(), Problem> {
     Ok(())
 }
 
-pub async fn read(file: &File) -> Result<Bytes, Problem> {
+pub async fn read(file: &Blob) -> Result<Bytes, Problem> {
     check_size(file)?;
     let buffer: JsValue = settled(file.array_buffer())
         .await

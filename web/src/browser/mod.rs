@@ -15,7 +15,7 @@ use js_sys::{Array, Function, Object, Promise, Reflect};
 use std::cell::Cell;
 use wasm_bindgen::prelude::*;
 use wasm_bindgen_futures::JsFuture;
-use web_sys::{Document, HtmlElement, Window};
+use web_sys::{Document, Element, HtmlElement, HtmlTextAreaElement, Window};
 
 pub fn window() -> Window {
     web_sys::window().expect("the page runs in a window")
@@ -51,9 +51,36 @@ pub fn reveal(id: &str) {
         .inspect(|it| it.scroll_into_view_with_scroll_into_view_options(nearest.unchecked_ref()));
 }
 
-/// The element's distance below the top of the window.
-pub fn top_of(id: &str) -> Option<f64> {
-    element(id).map(|element| element.get_bounding_client_rect().top())
+/// How far the page is scrolled, and how tall it is.
+pub fn scroll_position() -> (f64, i32) {
+    let height = document().document_element().map_or(0, |page| page.scroll_height());
+    (window().scroll_y().unwrap_or(0.0), height)
+}
+
+/// The id of the last of these elements that begins in the upper half of the window. Near the top of
+/// the page it is the first, since another may stand beside that one.
+pub fn uppermost(selector: &str) -> Option<String> {
+    let (all, height) = (document().query_selector_all(selector).ok()?, window().inner_height());
+    let middle = height.ok()?.as_f64()? / 2.0;
+    let all = (0..all.length()).filter_map(|at| all.get(at)?.dyn_into::<Element>().ok());
+    let mut begun = all.filter(|element| {
+        let bounds = element.get_bounding_client_rect();
+        bounds.height() > 0.0 && bounds.top() < middle
+    });
+    let is_at_top = scroll_position().0 < middle / 2.0;
+    Some(if is_at_top { begun.next() } else { begun.next_back() }?.id())
+}
+
+/// Whether keys are going into a field.
+pub fn is_typing() -> bool {
+    let fields = ":is(textarea, select, input[type=text]):focus";
+    document().query_selector(fields).is_ok_and(|field| field.is_some())
+}
+
+/// Selects some of a text area. The range counts UTF-16 units.
+pub fn select(id: &str, range: std::ops::Range<usize>) {
+    let area = element(id).map(JsCast::unchecked_into::<HtmlTextAreaElement>);
+    area.map(|area| area.set_selection_range(range.start as u32, range.end as u32));
 }
 
 /// Scrolls `scroller` sideways to the element if that is out of its view.

@@ -2,40 +2,54 @@
 
 use super::{offline, property, settled, window};
 use attune_messages::Problem;
-use js_sys::Uint8Array;
+use js_sys::{Array, Uint8Array};
 use serde::de::DeserializeOwned;
 use wasm_bindgen::prelude::*;
 use web_sys::{Blob, ReadableStreamDefaultReader, Response};
 
 /// Joins some files, each given with its size, and calls `progress` with the bytes received so far.
-/// The whole is allocated at once, because a growing buffer would leave WebAssembly's memory larger
-/// for good.
+/// They stay out of the page's own memory, which could never give the room back.
 pub async fn download(
     files: &[(String, usize)],
     progress: &dyn Fn(usize),
-) -> Result<Vec<u8>, Problem> {
+) -> Result<Blob, Problem> {
     let _awake = offline::keep_awake();
-    let mut bytes = Vec::with_capacity(files.iter().map(|(_, size)| size).sum());
+    let (pieces, mut done) = (Array::new(), 0);
     for (path, size) in files {
-        let expected = bytes.len() + size;
+        let received = append(path, &pieces, &|bytes| progress(done + bytes)).await;
         // A body of another size was cut off, which some browsers do not report.
-        if append(path, &mut bytes, progress).await.is_err() || bytes.len() != expected {
-            return Err(failed(path));
-        }
+        done += received.ok().filter(|bytes| bytes == size).ok_or_else(|| failed(path))?;
     }
-    Ok(bytes)
+    join(&pieces)
 }
 
-async fn append(path: &str, bytes: &mut Vec<u8>, progress: &dyn Fn(usize)) -> Result<(), JsValue> {
+/// As [`download`], for files that the browser has kept. It hands them over without reading them.
+pub async fn kept(files: &[(String, usize)]) -> Result<Blob, Problem> {
+    let pieces = Array::new();
+    for (path, size) in files {
+        pieces.push(&blob(path, *size).await?.into());
+    }
+    join(&pieces)
+}
+
+fn join(blobs: &Array) -> Result<Blob, Problem> {
+    Blob::new_with_blob_sequence(blobs).map_err(|_| failed("the model"))
+}
+
+/// Returns the size of the file.
+async fn append(path: &str, pieces: &Array, progress: &dyn Fn(usize)) -> Result<usize, JsValue> {
     let body = respond(path).await?.body().ok_or(JsValue::NULL)?;
     let reader: ReadableStreamDefaultReader = body.get_reader().unchecked_into();
+    let mut received = 0;
     loop {
         let chunk: JsValue = settled(reader.read()).await?;
         if property(&chunk, "done").is_truthy() {
-            return Ok(());
+            return Ok(received);
         }
-        bytes.extend(Uint8Array::new(&property(&chunk, "value")).to_vec());
-        progress(bytes.len());
+        let piece: Uint8Array = property(&chunk, "value").unchecked_into();
+        received += piece.length() as usize;
+        pieces.push(&Blob::new_with_u8_array_sequence(&Array::of1(&piece))?.into());
+        progress(received);
     }
 }
 

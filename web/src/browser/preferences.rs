@@ -8,10 +8,14 @@ pub enum Preference {
     Lasting(&'static str),
     /// Outlives a reload, but not its tab.
     OfTab(&'static str),
+    /// Lasts, under the id of one profile.
+    OfProfile(&'static str, u64),
 }
 
 pub const PROFILE: Preference = Preference::Lasting("attune.profile");
 pub const PHRASES: Preference = Preference::Lasting("attune.phrases");
+/// What is listened for: `free`, `digits` or `phrases`.
+pub const VOCABULARY: Preference = Preference::Lasting("attune.vocabulary");
 /// The wording of transcripts, and whether punctuation is dictated (`on` or `off`).
 pub const WORDING: Preference = Preference::Lasting("attune.wording");
 pub const SPOKEN_PUNCTUATION: Preference = Preference::Lasting("attune.spoken-punctuation");
@@ -26,40 +30,49 @@ pub const TRANSCRIPT: Preference = Preference::OfTab("attune.transcript");
 pub const COMPARISON: Preference = Preference::OfTab("attune.comparison");
 /// The names of the files that are not takes yet, one a line.
 pub const UNFINISHED_FILES: Preference = Preference::OfTab("attune.unfinished");
+/// The name of the file that is being transcribed, until its first words have come.
+pub const UNHEARD_FILE: Preference = Preference::OfTab("attune.unheard");
+/// The names of the heavy work that has begun and not ended, with spaces between.
+pub const HEAVY_WORK: Preference = Preference::Lasting("attune.heavy-work");
+
+/// Each profile has its own. Earlier releases kept one for all, under the plain key.
+pub const PERSONAL: [Preference; 3] = [PHRASES, PROMPTS, VOCABULARY];
 
 impl Preference {
-    fn place(self) -> Option<(Storage, &'static str)> {
-        match self {
-            Self::Lasting(key) => Some((window().local_storage().ok()??, key)),
-            Self::OfTab(key) => Some((window().session_storage().ok()??, key)),
-        }
+    pub fn of(self, profile: u64) -> Self {
+        let (Self::Lasting(key) | Self::OfTab(key) | Self::OfProfile(key, _)) = self;
+        Self::OfProfile(key, profile)
+    }
+
+    fn place(self) -> Option<(Storage, String)> {
+        let (storage, key) = match self {
+            Self::Lasting(key) => (window().local_storage(), key.into()),
+            Self::OfTab(key) => (window().session_storage(), key.into()),
+            Self::OfProfile(key, id) => (window().local_storage(), format!("{key}.{id}")),
+        };
+        Some((storage.ok()??, key))
     }
 
     pub fn get(self) -> Option<String> {
-        self.place().and_then(|(storage, key)| storage.get_item(key).ok()?)
+        self.place().and_then(|(storage, key)| storage.get_item(&key).ok()?)
     }
 
     pub fn set(self, value: &str) {
-        self.place().map(|(storage, key)| storage.set_item(key, value));
+        self.place().map(|(storage, key)| storage.set_item(&key, value));
     }
 
     pub fn remove(self) {
-        self.place().map(|(storage, key)| storage.remove_item(key));
+        self.place().map(|(storage, key)| storage.remove_item(&key));
     }
 }
 
+/// Other sites may share the origin, and their keys are left alone.
 pub fn erase() {
-    let all = [
-        PROFILE,
-        PHRASES,
-        WORDING,
-        SPOKEN_PUNCTUATION,
-        MICROPHONE,
-        LARGE_MODEL,
-        PROMPTS,
-        TRANSCRIPT,
-        COMPARISON,
-        UNFINISHED_FILES,
-    ];
-    all.into_iter().for_each(Preference::remove);
+    for storage in [window().local_storage(), window().session_storage()] {
+        let Ok(Some(storage)) = storage else { continue };
+        let keys = (0..storage.length().unwrap_or(0)).filter_map(|at| storage.key(at).ok()?);
+        for key in Vec::from_iter(keys.filter(|key| key.starts_with("attune."))) {
+            let _ = storage.remove_item(&key);
+        }
+    }
 }

@@ -1,5 +1,6 @@
 //! Requests to a web worker, each paired with its reply.
 
+use super::{property, window};
 use attune_messages::{Event, Problem, Reply, Request, Ticket};
 use futures_channel::oneshot;
 use gloo_events::{EventListener, EventListenerOptions};
@@ -101,6 +102,11 @@ impl Worker {
         async { reply.await.unwrap_or_else(|_| Err(STOPPED.into())) }
     }
 
+    /// Ends it at once, whoever else holds it. Every request that is waiting fails.
+    pub fn stop(&self) {
+        self.link.close();
+    }
+
     pub fn has_stopped(&self) -> bool {
         self.link.mail.borrow().phase == Phase::Stopped
     }
@@ -142,6 +148,18 @@ impl Link {
 
 impl Drop for Worker {
     fn drop(&mut self) {
-        self.link.close();
+        self.stop();
     }
+}
+
+/// How many workers of this many gigabytes each the device has the cores and the memory for.
+pub fn room_for(gigabytes: f64) -> usize {
+    const MOST: f64 = 4.0;
+    /// The share of the device's memory that the page may use.
+    const SHARE: f64 = 0.25;
+    let navigator = window().navigator();
+    // Safari and Firefox do not tell. A device with a touch screen is then taken for a phone.
+    let guess = if navigator.max_touch_points() > 0 { 2.0 } else { 8.0 };
+    let memory = property(&navigator, "deviceMemory").as_f64().unwrap_or(guess);
+    (SHARE * memory / gigabytes).min(navigator.hardware_concurrency()).clamp(1.0, MOST) as usize
 }

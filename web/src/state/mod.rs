@@ -1,17 +1,29 @@
 //! All that the page shows.
 
+mod cursor;
+mod heavy_work;
+mod history;
 mod presets;
 pub mod prompts;
+mod replacement;
 mod site;
+mod stretches;
 mod transcript;
 
+pub use cursor::Cursor;
+pub use heavy_work::HeavyWork;
+pub use history::{History, Step};
 pub use presets::{PRESETS, Preset};
+pub use replacement::Replacement;
 pub use site::{Claim, ErrorCurve, Findings, Headlines, Outcome, Sample, Site, Task, Typical};
-pub use transcript::{Edits, Heading, Heard, Line, Source, Transcript};
+pub use stretches::Stretches;
+pub use transcript::{
+    Edits, Heading, Heard, Line, Relearning, Revision, Source, Transcript, text_of,
+};
 
 use attune_messages::{
     Audio, Bytes, CrossValidated, Family, LargeModel, Method, MethodId, Picture, Plan, Problem,
-    Report, Sound, TakeId, Vocabulary, Words,
+    Report, Request, Sound, TakeId, Vocabulary, Words,
 };
 use attune_transcript::{Origin, Style};
 use serde::{Deserialize, Serialize};
@@ -44,6 +56,8 @@ pub struct State {
     /// The number of files in the visitor's own model, if they have loaded one.
     pub own_model: Option<usize>,
     pub update_ready: bool,
+    /// The work during which the page or its engine crashed. It is not started again unasked.
+    pub interrupted: BTreeSet<HeavyWork>,
 
     pub profiles: Vec<Profile>,
     pub profile: Profile,
@@ -54,8 +68,8 @@ pub struct State {
     /// The texts of the profile's takes, while a sample stands in for them.
     pub own_texts: Vec<String>,
     pub takes: Vec<Take>,
-    /// The take whose deletion or replacement can still be undone.
-    pub deleted: Option<Rc<Recorded>>,
+    /// The takes that can be brought back, the latest last.
+    pub removed: Vec<Removed>,
     /// The take whose text is being edited.
     pub edited_take: Option<TakeId>,
     /// What the page is busy with, while the takes must not change.
@@ -96,7 +110,7 @@ pub struct State {
     /// The profile's stored transcripts, oldest first.
     pub transcripts: Vec<Heading>,
     pub shows_all_transcripts: bool,
-    pub shows_unadapted: bool,
+    pub shows_stock: bool,
 
     pub large: LargeModels,
     /// The accurate model's latest before and after.
@@ -138,8 +152,8 @@ pub struct LargeModels {
     /// The family that is to hear new speech. `None` is the small model.
     pub chosen: Option<String>,
     pub loading: Option<Loading>,
-    /// Whisper small is loaded for each file, beside the chosen model.
-    pub loading_small: Option<Loading>,
+    /// A model that is being loaded for one job, beside the chosen one.
+    pub loading_extra: Option<Loading>,
     /// The parts that the engine has been sent.
     pub sent: BTreeSet<String>,
     pub started: BTreeSet<String>,
@@ -192,6 +206,14 @@ pub struct Recorded {
     pub origin: Origin,
 }
 
+/// A take that was deleted, recorded again or given another text.
+#[derive(Clone)]
+pub struct Removed {
+    pub recorded: Rc<Recorded>,
+    /// The take that stands in its place. After a change of text, that has the same id.
+    pub successor: Option<TakeId>,
+}
+
 pub struct Take {
     pub recorded: Rc<Recorded>,
     /// `Ok` holds a note if part of the take was left out. `Err` says why none of it is used.
@@ -201,6 +223,12 @@ pub struct Take {
 }
 
 impl Recorded {
+    /// The request that gives this take to an engine.
+    pub fn request(&self, replaces: Option<TakeId>) -> Request {
+        let Self { id, text, origin, sound, .. } = self.clone();
+        Request::Add { id, text, origin, sound, replaces }
+    }
+
     pub fn wav(&self) -> Option<&Bytes> {
         match &self.sound {
             Sound::Wav(wav) => Some(wav),
@@ -233,6 +261,7 @@ pub enum Place {
     Using,
     Transcript,
     Passage(u64),
+    Unfinished,
     Transcripts,
     Experiment,
     Comparison,
@@ -294,6 +323,36 @@ impl State {
     /// The size in bytes of a model part that the site serves.
     pub fn size_of(&self, name: &str) -> usize {
         self.site.parts.iter().find(|part| part.0 == name).map_or(0, |part| part.1)
+    }
+
+    /// Whether this browser has all of a part, so that it needs no download.
+    pub fn is_kept(&self, part: &str) -> bool {
+        let Some(missing) = &self.not_kept else { return false };
+        self.site.volumes(part).iter().all(|(path, _)| !missing.contains(path))
+    }
+
+    /// The bytes of these parts that would have to be downloaded.
+    pub fn download_size(&self, parts: &[(String, usize)]) -> usize {
+        parts.iter().filter(|(name, _)| !self.is_kept(name)).map(|(_, size)| size).sum()
+    }
+
+    /// Whether the accurate model's before and after was measured on other takes than these.
+    pub fn is_outdated(&self, result: &CrossValidated) -> bool {
+        let used = self.takes.iter().filter(|take| take.verdict.is_ok());
+        let used = used.map(|take| (&take.recorded.id, &take.recorded.text));
+        !used.eq(result.taught.iter().map(|(id, text)| (id, text)))
+            || (self.report.settled && result.sentences != self.report.sentences)
+    }
+
+    /// Whether the take that was made of this line is still in the profile.
+    pub fn has_learnt(&self, line: &Line) -> bool {
+        line.edits.take.is_some_and(|take| self.sample.is_some() || self.take(take).is_some())
+    }
+
+    /// Whether the open transcript stops short of the end of its speech, with no more on its way.
+    pub fn is_cut_off(&self) -> bool {
+        let is_growing = self.source.as_ref().is_some_and(|source| source.begins.is_none());
+        self.transcript.heading.is_unfinished && !is_growing
     }
 
     pub fn take(&self, id: TakeId) -> Option<&Take> {

@@ -1,7 +1,8 @@
 //! New speech, as text that the visitor can correct.
 
-use attune_messages::{Passage, TakeId, Vocabulary};
-use attune_transcript::Segment;
+use super::{Cursor, History, Replacement};
+use attune_messages::{Passage, Provenance, TakeId, Vocabulary};
+use attune_transcript::{Segment, Word};
 use serde::{Deserialize, Serialize};
 use std::rc::Rc;
 
@@ -14,25 +15,44 @@ pub struct Heading {
     pub file: Option<String>,
     /// Its first words.
     pub opening: String,
+    /// The size of its file, by which that is known again.
+    pub file_bytes: u64,
+    /// It is set from the first word until the end of the speech, so a reload or a crash leaves it set.
+    pub is_unfinished: bool,
 }
 
+/// The open transcript, and the visitor's place and work in it.
 #[derive(Default)]
 pub struct Transcript {
     pub heading: Heading,
     pub lines: Vec<Rc<Line>>,
     /// Whether the store has refused some of it, and it has not been copied or downloaded since.
     pub is_unsaved: bool,
+    pub cursor: Option<Cursor>,
+    pub history: History,
+    pub replacement: Replacement,
+    pub relearning: Option<Relearning>,
+}
+
+/// The progress of learning from the corrections and hearing the rest again.
+#[derive(Default)]
+pub struct Relearning {
+    /// The share of the windows that have been heard again. It is `None` while the model learns.
+    pub heard: Option<f32>,
+    pub is_cancelled: bool,
 }
 
 /// The microphone or the file that passages are arriving from.
 pub struct Source {
-    pub file: Option<String>,
+    pub is_file: bool,
     pub vocabulary: Vocabulary,
-    /// Whether its first words begin a new transcript. Until they come, the open one is untouched.
-    pub begins_anew: bool,
+    /// The transcript that its first words will begin. Until they come, the open one is untouched.
+    pub begins: Option<Heading>,
     pub has_given_words: bool,
     /// The share of the file that is done.
     pub progress: f32,
+    /// How many engines are hearing it.
+    pub engines: usize,
     pub is_cancelled: bool,
     /// The time by the clock, in seconds, at which the transcript's own time was zero.
     pub origin: f64,
@@ -40,7 +60,7 @@ pub struct Source {
     pub open_line: Option<u64>,
 }
 
-/// A passage as it was recognised.
+/// A passage as it was first recognised. It never changes.
 #[derive(Serialize, Deserialize)]
 pub struct Heard {
     pub id: u64,
@@ -51,28 +71,58 @@ pub struct Heard {
 /// What the visitor has done to a passage. It is stored apart from the sound, at every keystroke.
 #[derive(Clone, Default, Serialize, Deserialize)]
 pub struct Edits {
-    pub correction: Option<String>,
+    pub revision: Revision,
     /// The text in the passage's editor, while that is open.
     pub draft: Option<String>,
     /// The take that was made of it.
     pub take: Option<TakeId>,
 }
 
-#[derive(Clone)]
+/// All the ways in which a passage differs from its first hearing. Undo puts an earlier one back.
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
+pub struct Revision {
+    /// Its words when it was heard again, if they differed.
+    pub reheard: Option<Vec<Word>>,
+    pub correction: Option<String>,
+    /// Whether the correction only replaces a name, so that nobody has checked the other words.
+    pub is_unchecked: bool,
+}
+
 pub struct Line {
     pub heard: Rc<Heard>,
     pub edits: Edits,
-    /// What the model hears without the profile, once that has been asked.
-    pub unadapted: Option<String>,
+    /// The passage as revised.
+    pub segment: Segment,
+    /// What its model hears without the profile, once that is known.
+    pub stock: Option<String>,
 }
 
 impl Line {
-    pub fn new(heard: Rc<Heard>, edits: Edits) -> Rc<Self> {
-        Rc::new(Self { heard, edits, unadapted: None })
+    pub fn new(heard: Rc<Heard>, edits: Edits) -> Self {
+        let Passage { segment: first, provenance, .. } = &heard.passage;
+        let stock = provenance.as_ref().filter(|it| !it.is_personal).map(|_| first.text.clone());
+        Self { segment: revised(first, &edits.revision), stock, heard, edits }
     }
 
     pub fn text(&self) -> &str {
-        self.edits.correction.as_ref().unwrap_or(&self.heard.passage.segment.text)
+        &self.segment.text
+    }
+
+    pub fn first_text(&self) -> &str {
+        &self.heard.passage.segment.text
+    }
+
+    pub fn provenance(&self) -> Option<&Provenance> {
+        self.heard.passage.provenance.as_ref()
+    }
+
+    pub fn correction(&self) -> Option<&str> {
+        self.edits.revision.correction.as_deref()
+    }
+
+    /// Whether the visitor has written its text themselves.
+    pub fn is_checked(&self) -> bool {
+        self.correction().is_some() && !self.edits.revision.is_unchecked
     }
 
     /// A passage that a reload cut off has only the words that had been shown of it.
@@ -83,12 +133,26 @@ impl Line {
     pub fn can_teach(&self) -> bool {
         self.has_sound() && !self.text().is_empty()
     }
+}
 
-    /// The passage as corrected.
-    pub fn segment(&self) -> Segment {
-        let heard = &self.heard.passage.segment;
-        self.edits.correction.as_ref().map_or_else(|| heard.clone(), |text| heard.corrected(text))
+pub fn text_of(words: &[Word]) -> String {
+    Vec::from_iter(words.iter().map(|word| &word.text[..])).join(" ")
+}
+
+fn revised(first: &Segment, revision: &Revision) -> Segment {
+    let mut segment = first.clone();
+    if let Some(words) = &revision.reheard {
+        (segment.text, segment.words) = (text_of(words), words.clone());
+        segment.start = words.first().map_or(first.start, |word| word.start);
+        segment.end = words.last().map_or(first.end, |word| word.end);
     }
+    let Some(text) = &revision.correction else { return segment };
+    let mut corrected = segment.corrected(text);
+    // Replacing a name leaves the doubts about the other words standing.
+    for word in corrected.words.iter_mut().filter(|_| revision.is_unchecked) {
+        word.confidence = word.spoken.iter().map(|it| it.confidence).fold(1.0, f32::min);
+    }
+    corrected
 }
 
 impl Transcript {
@@ -101,8 +165,19 @@ impl Transcript {
         self.lines.iter().find(|line| line.edits.draft.is_some()).cloned()
     }
 
-    pub fn change(&mut self, id: u64, change: impl FnOnce(&mut Line)) {
-        self.lines.iter_mut().find(|line| line.heard.id == id).map(Rc::make_mut).map(change);
+    /// Puts a new line in the old one's place, which is how the view knows to draw it again.
+    pub fn change(&mut self, id: u64, change: impl FnOnce(&mut Edits, &mut Option<String>)) {
+        let Some(line) = self.lines.iter_mut().find(|line| line.heard.id == id) else { return };
+        let (mut edits, mut stock) = (line.edits.clone(), line.stock.clone());
+        change(&mut edits, &mut stock);
+        *line = Rc::new(Line { stock, ..Line::new(line.heard.clone(), edits) });
+    }
+
+    /// The lines with sound, in the groups that were heard in one go.
+    pub fn windows(&self) -> impl Iterator<Item = &[Rc<Line>]> {
+        let windows =
+            self.lines.chunk_by(|a, b| a.heard.passage.shares_window_with(&b.heard.passage));
+        windows.filter(|window| window[0].has_sound())
     }
 
     /// The time at which the last passage ends, in seconds.
@@ -111,6 +186,7 @@ impl Transcript {
     }
 
     pub fn segments(&self) -> Vec<Segment> {
-        self.lines.iter().map(|line| line.segment()).filter(|it| !it.text.is_empty()).collect()
+        let written = self.lines.iter().filter(|line| !line.text().is_empty());
+        written.map(|line| line.segment.clone()).collect()
     }
 }

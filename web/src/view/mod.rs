@@ -9,6 +9,5 @@ mod papers;
 mod record_button;
 mod sections;
 mod sliders;
-mod wording;
 
 pub use page::Page;

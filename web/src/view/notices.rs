@@ -2,7 +2,7 @@
 
 use super::controls::{button, click};
 use crate::app::App;
-use crate::state::{Notice, Place, State, Status};
+use crate::state::{HeavyWork, Notice, Place, State, Status};
 use yew::prelude::*;
 
 pub fn notice(is_problem: bool, lines: &[String], action: Html) -> Html {
@@ -47,6 +47,42 @@ pub fn general(app: &App, state: &State) -> Html {
     }
 }
 
+/// The question whether to start work again that the page crashed in, if it did.
+pub fn after_crash(app: &App, state: &State, work: HeavyWork) -> Html {
+    if !state.interrupted.contains(&work) {
+        return html!();
+    }
+    let (doing, remedy, label, again): (_, _, _, fn(&App)) = match work {
+        HeavyWork::StartingModel => (
+            "starting a larger model",
+            "It is using the small one",
+            "Start it again",
+            App::retry_model,
+        ),
+        HeavyWork::Learning => {
+            ("learning the voice", "It has not begun again", "Learn again", |app| {
+                app.want_training(true)
+            })
+        }
+        HeavyWork::Comparing => {
+            ("comparing the methods", "It has not begun again", "Compare again", |app| {
+                app.compare_all(true)
+            })
+        }
+        HeavyWork::SeveralEngines => (
+            "hearing a file on several cores",
+            "It now uses one, which needs less",
+            "Use several again",
+            |app| app.forget_crash(HeavyWork::SeveralEngines),
+        ),
+    };
+    let line = format!(
+        "Attune stopped unexpectedly while {doing}, perhaps for lack of memory. {remedy}. Closing \
+         other tabs may help."
+    );
+    html! { <div class="noted crash">{ notice(false, &[line], button("", label, true, click(app, again))) }</div> }
+}
+
 fn retry(app: &App) -> Html {
     button("", "Try again", true, click(app, App::retry))
 }
@@ -82,14 +118,14 @@ pub fn task(doing: &'static str, share: f32, cancel: Callback<MouseEvent>) -> Ht
     html! {
         <div class="download">
             <progress aria-label={doing} value={share.to_string()} />
-            { format!("{doing}: {}", super::wording::percent(100.0 * share)) }
+            { format!("{doing}: {}", crate::wording::percent(100.0 * share)) }
             { button("", "Cancel", true, cancel) }
         </div>
     }
 }
 
 pub fn progress(what: &str, received: usize, total: usize) -> Html {
-    let megabytes = |bytes: usize| super::wording::fixed(bytes as f32 / 1e6, 1);
+    let megabytes = |bytes: usize| crate::wording::fixed(bytes as f32 / 1e6, 1);
     html! {
         if total > 0 {
             <label class="download">

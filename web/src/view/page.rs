@@ -1,8 +1,8 @@
 //! The root component, and the keys and drops that work anywhere on the page.
 
 use super::sections::{
-    accurate, comparing, inside, keeping, learning, reading, results, transcripts, using, voices,
-    words,
+    accurate, comparing, desk, inside, keeping, learning, reading, results, transcripts, using,
+    voices, words,
 };
 use super::{navigation, notices, papers};
 use crate::app::App;
@@ -32,7 +32,10 @@ impl Component for Page {
             let app = app.clone();
             EventListener::new(&browser::window(), kind, move |_| app.unpin()).forget();
         }
-        listen(&app, "hashchange", |app, _| app.follow_address());
+        // Going back to an address with another query fires no `hashchange`.
+        listen(&app, "popstate", |app, _| app.follow_address());
+        listen(&app, "pagehide", |app, _| app.set_leaving(true));
+        listen(&app, "pageshow", |app, _| app.set_leaving(false));
         listen(&app, "beforeunload", |app, event| {
             if app.would_lose_work() {
                 event.prevent_default();
@@ -92,6 +95,9 @@ fn listen(app: &App, kind: &'static str, hear: fn(&App, &Event)) {
 fn on_key(app: &App, event: &KeyboardEvent) {
     if event.key() == "Escape" {
         return app.stop_recording();
+    }
+    if browser::is_in_sight("transcript") {
+        desk::on_key(app, event);
     }
     let is_control = |target: Element| {
         target.matches("button, input, select, textarea, summary").unwrap_or(false)

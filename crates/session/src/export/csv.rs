@@ -1,42 +1,53 @@
 //! Every result on the page as one table.
 
+use crate::catalogue;
 use crate::lab::Lab;
 use attune_core::text::text_cell;
-use attune_messages::{Comparison, Hearing, MethodId, Plan, Report};
+use attune_messages::{
+    Comparison, CrossValidated, Hearing, JOINT, MethodId, Plan, Report, TakeResult,
+};
 
 const HEADER: &str = "kind,family,method,supervised,take,sentences,words,errors_before,errors_after,\
                       error_percent_after,log_likelihood_before,log_likelihood_after,held_out_gain,\
                       training_gain,p_value,text,heard_before,heard_after";
 
+/// The joint family's before and after measures no likelihoods.
+const OF_FIT: [&str; 3] = ["log_likelihood_before", "log_likelihood_after", "held_out_gain"];
+
+type Cells = Vec<(&'static str, String)>;
+
 /// One row for each take, each method compared and each point of a learning curve.
-pub fn results(lab: &Lab, plan: &Plan, report: &Report) -> Vec<u8> {
+pub fn results(
+    lab: &Lab,
+    plan: &Plan,
+    report: &Report,
+    accurate: Option<&CrossValidated>,
+) -> Vec<u8> {
     let mut table = format!("{HEADER}\r\n");
-    let mut row = |kind: &str, method: &MethodId, mut cells: Vec<(&str, String)>| {
+    let mut row = |kind: &str, method: &MethodId, mut cells: Cells| {
+        let is_joint = method.family == JOINT;
+        cells.retain(|(name, _)| !(is_joint && OF_FIT.contains(name)));
         cells.extend([
             ("kind", kind.into()),
             ("family", method.family.clone()),
             ("method", method.name.clone()),
-            ("supervised", (!plan.unsupervised).to_string()),
+            ("supervised", (is_joint || !plan.unsupervised).to_string()),
         ]);
         let cell =
             |column| cells.iter().find(|(name, _)| *name == column).map_or("", |cell| &cell.1);
         table += &(HEADER.split(',').map(cell).collect::<Vec<_>>().join(",") + "\r\n");
     };
-    for (number, result) in (1..).zip(&report.takes) {
-        let take = &lab.takes[&result.id];
-        let mut cells = vec![
-            ("take", format!("{number}")),
-            ("words", take.sentence.transcript.words.len().to_string()),
-            ("text", text(&take.text_used())),
-        ];
-        let before = ["errors_before", "log_likelihood_before", "heard_before"];
-        let after = ["errors_after", "log_likelihood_after", "heard_after"];
-        cells.extend(before.into_iter().zip(result.before.iter().flat_map(hearing)));
-        cells.extend(after.into_iter().zip(result.after.iter().flat_map(hearing)));
+    for cells in report.takes.iter().filter_map(|result| take(lab, result)) {
         row("take", &plan.method, cells);
     }
     if let Some(overall) = &report.overall {
         row("profile", &plan.method, comparison(overall));
+    }
+    if let Some((accurate, method)) = accurate.zip(catalogue::default_method(JOINT).ok()) {
+        for cells in accurate.takes.iter().filter_map(|result| take(lab, result)) {
+            row("accurate-take", &method, cells);
+        }
+        row("accurate", &method, comparison(&accurate.overall));
     }
     for compared in &report.table {
         if let Ok((result, _)) = &compared.result {
@@ -57,13 +68,27 @@ pub fn results(lab: &Lab, plan: &Plan, report: &Report) -> Vec<u8> {
     table.into_bytes()
 }
 
+fn take(lab: &Lab, result: &TakeResult) -> Option<Cells> {
+    let (number, (_, take)) = (1..).zip(&lab.takes).find(|(_, (id, _))| **id == result.id)?;
+    let mut cells = vec![
+        ("take", format!("{number}")),
+        ("words", take.sentence.transcript.words.len().to_string()),
+        ("text", text(&take.text_used())),
+    ];
+    let before = ["errors_before", "log_likelihood_before", "heard_before"];
+    let after = ["errors_after", "log_likelihood_after", "heard_after"];
+    cells.extend(before.into_iter().zip(result.before.iter().flat_map(hearing)));
+    cells.extend(after.into_iter().zip(result.after.iter().flat_map(hearing)));
+    Some(cells)
+}
+
 fn hearing(hearing: &Hearing) -> [String; 3] {
     let heard: Vec<&str> =
         hearing.words.iter().filter(|word| !word.missed).map(|word| &word.text[..]).collect();
     [hearing.errors.to_string(), number(hearing.fit), text(&heard.join(" "))]
 }
 
-fn comparison(result: &Comparison) -> Vec<(&'static str, String)> {
+fn comparison(result: &Comparison) -> Cells {
     vec![
         ("words", result.before.words.to_string()),
         ("errors_before", result.before.errors.to_string()),

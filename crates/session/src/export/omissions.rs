@@ -13,7 +13,7 @@ pub fn omissions(lab: &Lab, fine_tuner: &FineTuner, what: &Export) -> Vec<String
     let guessed = guess("the text is the recogniser's own guess");
     let kinds = match what {
         Export::Transcript(..) => Vec::new(),
-        Export::Csv => vec![partial, guess("the text is a guess, so no mistakes are counted")],
+        Export::Csv(_) => vec![partial, guess("the text is a guess, so no mistakes are counted")],
         Export::Kaldi { wavs, .. } => {
             let with_audio = wavs.iter().filter(|(id, _)| lab.takes.contains_key(id)).count();
             let silent = "nothing is exported, since an imported profile brings no audio";

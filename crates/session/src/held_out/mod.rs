@@ -140,7 +140,10 @@ pub fn findings(lab: &Lab, plan: &Plan) -> Findings {
     };
 
     report.table = table::rows(&mut survey, plan, &texts);
-    report.curves = curves::measure(&mut survey, plan, &texts.tested);
+    // The curves are out of sight while a large model is in use, and it needs their memory.
+    if !(plan.expects_speech && (plan.large.is_some() || plan.awaits_large)) {
+        report.curves = curves::measure(&mut survey, plan, &texts.tested);
+    }
     report.working = survey.next.is_some();
     report.missing_parts = survey.missing_parts;
     Findings { report, next: survey.next, used: survey.used }

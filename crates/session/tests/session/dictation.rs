@@ -1,7 +1,7 @@
 //! New speech, cut into passages and written down.
 
 use crate::support::*;
-use attune_messages::{Request, SAMPLE_RATE, Vocabulary, Words};
+use attune_messages::{Rehearing, Reply, Request, SAMPLE_RATE, Vocabulary, Words};
 
 #[test]
 fn live_speech_is_previewed_and_each_passage_comes_at_its_pause() {
@@ -18,7 +18,9 @@ fn live_speech_is_previewed_and_each_passage_comes_at_its_pause() {
     })
     .unwrap();
     for block in speech.chunks(2048) {
-        page.ask(Request::Samples(vec![block.to_vec()])).unwrap();
+        // The microphone has a second channel, which is wired the wrong way round.
+        let inverted = block.iter().map(|sample| -sample).collect();
+        page.ask(Request::Samples(vec![block.to_vec(), inverted])).unwrap();
         page.step();
     }
     let [first, second] = &page.passages[..] else { panic!("{} passages", page.passages.len()) };
@@ -31,6 +33,30 @@ fn live_speech_is_previewed_and_each_passage_comes_at_its_pause() {
         let words = &passage.segment.words;
         assert!(words.iter().all(|word| sound.contains(&word.start) && sound.contains(&word.end)));
     }
+}
+
+#[test]
+fn a_file_gives_the_same_words_when_it_is_joined_late_or_heard_again() {
+    let (mut page, speech) = (Page::new("auto"), with_pauses(&TEXTS, 2.0));
+    let all = page.transcribe(Vocabulary::Free, &speech);
+    for (at, passage) in std::mem::take(&mut page.passages).into_iter().enumerate() {
+        let timed = |words: &[attune_core::transcribe::Word]| {
+            Vec::from_iter(
+                words.iter().map(|word| (word.text.clone(), (word.end * 50.0 + 0.123) as u32)),
+            )
+        };
+        let first = timed(&passage.segment.words);
+        let reply = page.ask(Request::HearAgain(Rehearing {
+            passages: vec![passage],
+            vocabulary: Vocabulary::Free,
+            family: "gmm".into(),
+            is_personal: false,
+            has_context: at > 0,
+        }));
+        let Ok(Reply::Words(again)) = reply else { panic!("{reply:?}") };
+        assert_eq!(timed(&again[0]), first);
+    }
+    assert_eq!(page.transcribe_from(Vocabulary::Free, &speech, speech.len() / 2), all[1..]);
 }
 
 #[test]

@@ -8,7 +8,7 @@ use attune_messages::{Export, Reply, Request};
 fn the_csv_holds_the_headline_and_every_take() {
     let mut page = Page::with_takes("mllr", &TEXTS[..2]);
     let overall = page.settled().overall.unwrap();
-    let csv = String::from_utf8(page.export(Export::Csv)).unwrap();
+    let csv = String::from_utf8(page.export(Export::Csv(None))).unwrap();
     let row = |start: &str| csv.lines().find(|row| row.starts_with(start)).unwrap().split(',');
     let cell = |name| row("kind").zip(row("profile,")).find(|cell| cell.0 == name).unwrap().1;
     assert_eq!(cell("errors_before"), overall.before.errors.to_string());
@@ -42,7 +42,7 @@ fn a_partly_read_take_is_exported_as_what_was_read() {
     let id = page.add(&format!("{} Zebras juggle walnuts.", TEXTS[1]), &audio).unwrap();
     page.settled();
     let kaldi = Export::Kaldi { speaker: "a".into(), wavs: vec![(id, audio.wav)] };
-    for what in [kaldi, Export::Csv] {
+    for what in [kaldi, Export::Csv(None)] {
         let Ok(Reply::File(file, omissions)) = page.ask(Request::Export(what)) else { panic!() };
         // The archive is not compressed.
         let file = String::from_utf8_lossy(&file).to_lowercase();

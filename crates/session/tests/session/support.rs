@@ -79,7 +79,7 @@ impl Page {
         for event in events {
             match event {
                 Event::Report(report) => self.report = *report,
-                Event::Passage(passage) => self.passages.push(*passage),
+                Event::Passages(passages) => self.passages.extend(passages),
                 Event::Heard(words) => self.previews.push(words),
                 _ => {}
             }
@@ -137,6 +137,16 @@ impl Page {
 
     /// The text of each passage, when the samples come as a file's do.
     pub fn transcribe(&mut self, vocabulary: Vocabulary, samples: &[f32]) -> Vec<String> {
+        self.transcribe_from(vocabulary, samples, 0)
+    }
+
+    /// As [`Page::transcribe`], but passes over the windows that end within the `first` samples.
+    pub fn transcribe_from(
+        &mut self,
+        vocabulary: Vocabulary,
+        samples: &[f32],
+        first: usize,
+    ) -> Vec<String> {
         self.settled();
         self.passages.clear();
         let request = Request::Transcribe {
@@ -147,7 +157,14 @@ impl Page {
             is_live: false,
         };
         self.ask(request).unwrap();
-        self.ask(Request::Samples(vec![samples.to_vec()])).unwrap();
+        let passed_over = (first > 0).then(|| (&samples[..first], false));
+        for (samples, is_heard) in
+            passed_over.into_iter().chain([(&samples[first..], true), (&[], true)])
+        {
+            let reply = self.ask(Request::FileSamples { samples: samples.into(), is_heard });
+            let Ok(Reply::Passages(passages)) = reply else { panic!("{reply:?}") };
+            self.passages.extend(passages);
+        }
         self.ask(Request::Finish).unwrap();
         self.passages.iter().map(|passage| passage.segment.text.clone()).collect()
     }

@@ -2,10 +2,11 @@
 
 use super::record::{Found, NEWER, Record, unseal};
 use attune_messages::Problem;
-use futures_channel::mpsc;
+use futures_channel::{mpsc, oneshot};
 use gloo_timers::future::TimeoutFuture;
 use idb::builder::ObjectStoreBuilder;
 use idb::{Database, ObjectStore, Query, TransactionMode};
+use std::cell::Cell;
 
 const DATABASE: &str = "attune";
 const DATABASE_VERSION: u32 = 1;
@@ -17,8 +18,20 @@ const RECONNECT_MS: u32 = 200;
 const NOT_SAVED: &str = "New takes and transcripts last until you close this page; export your \
                          profile and download your text to keep them.";
 
+/// Waits for all the work that was asked for earlier. The turn ends when the result is dropped.
+/// Without turns, a write that was slow to connect could land on top of a later one.
+async fn turn() -> oneshot::Sender<()> {
+    thread_local!(static LATEST: Cell<Option<oneshot::Receiver<()>>> = const { Cell::new(None) });
+    let (turn, ended) = oneshot::channel();
+    if let Some(earlier) = LATEST.replace(Some(ended)) {
+        let _ = earlier.await;
+    }
+    turn
+}
+
 /// Safari drops its connection to the database now and then, and a new one usually works.
 async fn reconnecting<T>(attempt: impl AsyncFn() -> Result<T, Problem>) -> Result<T, Problem> {
+    let _turn = turn().await;
     if let Ok(done) = attempt().await {
         return Ok(done);
     }
@@ -94,5 +107,6 @@ async fn commit(change: Change<'_>) -> Result<(), Problem> {
 
 /// Removes the whole database, whichever release wrote it.
 pub async fn erase() -> Result<(), Problem> {
+    let _turn = turn().await;
     async { idb::Factory::new()?.delete(DATABASE)?.await }.await.map_err(explain)
 }

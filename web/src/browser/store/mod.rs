@@ -162,10 +162,11 @@ impl Filed {
         read_under(self.key("edits/")).await
     }
 
-    pub async fn save_passage(&self, heard: &Heard) -> Result<(), Problem> {
+    /// Stores the heading too.
+    pub async fn save_passages(&self, passages: &[Rc<Heard>]) -> Result<(), Problem> {
         change(&self.profile, |store| {
             put(store, &self.heading_key(), &self.heading)?;
-            put(store, &self.passage_key(heard.id), heard)
+            passages.iter().try_for_each(|heard| put(store, &self.passage_key(heard.id), &**heard))
         })
         .await
     }
@@ -174,9 +175,10 @@ impl Filed {
         write(&|_, store| delete(store, &self.passage_key(line))).await
     }
 
-    pub async fn save_edits(&self, line: u64, edits: Edits) -> Result<(), Problem> {
-        let record = (line, edits);
-        write(&|_, store| put(store, &self.key(&format!("edits/{line:020}")), &record)).await
+    pub async fn save_edits(&self, edits: &[(u64, Edits)]) -> Result<(), Problem> {
+        let key = |line: u64| self.key(&format!("edits/{line:020}"));
+        write(&|_, store| edits.iter().try_for_each(|record| put(store, &key(record.0), record)))
+            .await
     }
 
     pub async fn delete(&self) -> Result<(), Problem> {

@@ -1,5 +1,6 @@
 //! A spectrogram or cepstra on a canvas, one pixel a value.
 
+use crate::wording::{fixed, signed};
 use attune_messages::{Levels, Picture};
 use std::rc::Rc;
 use wasm_bindgen::{Clamped, JsCast};
@@ -53,7 +54,31 @@ pub fn HeatMap(Props { picture, layer }: &Props) -> Html {
     html! { <canvas ref={canvas} {class} role="img" aria-label={label} /> }
 }
 
-fn paint(canvas: &HtmlCanvasElement, Levels { rows, values }: &Levels, ramp: Ramp) -> Option<()> {
+/// What a layer's colours stand for, with the `unit` of its range.
+pub fn key(
+    name: &str,
+    layer: Layer,
+    Levels { range: [low, high], .. }: &Levels,
+    unit: &str,
+) -> Html {
+    let ramp = if layer == Layer::Spectrogram { LOUDNESS } else { DEVIATION };
+    let stop = |[r, g, b, a]: &[u8; 4]| format!("rgb({r} {g} {b} / {})", f32::from(*a) / 255.0);
+    let style = format!(
+        "background:linear-gradient(90deg,{})",
+        Vec::from_iter(ramp.iter().map(stop)).join(",")
+    );
+    let decimals = usize::from(low.fract() != 0.0);
+    let high = if *high > 0.0 { signed(*high, decimals) } else { fixed(*high, decimals) };
+    html! {
+        <span>{ format!("{name}: {} ", fixed(*low, decimals)) }<i class="ramp" {style} />{ format!(" {high} {unit}") }</span>
+    }
+}
+
+fn paint(
+    canvas: &HtmlCanvasElement,
+    Levels { rows, values, .. }: &Levels,
+    ramp: Ramp,
+) -> Option<()> {
     let frames = values.len() / rows;
     canvas.set_width(frames as u32);
     canvas.set_height(*rows as u32);

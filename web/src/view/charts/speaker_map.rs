@@ -2,7 +2,7 @@
 
 use super::labels::Placer;
 use super::{WIDTH, at, dot, figure, label, points};
-use crate::view::wording::count;
+use crate::wording::count;
 use attune_messages::{SpeakerMap, Spot};
 use yew::prelude::*;
 

@@ -1,9 +1,9 @@
 //! A take's sound, features, words, phones and gains on one time axis.
 
-use super::heat_map::{HeatMap, Layer};
+use super::heat_map::{self, HeatMap, Layer};
 use crate::app::App;
 use crate::view::controls::click;
-use crate::view::wording::{signed, tone};
+use crate::wording::{signed, tone};
 use attune_messages::{Picture, Span, TakeId};
 use std::rc::Rc;
 use yew::prelude::*;
@@ -49,17 +49,37 @@ pub fn view(
         )
     };
     let name = |class: &'static str, text: &'static str| html! { <span {class}>{ text }</span> };
+    let frequency = |&(hertz, height): &(u32, f32)| {
+        let label = if hertz < 1000 {
+            format!("{hertz} Hz")
+        } else {
+            format!("{} kHz", hertz as f32 / 1e3)
+        };
+        html! { <small class="tick" style={format!("bottom:{:.1}%", 100.0 * height)}>{ label }</small> }
+    };
+    let half_seconds = (2.0 * picture.start).ceil() as u32..(2.0 * picture.end - 0.4).ceil() as u32;
+    let time = |half_seconds: u32| {
+        let start = half_seconds as f32 / 2.0;
+        let span = Span { label: format!("{start} s"), start, end: start + 0.5 };
+        html! { <small style={place(&span)}>{ &span.label }</small> }
+    };
     html! {
+        <>
         <div id="timeline">
             <div class="names" aria-hidden="true">
-                if picture.spectrogram.is_some() { { name("spectrogram", "Sound") } }
-                { name("cepstra", "MFCCs") }{ name("word-tier", "Words") }{ name("phone-tier", "Sounds") }
+                { name("time-tier", "Time") }
+                if picture.spectrogram.is_some() {
+                    <span class="spectrogram">{ for picture.frequencies.iter().map(frequency) }</span>
+                }
+                <span class="cepstra"><small>{ format!("c{}", picture.cepstra.rows - 1) }</small>{ "MFCCs" }<small>{ "c0" }</small></span>
+                { name("word-tier", "Words") }{ name("phone-tier", "Sounds") }
                 if gains.is_some() {
                     <span class="gains"><small>{ signed(most, 1) }</small>{ "Gain" }<small>{ signed(least, 1) }</small></span>
                 }
             </div>
             <div id="scroller" class="scroller" tabindex="0" role="group" aria-label="The take along time">
                 <div class="tiers" style={format!("--start:{:.3};--length:{length:.3}", picture.start)}>
+                    <div class="time-tier" aria-hidden="true">{ for half_seconds.map(time) }</div>
                     if picture.spectrogram.is_some() { <HeatMap picture={picture.clone()} layer={Layer::Spectrogram} /> }
                     <HeatMap picture={picture.clone()} layer={Layer::Cepstra} />
                     <div class="word-tier">{ for picture.words.iter().map(word) }</div>
@@ -78,5 +98,10 @@ pub fn view(
                 </div>
             </div>
         </div>
+        <p class="legend" id="timeline-key">
+            if let Some(levels) = &picture.spectrogram { { heat_map::key("Sound", Layer::Spectrogram, levels, "dB from the loudest") } }
+            { heat_map::key("MFCCs", Layer::Cepstra, &picture.cepstra, "standard deviations from each one's mean") }
+        </p>
+        </>
     }
 }

@@ -4,22 +4,17 @@ use super::library::Paper;
 use super::runs;
 use crate::state::{Claim, ErrorCurve, Outcome, State, Task};
 use crate::view::charts::lines::{self, Chart, Line};
-use crate::view::wording::{fixed, percent};
+use crate::wording::{fewer_or_more, fixed};
 use yew::prelude::*;
 
-pub fn view<'a>(state: &'a State, paper: &'static Paper) -> Html {
+pub fn view(state: &State, paper: &'static Paper) -> Html {
     let claims = state.findings.iter().flat_map(|findings| &findings.claims);
     let claims = Vec::from_iter(claims.filter(|claim| claim.paper == paper.author));
     let outcomes = state.headlines.iter().flat_map(|headlines| &headlines.outcomes);
     let outcomes = Vec::from_iter(outcomes.filter(|outcome| outcome.paper == paper.author));
     let is_shown = |claim: &&Claim| claim.runs == paper.claim.runs;
-    let (given, on_other_tasks): (Vec<&Outcome>, Vec<_>) =
-        outcomes.iter().partition(|outcome| outcome.task == Task::Given);
-    // Where both files have a claim, the headlines' figure is from the model of the other tiles.
-    let measured = |claim: &'a Claim| {
-        let mut headlines = given.iter().flat_map(|outcome| &outcome.claims);
-        headlines.find(|headline| headline.runs == claim.runs).unwrap_or(claim)
-    };
+    // The given task's figures all come from the findings, as an experiment's chart does.
+    let on_other_tasks = outcomes.iter().filter(|outcome| outcome.task != Task::Given);
     html! {
         <>
             <h3>{ "The claim: " }{ paper.claim.statement }</h3>
@@ -29,7 +24,7 @@ pub fn view<'a>(state: &'a State, paper: &'static Paper) -> Html {
                     { bars(paper.claim.systems, paper.claim.published_percent, |figure| format!("{figure:?}")) }
                 </div>
                 for outcome in on_other_tasks { { tile(paper, outcome.task, outcome.claims.iter().find(is_shown)) } }
-                { tile(paper, Task::Given, claims.iter().copied().find(is_shown).map(measured)) }
+                { tile(paper, Task::Given, claims.iter().copied().find(is_shown)) }
             </div>
             if let Some(matched) = outcomes.iter().find(|outcome| outcome.task == Task::Matched) {
                 { control(state, paper, matched) }
@@ -37,7 +32,7 @@ pub fn view<'a>(state: &'a State, paper: &'static Paper) -> Html {
             if !claims.is_empty() {
                 <details class="jargon">
                     <summary>{ format!("All {} claims that were tested on audiobooks", claims.len()) }</summary>
-                    <ul>for claim in &claims { <li>{ &claim.claim }{ ". " }<span class="aside">{ verdict(measured(claim), claim.runs.each_ref().map(|run| runs::in_words(state, run))) }</span></li> }</ul>
+                    <ul>for claim in &claims { <li>{ &claim.claim }{ ". " }<span class="aside">{ verdict(claim, claim.runs.each_ref().map(|run| runs::in_words(state, run))) }</span></li> }</ul>
                 </details>
             }
         </>
@@ -118,12 +113,19 @@ fn bars(names: [&'static str; 2], errors: [f32; 2], written: fn(f32) -> String) 
 }
 
 fn verdict(claim: &Claim, [first, second]: [String; 2]) -> String {
-    let change = |saved: f32| {
-        format!("{} {}", percent(saved.abs()), if saved < 0.0 { "more" } else { "fewer" })
+    let is_sure_gain = claim.interval.is_some_and(|[low, _]| low > 0.0);
+    let reason = match &claim.verdict[..] {
+        "holds" if !is_sure_gain => ", since the claim is that there is no gain worth having",
+        "too small to matter" => ", even at the best end of the interval",
+        "undecided" => ", since the interval allows either answer",
+        _ => "",
+    };
+    let finding = match claim.fewer_errors_percent {
+        0.0 => "as many errors as".into(),
+        saved => format!("{} errors than", fewer_or_more(saved)),
     };
     let range = claim.interval.map_or(String::new(), |[low, high]| {
-        format!(" (95\u{202f}% interval: {} to {})", change(low), change(high))
+        format!(" (95\u{202f}% interval: {} to {})", fewer_or_more(low), fewer_or_more(high))
     });
-    let (verdict, change) = (&claim.verdict, change(claim.fewer_errors_percent));
-    format!("Verdict: {verdict}. “{first}” makes {change} errors than “{second}”{range}.")
+    format!("Verdict: {}{reason}. “{first}” makes {finding} “{second}”{range}.", claim.verdict)
 }

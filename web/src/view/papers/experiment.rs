@@ -4,10 +4,10 @@ use super::runs;
 use crate::app::App;
 use crate::state::{Place, State, Status};
 use crate::view::charts::lines::{self, Chart, Line};
-use crate::view::controls::on;
+use crate::view::controls::{button, click, on};
 use crate::view::sections::speakers;
-use crate::view::wording::{count, fixed, percent, signed, tone};
 use crate::view::{notices, sliders};
+use crate::wording::{count, fixed, percent, signed, tone};
 use attune_messages::{ArmResult, Experiment, ExperimentResult};
 use yew::prelude::*;
 
@@ -45,7 +45,10 @@ pub fn view(app: &App, state: &State, look_for: &'static str) -> Html {
     html! {
         <div id="experiment" class="stack" data-fitted={is_fitted.to_string()} data-done={is_done.to_string()}>
             <p>{ look_for }</p>
-            <div class="row">{ speakers::view(app, state) }</div>
+            <div class="spread">
+                { speakers::view(app, state) }
+                { button("quiet", "Close the experiment", true, click(app, App::close_experiment)) }
+            </div>
             { notices::at(app, state, Place::Experiment) }
             if learns {
                 { sliders::slider(

@@ -57,7 +57,7 @@ fn card(app: &App, state: &State, paper: &'static Paper) -> Html {
                 </div>
             </div>
             { evidence::view(state, paper) }
-            <div class="row presets">
+            <div id={format!("presets-{}", paper.id)} class="row presets" tabindex="-1">
                 <span class="hint">{ speaker }</span>
                 { for PRESETS.iter().filter(|it| it.paper == paper.id).map(preset) }
             </div>

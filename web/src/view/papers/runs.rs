@@ -1,7 +1,7 @@
 //! The names of the runs of `attune reproduce`: `family/method@RANKxRANK+wWEIGHT-SENTENCES`.
 
 use crate::state::State;
-use crate::view::wording::count;
+use crate::wording::count;
 use attune_messages::{MethodId, Settings};
 
 /// The name of a method's curve at these settings.

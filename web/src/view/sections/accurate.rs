@@ -5,18 +5,19 @@ use crate::app::App;
 use crate::state::{State, Status, View};
 use crate::view::controls::{button, click, jargon, section};
 use crate::view::notices;
-use crate::view::wording::{self, count, fixed, megabytes};
+use crate::wording::{self, count, fixed};
 use attune_messages::{CrossValidated, JOINT, TakeResult};
 use yew::prelude::*;
 
 /// Its gain has been measured on up to this many sentences.
 const WORTH_READING: usize = 20;
+const DURATION: &str = "It runs in the background, and can take some minutes.";
 
 pub fn view(app: &App, state: &State) -> Html {
     let downloads = app.parts_to_download(JOINT).ok().filter(|_| state.status == Status::Ready);
     let Some(downloads) = downloads else { return html!() };
     let result = state.cross_validation.as_deref();
-    let finding = result.map_or(
+    let finding = result.filter(|result| !state.is_outdated(result)).map_or(
         format!("Does the accurate model gain from {} voice too?", whose(state)),
         |result| wording::headline(&result.overall, whose(state)),
     );
@@ -25,7 +26,7 @@ pub fn view(app: &App, state: &State) -> Html {
             <p>{ "The figures above are the small model's. The accurate one makes far fewer mistakes, \
                 and learns a voice by training small changes inside its networks." }</p>
             if let Some(result) = result { { outcome(state, result) } }
-            { controls(app, state, downloads.iter().map(|(_, size)| size).sum()) }
+            { controls(app, state, state.download_size(&downloads)) }
             if state.sample.is_none() { <p class="aside" id="more-reading">{ advice(state) }</p> }
         </div>
     };
@@ -33,19 +34,14 @@ pub fn view(app: &App, state: &State) -> Html {
 }
 
 fn controls(app: &App, state: &State, to_download: usize) -> Html {
-    let used = state.takes.iter().filter(|take| take.verdict.is_ok());
-    let used = Vec::from_iter(used.map(|take| (take.recorded.id, take.recorded.text.clone())));
     let (label, hint) = match state.cross_validation.as_deref() {
-        Some(result) if result.taught == used && result.sentences == state.report.sentences => {
-            return html!();
-        }
+        Some(result) if !state.is_outdated(result) => return html!(),
         _ if state.report.sentences < 2 => {
             ("Measure it", "It needs two sentences, or a sample speaker.")
         }
-        Some(_) => ("Measure it again", "The takes have changed since this was measured."),
-        None => ("Measure it", "It runs in the background, and can take some minutes."),
+        Some(_) => ("Measure it again", DURATION),
+        None => ("Measure it", DURATION),
     };
-    let size = (to_download > 0).then(|| format!(" ({})", megabytes(to_download)));
     let can_start = state.report.sentences > 1 && state.is_free();
     let want = |is_wanted| click(app, move |app| app.want_cross_validation(is_wanted));
     html! {
@@ -53,7 +49,7 @@ fn controls(app: &App, state: &State, to_download: usize) -> Html {
             { models::loading(app, state, View::Teaching) }
             if !state.plan.wants_cross_validation {
                 <div class="row">
-                    { button("primary", &format!("{label}{}", size.unwrap_or_default()), can_start, want(true)) }
+                    { button("primary", &format!("{label}{}", wording::download(to_download)), can_start, want(true)) }
                     <span class="hint">{ hint }</span>
                 </div>
             } else if let Some(problem) = &state.report.joint.problem {
@@ -65,7 +61,8 @@ fn controls(app: &App, state: &State, to_download: usize) -> Html {
     }
 }
 
-fn outcome(state: &State, CrossValidated { taught, takes, overall, .. }: &CrossValidated) -> Html {
+fn outcome(state: &State, measured: &CrossValidated) -> Html {
+    let CrossValidated { taught, takes, overall, .. } = measured;
     let words = count(overall.before.words, "word");
     let certainty = match overall.is_significant() {
         _ if overall.before.errors + overall.after.errors == 0 => {
@@ -75,7 +72,9 @@ fn outcome(state: &State, CrossValidated { taught, takes, overall, .. }: &CrossV
         false => format!("These {words} cannot tell a real change from luck."),
     };
     let row = |result: &TakeResult| {
-        let (number, (_, text)) = (1..).zip(taught).find(|(_, (id, _))| *id == result.id)?;
+        // A take that has been deleted or edited since is no longer listed.
+        let (number, text) = (state.number_of(result.id), &state.take(result.id)?.recorded.text);
+        taught.iter().find(|(id, tested)| (id, tested) == (&result.id, text))?;
         let (before, after) = (result.before.as_ref()?, result.after.as_ref()?);
         (before.errors + after.errors > 0).then(|| {
             html! {
@@ -90,6 +89,9 @@ fn outcome(state: &State, CrossValidated { taught, takes, overall, .. }: &CrossV
     let rows = Vec::from_iter(takes.iter().filter_map(row));
     html! {
         <>
+            if state.is_outdated(measured) {
+                <p class="warning" id="accurate-outdated">{ "This result is old: the takes have changed since it was measured." }</p>
+            }
             <div class="tiles"><div class="tile" id="accurate-mistakes">{ results::mistakes(overall) }</div></div>
             <p class="aside">{ "Each sentence is scored by a voice that never heard it. " }{ certainty }</p>
             if let Some(typical) = wording::typical(state.typical.as_ref(), JOINT) {

@@ -2,10 +2,10 @@
 
 use super::{method_row, speakers, whose};
 use crate::app::App;
-use crate::state::{Place, State};
+use crate::state::{HeavyWork, Place, State};
 use crate::view::controls::{button, click, on, section};
 use crate::view::notices;
-use crate::view::wording::errors_saved;
+use crate::wording::errors_saved;
 use attune_messages::{Comparison, Family, MethodId, Plan};
 use yew::prelude::*;
 
@@ -13,7 +13,7 @@ pub fn view(app: &App, state: &State) -> Html {
     let (done, total) = (state.report.table.len(), state.methods().count());
     let has_enough = state.report.sentences > 1;
     let is_running = state.plan.compare_all && done < total && has_enough;
-    let switch = |wanted| click(app, move |app| app.change_plan(|plan| plan.compare_all = wanted));
+    let switch = |wanted| click(app, move |app| app.compare_all(wanted));
     let option = |label: &'static str, checked: bool, flip: fn(&mut Plan)| {
         let onchange = on(app, move |app, _: Event| app.change_plan(flip));
         html! { <label class="switch"><input type="checkbox" role="switch" {checked} {onchange} />{ label }</label> }
@@ -39,6 +39,7 @@ pub fn view(app: &App, state: &State) -> Html {
                     </span>
                 </div>
                 { notices::at(app, state, Place::Comparison) }
+                { notices::after_crash(app, state, HeavyWork::Comparing) }
                 { option("Test on every take, with the full search (takes minutes)", state.plan.thorough, |plan| plan.thorough ^= true) }
                 { option("Learn without the text (unsupervised)", state.plan.unsupervised, |plan| plan.unsupervised ^= true) }
                 if !state.plan.thorough {

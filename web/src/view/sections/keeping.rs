@@ -4,7 +4,7 @@ use crate::app::App;
 use crate::state::{Place, State};
 use crate::view::controls::{button, click, file_picker, on, section, select, submit};
 use crate::view::notices;
-use crate::view::wording::{count, megabytes};
+use crate::wording::{count, megabytes};
 use attune_messages::Export;
 use web_sys::File;
 use yew::prelude::*;
@@ -38,7 +38,7 @@ pub fn view(app: &App, state: &State) -> Html {
                      but intelligible speech in your voice could be rebuilt from it, so guard it like a recording.",
                     html! {
                         <div class="row">
-                            { export("Export profile", |app| app.export(Place::Carrying, ".profile", |_| Export::Profile)) }
+                            { export("Export profile", |app| app.export(Place::Carrying, ".attune-profile", |_| Export::Profile)) }
                             { file_picker("Import profile…", false, free, import) }
                         </div>
                     },
@@ -48,7 +48,7 @@ pub fn view(app: &App, state: &State) -> Html {
                     <div class="row">
                         { export("Kaldi data directory", App::export_kaldi) }
                         { export("Praat TextGrids", |app| app.export(Place::Research, " (TextGrids).zip", |speaker| Export::TextGrids { speaker })) }
-                        { export("Results as CSV", |app| app.export(Place::Research, ".csv", |_| Export::Csv)) }
+                        { export("Results as CSV", App::export_csv) }
                         { file_picker("Load your own model…", true, free, on(app, App::load_own_model)) }
                         if let Some(parts) = state.own_model {
                             <span id="own-model" class="hint">{ format!("Using your model ({}) until you reload.", count(parts, "file")) }</span>
@@ -116,7 +116,7 @@ fn profiles(app: &App, state: &State) -> Html {
                 { button("", "New profile", free, click(app, App::new_profile)) }
                 { button("quiet", "Delete profile", free, click(app, App::delete_profile)) }
             </div>
-            <form class="row" onsubmit={submit(app, App::rename_profile)}>
+            <form key={state.profile.id} class="row" onsubmit={submit(app, App::rename_profile)}>
                 <label class="field">
                     <span>{ "New name" }</span>
                     <input type="text" required=true maxlength="60" autocomplete="off" />

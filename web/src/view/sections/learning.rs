@@ -4,7 +4,7 @@ use crate::app::App;
 use crate::state::State;
 use crate::view::charts::lines::{Chart, Line, SERIES};
 use crate::view::controls::{click, jargon, placeholder, section, toggle};
-use crate::view::wording::{count, percent, signed};
+use crate::wording::{count, percent, signed};
 use attune_messages::{Curve, Curves, Method, Point};
 use yew::prelude::*;
 

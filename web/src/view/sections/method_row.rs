@@ -5,7 +5,7 @@ use crate::browser::address;
 use crate::state::State;
 use crate::view::controls::{button, click, on};
 use crate::view::sliders;
-use crate::view::wording::{errors_saved, fixed, signed, tone};
+use crate::wording::{errors_saved, fixed, signed, tone};
 use attune_messages::Method;
 use yew::prelude::*;
 
@@ -23,7 +23,7 @@ pub fn view(app: &App, state: &State, method: &Method, largest_gain: f32) -> Htm
     };
     html! {
         <>
-            <tr class="method" data-method={address::key(&state.families, &method.id)}>
+            <tr id={is_open.then_some("opened-method")} class="method" data-method={address::key(&state.families, &method.id)}>
                 <th scope="row">
                     <button type="button" class="opener" aria-expanded={is_open.to_string()} onclick={open}>
                         { &method.title }

@@ -2,11 +2,13 @@
 
 pub mod accurate;
 pub mod comparing;
+pub mod desk;
 pub mod inside;
 pub mod keeping;
 pub mod learning;
 mod method_row;
 mod models;
+mod passage;
 pub mod reading;
 pub mod results;
 pub mod speakers;

@@ -1,10 +1,11 @@
 //! The choice of the model that writes transcripts, and its download.
 
 use crate::app::App;
-use crate::state::{Loading, Place, State, Status, View};
+use crate::state::{HeavyWork, Loading, Place, State, Status, View};
 use crate::view::controls::{button, click, file_picker, on};
-use crate::view::{notices, wording};
-use attune_messages::{FineTuning, JOINT, NEURAL};
+use crate::view::notices;
+use crate::wording;
+use attune_messages::{FineTuning, JOINT, Model, NEURAL};
 use web_sys::File;
 use yew::prelude::*;
 
@@ -26,7 +27,20 @@ pub fn view(app: &App, state: &State) -> Html {
             </div>
             { loading(app, state, View::Using) }
             { status(app, state) }
+            { notices::after_crash(app, state, HeavyWork::StartingModel) }
+            { notices::after_crash(app, state, HeavyWork::Learning) }
+            { notices::after_crash(app, state, HeavyWork::SeveralEngines) }
         </div>
+    }
+}
+
+/// A model's name, in the middle of a sentence.
+pub fn name_of(model: &Model) -> String {
+    let large = MODELS.iter().find(|(family, ..)| *family == Some(&model.family));
+    match large {
+        _ if model.is_larger => "Whisper small".into(),
+        Some((_, name, _)) => format!("the {} model", name.to_lowercase()),
+        None => "the small model".into(),
     }
 }
 
@@ -36,14 +50,14 @@ fn option(
     (family, name, merits): (Option<&'static str>, &str, &str),
 ) -> Html {
     let parts = family.map_or(Ok(Vec::new()), |family| app.parts_to_download(family));
-    let size = parts.iter().flatten().map(|(_, size)| size).sum();
+    let size = parts.as_ref().map_or(0, |parts| state.download_size(parts));
     let available = parts.is_ok() && state.source.is_none() && state.recording.is_none();
     let about = parts.map_or_else(|why| format!("Missing: {why}"), |_| merits.into());
     html! {
         <button type="button" class="model" aria-disabled={(!available).to_string()}
             aria-pressed={(state.large.chosen.as_deref() == family).to_string()}
             onclick={available.then(|| click(app, move |app| app.choose_model(family)))}>
-            <b>{ name }{ " model" }if size > 0 { { format!(" ({})", wording::megabytes(size)) } }</b>
+            <b>{ name }{ " model" }{ wording::download(size) }</b>
             <small>{ about }</small>
         </button>
     }
@@ -58,6 +72,11 @@ pub fn loading(app: &App, state: &State, view: View) -> Html {
     }
 }
 
+/// The download and start of a model that is loaded for one job.
+pub fn loading_extra(state: &State) -> Html {
+    state.large.loading_extra.map(progress).unwrap_or_default()
+}
+
 fn progress(loading: Loading) -> Html {
     match loading {
         Loading::Downloading { received, total } => {
@@ -70,7 +89,7 @@ fn progress(loading: Loading) -> Html {
 /// The offer of Whisper small, if the site was built with it.
 pub fn whisper_small(app: &App, state: &State) -> Html {
     let Some(size) = app.small_size() else { return html!() };
-    let label = format!("Use a larger Whisper on a file ({})…", wording::megabytes(size));
+    let label = format!("Use a larger Whisper on a file{}…", wording::download(size));
     let chosen =
         on(app, |app, mut files: Vec<File>| app.transcribe_file_with_small(files.remove(0)));
     html! {
@@ -80,7 +99,6 @@ pub fn whisper_small(app: &App, state: &State) -> Html {
                 { "That is OpenAI's Whisper small. It makes fewer mistakes than the accurate model, and \
                    takes several times as long. It listens for your own words, but does not know your voice." }
             </p>
-            if let Some(loading) = state.large.loading_small { { progress(loading) } }
         </div>
     }
 }
@@ -133,7 +151,7 @@ fn fine_tuning(app: &App, state: &State) -> Html {
             for remark in remarks { <p class="warning">{ remark }</p> }
             if let Some(share) = learning {
                 { notices::task("Learning in the background", *share, click(app, |app| app.want_training(false))) }
-            } else if *is_outdated && state.plan.declines_training {
+            } else if *is_outdated && state.plan.declines_training && !state.interrupted.contains(&HeavyWork::Learning) {
                 <div class="row">{ button("", "Learn the voice", true, click(app, |app| app.want_training(true))) }</div>
             }
         </>

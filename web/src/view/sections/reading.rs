@@ -83,7 +83,7 @@ fn other_ways(app: &App, state: &State) -> Html {
 fn own_text(app: &App, state: &State) -> Html {
     let is_idle = state.recording.is_none();
     html! {
-        <details id="own-prompts" class="jargon">
+        <details key={state.profile.id} id="own-prompts" class="jargon">
             <summary>{ "Read a text of your own" }</summary>
             <form class="stack" onsubmit={submit(app, App::read_own_text)}>
                 <label class="field">

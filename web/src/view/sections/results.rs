@@ -2,10 +2,10 @@
 
 use super::{take_row, whose};
 use crate::app::App;
-use crate::state::State;
+use crate::state::{Removed, State};
 use crate::view::controls::{button, click, jargon, named_button, placeholder, section};
 use crate::view::notices;
-use crate::view::wording::{self, count, fixed, percent, signed, tone};
+use crate::wording::{self, count, fixed, percent, signed, tone};
 use attune_messages::{Comparison, JOINT};
 use attune_transcript::Origin;
 use yew::prelude::*;
@@ -60,11 +60,11 @@ pub fn view(app: &App, state: &State) -> Html {
                     <p class="aside">{ "It allows for these when you use it." }</p>
                 </div>
             }
-            if let Some(deleted) = &state.deleted {
+            if let Some(removed) = state.removed.last() {
                 { notices::notice(
                     false,
-                    &[format!("Deleted the take “{}”", deleted.text)],
-                    named_button("undo".into(), "Undo", state.is_free(), click(app, App::undo_deletion)),
+                    &[removal(removed)],
+                    named_button("undo".into(), "Undo", state.is_free(), click(app, App::undo_removal)),
                 ) }
             }
             if let Some(fallback) = report.adaptation.as_ref().and_then(|done| done.fallback.as_ref()) {
@@ -88,6 +88,15 @@ pub fn view(app: &App, state: &State) -> Html {
         </div>
     };
     section("results", "Step 2 · See the difference", &finding, body)
+}
+
+fn removal(Removed { recorded, successor }: &Removed) -> String {
+    let done = match successor {
+        None => "Deleted the take",
+        Some(id) if *id == recorded.id => "Changed the text",
+        Some(_) => "Replaced the recording of",
+    };
+    format!("{done} “{}”", recorded.text)
 }
 
 /// The contents of the tile that counts the mistakes.

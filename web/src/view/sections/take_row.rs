@@ -4,7 +4,7 @@ use crate::app::App;
 use crate::state::{Place, State, Take};
 use crate::view::controls::{button, click, insistence, insists, named_button, submit};
 use crate::view::notices;
-use crate::view::wording::{count, fixed};
+use crate::wording::{count, fixed};
 use attune_messages::{Hearing, Mark, Word};
 use attune_transcript::Origin;
 use yew::prelude::*;

@@ -38,7 +38,7 @@ fn row(app: &App, state: &State, heading: &Heading) -> Html {
     };
     html! {
         <li key={heading.id} class="spread">
-            <p><b>{ name }</b>{ " " }<span class="aside">{ &date }</span><small>{ &heading.opening }</small></p>
+            <p><b>{ name }</b>{ " " }<span class="aside">{ &date }if heading.is_unfinished { { ", unfinished" } }</span><small>{ &heading.opening }</small></p>
             <div class="actions" role="group" aria-label={format!("{name}, {date}")}>
                 if state.transcript.heading.id == heading.id {
                     <span class="badge">{ "open" }</span>

@@ -4,8 +4,8 @@ use super::{models, transcript};
 use crate::app::App;
 use crate::state::{Place, State};
 use crate::view::controls::{button, click, file_picker, on, section, toggle, value_of};
-use crate::view::wording::count;
 use crate::view::{notices, record_button};
+use crate::wording::count;
 use attune_messages::Vocabulary;
 use attune_transcript::{Style, Wording};
 use web_sys::File;
@@ -64,8 +64,11 @@ pub fn view(app: &App, state: &State) -> Html {
                 </label>
             }
             { record_button::view(app, state, Place::Using) }
-            if let Some(share) = state.source.as_ref().filter(|it| it.file.is_some()).map(|it| it.progress) {
-                { notices::task("Transcribing", share, click(app, App::stop_transcribing)) }
+            if let Some(source) = state.source.as_ref().filter(|it| it.is_file) {
+                { notices::task("Transcribing", source.progress, click(app, App::stop_transcribing)) }
+                if source.engines > 1 {
+                    <p class="hint" id="cores">{ format!("It is using {} cores, so later passages come in batches.", source.engines) }</p>
+                }
             }
             <div class="row">
                 { file_picker("Transcribe a file…", false, state.is_free(), first(App::transcribe_file)) }
@@ -74,6 +77,7 @@ pub fn view(app: &App, state: &State) -> Html {
                 }
             </div>
             if state.vocabulary == Vocabulary::Free { { models::whisper_small(app, state) } }
+            if !state.shows_stock && state.transcript.relearning.is_none() { { models::loading_extra(state) } }
             { notices::at(app, state, Place::Using) }
         </div>
         { transcript::view(app, state) }

@@ -5,7 +5,7 @@ use crate::state::State;
 use crate::view::charts::{speaker_map, vowels};
 use crate::view::controls::{jargon, section};
 use crate::view::notices;
-use crate::view::wording::percent;
+use crate::wording::percent;
 use yew::prelude::*;
 
 pub fn view(app: &App, state: &State) -> Html {

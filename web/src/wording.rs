@@ -46,6 +46,18 @@ pub fn megabytes(bytes: usize) -> String {
     format!("{} MB", bytes.div_ceil(1_000_000))
 }
 
+/// The size of a download, to follow its label. It is empty if there is nothing to download.
+pub fn download(bytes: usize) -> String {
+    if bytes == 0 { String::new() } else { format!(" ({})", megabytes(bytes)) }
+}
+
+/// A share of the errors that is saved, or else added. A small one does not round to nothing.
+pub fn fewer_or_more(saved_percent: f32) -> String {
+    let decimals = [0.95, 0.05].iter().filter(|&&least| saved_percent.abs() < least).count();
+    let way = if saved_percent < 0.0 { "more" } else { "fewer" };
+    format!("{}\u{202f}% {way}", fixed(saved_percent.abs(), decimals))
+}
+
 /// Credits or blames learning only if the change is significant. `whose` is "your" or "this".
 pub fn headline(result: &Comparison, whose: &str) -> String {
     let (before, after) = (result.before.errors, result.after.errors);
@@ -82,12 +94,11 @@ pub fn typical(typical: Option<&Typical>, family: &str) -> Option<String> {
     let change = 100.0 * (gain.before - gain.after) / gain.before;
     Some(format!(
         "On {speakers} people recorded at home, {} took the mistakes from {} to {} in a hundred \
-         words: {} {}.",
+         words: {}.",
         count(gain.sentences, "sentence"),
         fixed(gain.before, 1),
         fixed(gain.after, 1),
-        percent(change.abs()),
-        if change < 0.0 { "more" } else { "fewer" }
+        fewer_or_more(change)
     ))
 }
 
@@ -107,6 +118,7 @@ mod tests {
         assert!([said(4, 2, 0.2), said(4, 6, 0.2)].iter().all(|text| text.ends_with("be chance")));
         assert!(said(4, 4, 1.0).starts_with("No change"));
         assert!(said(0, 0, 1.0).starts_with("No mistakes"));
+        assert_eq!(fewer_or_more(-0.036), "0.04\u{202f}% more");
         assert_eq!([signed(-0.001, 2), signed(-0.5, 1)], ["+0.00", "−0.5"]);
     }
 }

@@ -1,6 +1,8 @@
 //! Answers the page's requests, and works through its plan in between.
 
-use crate::dictation::{self, Dictation};
+mod listening;
+
+use crate::dictation::Dictation;
 use crate::figures::Figures;
 use crate::fine_tuning::FineTuner;
 use crate::hearing::{self, Hearing};
@@ -8,16 +10,15 @@ use crate::held_out::{self, Job};
 use crate::lab::Lab;
 use crate::live::LiveTake;
 use crate::recipe::Recipe;
-use crate::{catalogue, export, picture, problem, running_text, sound, takes};
+use crate::rehearing::Rehearer;
+use crate::{catalogue, export, picture, problem, sound, takes};
 use attune_core::features::Cepstra;
-use attune_core::model::{Parts, Unadapted, Voice};
-use attune_core::recogniser::{Pipeline, Recogniser};
-use attune_core::transcribe::{Stream, Utterance};
+use attune_core::model::Parts;
+use attune_core::recogniser::Recogniser;
 use attune_core::{Error, ErrorKind, Result};
 use attune_messages::{
     Bytes, Event, Export, JOINT, Plan, Problem, Reply, Report, Request, Ticket, Vocabulary,
 };
-use std::sync::Arc;
 
 /// Results that the plan no longer asks for are kept up to this many, in case it changes back.
 const MOST_OUTCOMES: usize = 1000;
@@ -36,6 +37,8 @@ struct Loaded {
     listening: Option<Listening>,
     hearing: Hearing,
     fine_tuner: FineTuner,
+    /// One for the stock model and one for the profile, since the page may ask for both at once.
+    rehearers: [Rehearer; 2],
     /// Events that go out before the reply.
     outbox: Vec<Event>,
 }
@@ -81,7 +84,7 @@ impl Session {
         })?;
         let mut parts = Parts::new(acoustic)?;
         others.into_iter().try_for_each(|(name, file)| parts.insert(&name, file.into_vec()))?;
-        let lab = Lab::new(Recogniser::new(parts)?)?;
+        let lab = Lab::new(Recogniser::new(parts)?);
         self.0 = Some(Loaded {
             figures: Figures::new(&lab),
             lab,
@@ -92,6 +95,7 @@ impl Session {
             listening: None,
             hearing: Hearing::default(),
             fine_tuner: FineTuner::default(),
+            rehearers: Default::default(),
             outbox: Vec::new(),
         });
         Ok(Reply::Loaded(catalogue::families(), catalogue::large_models()?))
@@ -136,17 +140,20 @@ impl Loaded {
                 self.listening = Some(Listening::Take(LiveTake::new(rate).map_err(problem)?));
             }
             Request::Transcribe { rate, vocabulary, style, start, is_live } => {
-                let stream = self
-                    .open_stream(rate, &vocabulary, is_live)
-                    .map_err(problem)?
-                    .with_style(style);
-                let dictation = Dictation { stream, vocabulary, start, is_live };
+                let stream = self.open_stream(rate, &vocabulary, is_live).map_err(problem)?;
+                let provenance = self.provenance(style, start).map_err(problem)?;
+                let dictation = Dictation::new(stream, vocabulary, is_live, provenance);
                 self.listening = Some(Listening::Transcript(Box::new(dictation)));
             }
             Request::Expect(vocabulary) => self.expect(vocabulary).map_err(problem)?,
-            Request::Samples(block) => self.hear(Some(&block)).map_err(problem)?,
+            Request::Samples(block) => self.hear_live(Some(block)).map_err(problem)?,
+            Request::FileSamples { samples, is_heard } => {
+                let block = (!samples.is_empty()).then(|| vec![samples]);
+                let windows = self.transcribe(block, is_heard).map_err(problem)?;
+                return Ok(Reply::Passages(windows.into_iter().flatten().collect()));
+            }
             Request::Finish => {
-                let heard = self.hear(None);
+                let heard = self.hear_live(None);
                 let reply = match self.listening.take() {
                     Some(Listening::Take(take)) => take.clip().map(sound::keep).map(Reply::Audio),
                     Some(Listening::Transcript(it)) => {
@@ -156,8 +163,9 @@ impl Loaded {
                 };
                 return reply.map_err(problem);
             }
-            Request::HearUnadapted { wavs, vocabulary } => {
-                return self.hear_unadapted(&wavs, &vocabulary).map(Reply::Texts).map_err(problem);
+            Request::Guess(wav) => return self.guess(&wav).map(Reply::Text).map_err(problem),
+            Request::HearAgain(window) => {
+                return self.hear_again(&window).map(Reply::Words).map_err(problem);
             }
             Request::Start(family) => {
                 self.lab.voice(&Recipe::unadapted(&family)).map_err(problem)?;
@@ -179,7 +187,11 @@ impl Loaded {
             Request::Import(file) => {
                 return export::import(&self.lab.recogniser, &file).map_err(problem);
             }
-            Request::Load(_) | Request::DecodeAudio | Request::DecodeText | Request::ReadAudio => {
+            Request::Load(_)
+            | Request::AddAttachedPart(_)
+            | Request::DecodeAudio
+            | Request::DecodeText
+            | Request::ReadAudio => {
                 return Err("The request went to the wrong worker. Reload the page.".into());
             }
         }
@@ -196,91 +208,11 @@ impl Loaded {
             }
             Export::Kaldi { speaker, wavs } => export::kaldi(&self.lab, &speaker, wavs),
             Export::TextGrids { speaker } => export::textgrids(&self.lab, &speaker),
-            Export::Csv => {
+            Export::Csv(accurate) => {
                 let report = held_out::findings(&self.lab, &self.plan).report;
-                Ok(export::results(&self.lab, &self.plan, &report))
+                Ok(export::results(&self.lab, &self.plan, &report, accurate.as_deref()))
             }
             Export::Transcript(format, segments) => Ok(export::transcript(format, &segments)),
-        }
-    }
-
-    /// Also makes the voice and the search, so that a bad vocabulary is refused at once.
-    fn open_stream(&mut self, rate: u32, vocabulary: &Vocabulary, is_live: bool) -> Result<Stream> {
-        self.fine_tuner.follow(&self.lab, &self.plan);
-        self.hearing.learnt = self.fine_tuner.voice();
-        let recipe = held_out::working_recipe(&self.lab, &self.plan);
-        let pipeline = self.hearing.personal(&mut self.lab, &recipe, vocabulary)?;
-        let segmenter = pipeline.listener().segmenter();
-        Stream::new(rate, if is_live { segmenter.live() } else { segmenter })
-    }
-
-    /// A vocabulary that is refused leaves the present one in place.
-    fn expect(&mut self, vocabulary: Vocabulary) -> Result<()> {
-        if let Some(Listening::Transcript(dictation)) = &mut self.listening {
-            let recipe = held_out::working_recipe(&self.lab, &self.plan);
-            self.hearing.personal(&mut self.lab, &recipe, &vocabulary)?;
-            dictation.vocabulary = vocabulary;
-        }
-        Ok(())
-    }
-
-    /// The next samples of the take or the transcript. `None` is their end.
-    fn hear(&mut self, block: Option<&[Vec<f32>]>) -> Result<()> {
-        match &mut self.listening {
-            Some(Listening::Take(take)) => {
-                let has_ended = block.is_some_and(|block| take.push(block));
-                self.outbox.extend(has_ended.then_some(Event::SpeechEnded));
-            }
-            Some(Listening::Transcript(dictation)) => {
-                let ended = match block {
-                    Some(channels) => dictation.stream.push(channels),
-                    None => dictation.stream.finish(),
-                };
-                for utterance in ended {
-                    let recipe = held_out::working_recipe(&self.lab, &self.plan);
-                    let mut pipeline =
-                        self.hearing.personal(&mut self.lab, &recipe, &dictation.vocabulary)?;
-                    let passages = dictation.transcribe(&mut pipeline, &utterance);
-                    self.outbox.extend(passages.into_iter().map(Box::new).map(Event::Passage));
-                }
-            }
-            None => {}
-        }
-        Ok(())
-    }
-
-    fn hear_unadapted(&mut self, wavs: &[Bytes], vocabulary: &Vocabulary) -> Result<Vec<String>> {
-        let recipe = held_out::working_recipe(&self.lab, &self.plan).without_profile();
-        let (voice, family) = (self.lab.voice(&recipe)?, recipe.family()?);
-        let is_free = *vocabulary == Vocabulary::Free;
-        let mut pipeline = if is_free && family.language_part.is_none() {
-            Pipeline::new(&self.lab.recogniser, &mut self.lab.listener, &*voice)
-        } else {
-            self.hearing.plain(&self.lab, family, voice, vocabulary)?
-        };
-        let passages = Vec::from_iter(wavs.iter().map(|wav| sound::samples(wav)));
-        if is_free && family.name == JOINT {
-            return Ok(dictation::texts_in_context(&mut pipeline, &passages));
-        }
-        let heard = passages.into_iter().map(|one| pipeline.transcribe(&Utterance::whole(one)));
-        Ok(heard.map(|segment| segment.map(|it| it.text).unwrap_or_default()).collect())
-    }
-
-    /// The words so far: from the joint family's first pass if that is writing the transcript, and
-    /// otherwise from the small model, which keeps up with any speaker.
-    fn preview(&mut self) -> Option<String> {
-        let profile = self.lab.ready_voice(&held_out::profile_recipe(&self.lab, &self.plan));
-        let voice: Arc<dyn Voice> = profile.unwrap_or_else(|| Arc::new(Unadapted));
-        let working = held_out::working_recipe(&self.lab, &self.plan);
-        let mut small = Pipeline::new(&self.lab.recogniser, &mut self.lab.listener, &*voice);
-        match self.listening.as_mut()? {
-            Listening::Take(take) => Some(running_text(&small.recognise(&take.news()?).words)),
-            Listening::Transcript(dictation) if !dictation.wants_previews() => None,
-            Listening::Transcript(dictation) if working.family().ok()?.name == JOINT => {
-                let joint = self.hearing.personal(&mut self.lab, &working, &Vocabulary::Free);
-                dictation.stream.preview(&mut joint.ok()?)
-            }
-            Listening::Transcript(dictation) => dictation.stream.preview(&mut small),
         }
     }
 
@@ -325,6 +257,7 @@ impl Loaded {
             _ if self.fine_tuner.is_working() => Next::FineTune,
             _ => Next::Rest,
         };
+        self.manage_searches(&working);
         if self.sent.as_ref() != Some(&findings.report) {
             self.sent = Some(findings.report.clone());
             events.push(Event::Report(Box::new(findings.report)));
@@ -332,14 +265,36 @@ impl Loaded {
         Some(events)
     }
 
+    /// Builds the searches that speech will soon need, and frees those that a lesson or a large
+    /// model needs the room of. A failure here shows when speech comes.
+    fn manage_searches(&mut self, working: &Recipe) {
+        let Plan { large, awaits_large, expects_speech, .. } = &self.plan;
+        match self.next {
+            Next::FineTune => {
+                self.lab.free_searches();
+                self.hearing.free_searches();
+            }
+            Next::Rest if *awaits_large => self.lab.free_searches(),
+            Next::Rest => {
+                if large.as_deref() == Some(JOINT) && *expects_speech {
+                    self.lab.free_searches();
+                } else {
+                    self.lab.searches.usual(&self.lab.recogniser).ok();
+                }
+                let speaker = working.family().and_then(|it| self.hearing.speaker(&self.lab, it));
+                if let (Ok(speaker), true) = (speaker, expects_speech) {
+                    hearing::pipeline(speaker, &self.lab, &Vocabulary::Free).ok();
+                }
+            }
+            Next::Unknown | Next::Measure(_) => {}
+        }
+    }
+
     /// It is learnt once the more urgent results are in. A failure here shows when speech comes.
     fn add_idiolect(&mut self, report: &mut Report, working: &Recipe) {
         let Ok(family) = working.family() else { return };
-        if report.settled
-            && let Ok(speaker) = self.hearing.speaker(&self.lab, family)
-            && self.plan.expects_speech
-        {
-            hearing::pipeline(speaker, &self.lab, &Vocabulary::Free).ok();
+        if report.settled {
+            self.hearing.speaker(&self.lab, family).ok();
         }
         if let Some(idiolect) = self.hearing.current_idiolect(&self.lab, family) {
             (report.habits, report.word_warnings) = (idiolect.habits(), idiolect.warnings().into());

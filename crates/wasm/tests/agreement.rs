@@ -1,6 +1,14 @@
 //! The browser's results equal the native ones. Both are held to `native-result.txt`, which the
 //! native test writes when `ATTUNE_BLESS` is set.
 
+use attune_core::adapt::{Family, Settings};
+use attune_core::audio::Clip;
+use attune_core::enrol::{self, Origin};
+use attune_core::model::{Analysis, Parts, Voice};
+use attune_core::neural::{Adapter, Decoder, Encoder, EncoderFile, Spectrogram};
+use attune_core::recogniser::Recogniser;
+use attune_core::store::Stored;
+
 const RECORD: &str = include_str!("native-result.txt");
 
 macro_rules! parts {
@@ -11,13 +19,14 @@ macro_rules! parts {
 const PARTS: &[(&str, &[u8])] = &parts!["acoustic", "language", "spelling", "canonical"];
 const METHOD: &str = "auto";
 
-/// Version 1 of the neural family's formats, which every release must read: a small encoder and a
-/// head with random weights, for the first release's acoustic model.
-const NEURAL: [(&str, &[u8]); 4] = [
+/// Version 1 of the large families' formats, which every release must read: a small encoder, head
+/// and decoder with random weights, for the first release's acoustic model.
+const NEURAL: [(&str, &[u8]); 5] = [
     ("acoustic", include_bytes!("../../cli/tests/fixtures/release-1-model/acoustic.attune")),
     ("language", include_bytes!("../../cli/tests/fixtures/release-1-model/language.attune")),
     ("encoder", include_bytes!("neural/encoder.attune")),
     ("neural-head", include_bytes!("neural/neural-head.attune")),
+    ("decoder", include_bytes!("neural/decoder.attune")),
 ];
 
 /// Synthesised by eSpeak NG. The first two are adapted on, and the last is tested.
@@ -37,6 +46,32 @@ fn line<T: ToString>(name: &'static str, values: impl IntoIterator<Item = T>) ->
 /// A sample of every coefficient, from all over the clip.
 fn some_of(cepstra: &[f32]) -> Line {
     line("cepstra", cepstra.iter().step_by(101))
+}
+
+fn recogniser(files: &[(&str, &'static [u8])]) -> attune_core::Result<Recogniser> {
+    let mut parts = Parts::new(files[0].1)?;
+    files[1..].iter().try_for_each(|&(name, file)| parts.insert(name, file))?;
+    Recogniser::new(parts)
+}
+
+/// What the joint family adds: the decoder's score of a text, and the backward passes of a lesson.
+/// Random weights recognise no words, so the page's tests hold the real model's to the command's.
+fn joint() -> attune_core::Result<[Line; 2]> {
+    let (samples, text) = (Clip::decode(SPEECH[2].0)?.samples, SPEECH[2].1);
+    let (encoder, adapter) =
+        (Encoder::new(EncoderFile::from_bytes(NEURAL[2].1)?), Adapter::default());
+    let encoded = encoder.forward(&Spectrogram::new(&samples, 0.1), &[], &adapter, None);
+    let decoder = Decoder::from_bytes(NEURAL[4].1)?;
+    let mut transcriber = decoder.listen(&encoded, &adapter);
+    let score = transcriber.score(&[text])[0].log_probability() / text.len() as f32;
+
+    let (recogniser, family) = (recogniser(&NEURAL)?, Family::named("joint")?);
+    let (parts, clip) = (recogniser.parts(), Analysis::new(samples));
+    let (take, _) = enrol::take(&recogniser, &clip, text, Origin::Confirmed)?;
+    let learnt = family.default_method()?.estimate(parts, &[&take; 4], &Settings::default())?;
+    let fit = |voice: &dyn Voice| voice.fit_clip(parts, &take.transcript, &clip);
+    let gain = fit(&*learnt.voice)?.per_frame() - fit(&*family.unadapted(parts)?)?.per_frame();
+    Ok([line("joint score", [score]), line("joint gain", [gain])])
 }
 
 /// Words must be equal. Numbers may differ by rounding, which can move a boundary by one frame.
@@ -59,17 +94,9 @@ fn check(lines: &[Line]) {
 #[cfg(not(target_arch = "wasm32"))]
 mod native {
     use super::*;
-    use attune_core::adapt::{FAMILIES, Family, Settings};
-    use attune_core::audio::Clip;
-    use attune_core::model::{Analysis, Parts};
-    use attune_core::recogniser::{Profile, Recogniser, Speaker, Vocabulary};
+    use attune_core::adapt::FAMILIES;
+    use attune_core::recogniser::{Profile, Speaker, Vocabulary};
     use attune_core::transcribe::Aligner;
-
-    fn recogniser(files: &[(&str, &'static [u8])]) -> attune_core::Result<Recogniser> {
-        let mut parts = Parts::new(files[0].1)?;
-        files[1..].iter().try_for_each(|&(name, file)| parts.insert(name, file))?;
-        Recogniser::new(parts)
-    }
 
     fn neural_fit() -> attune_core::Result<f64> {
         let (recogniser, (file, text)) = (recogniser(&NEURAL)?, SPEECH[2]);
@@ -107,9 +134,11 @@ mod native {
             line("words after", words(&mut after)),
             line("neural fit", [neural_fit()?]),
         ];
+        let lines = Vec::from_iter(lines.into_iter().chain(joint()?));
         if std::env::var_os("ATTUNE_BLESS").is_some() {
-            let text = lines.map(|Line(name, values)| format!("{name}: {}\n", values.join(" ")));
-            std::fs::write("tests/native-result.txt", text.concat()).unwrap();
+            let row = |Line(name, values): &Line| format!("{name}: {}\n", values.join(" "));
+            std::fs::write("tests/native-result.txt", String::from_iter(lines.iter().map(row)))
+                .unwrap();
         } else {
             check(&lines);
         }
@@ -168,6 +197,11 @@ mod browser {
         NEURAL[2..].iter().for_each(|(name, file)| engine.add_part(name, file.to_vec()).unwrap());
         let voice = engine.unadapted(Some("neural".into())).unwrap();
         check(&[line("neural fit", fit(&engine, &voice, &Audio::from_file(SPEECH[2].0).unwrap()))]);
+    }
+
+    #[wasm_bindgen_test]
+    fn the_joint_family_agrees() {
+        check(&joint().unwrap());
     }
 
     #[wasm_bindgen_test]

@@ -66,7 +66,8 @@ pub fn measure(setup: &Setup, recordings: &[Utterance], plan: &Plan) -> Result<T
 /// The rest begins between two of the unadapted model's segments, and its text at the word that
 /// is aligned with that place.
 fn rest_of(setup: &Setup, recording: &Utterance, samples: &[f32], until: f64) -> Result<Rest> {
-    let segments = setup.pipeline(&mut setup.free_listener()?).transcribe_all(samples);
+    let mut listener = setup.free_listener()?;
+    let segments = setup.pipeline(&mut listener).transcribe_all(samples);
     let (start, rest) =
         segments.split_at(segments.partition_point(|segment| segment.start < until));
     let Some((last, next)) = start.last().zip(rest.first()) else {
@@ -87,8 +88,11 @@ fn rest_of(setup: &Setup, recording: &Utterance, samples: &[f32], until: f64) ->
     });
     let said = said.split_off(steps.filter(|&step| step != Edit::Insertion).count());
     let first_sample = (last.end.midpoint(next.start).max(until) * f64::from(SAMPLE_RATE)) as usize;
-    let unadapted_errors = WordErrors::between(&said, &words_of(rest)).errors();
-    Ok(Rest { samples: samples[first_sample.min(samples.len())..].into(), said, unadapted_errors })
+    // Alone it is cut into other windows, which changes words by chance, so it is heard again.
+    let samples = samples[first_sample.min(samples.len())..].to_vec();
+    let again = setup.pipeline(&mut listener).transcribe_all(&samples);
+    let unadapted_errors = WordErrors::between(&said, &words_of(&again)).errors();
+    Ok(Rest { samples, said, unadapted_errors })
 }
 
 /// The voice, words and pronunciations that `attune adapt --until` would learn.

@@ -48,7 +48,7 @@ impl Network {
 /// What someone who has waited for a long transcript may want to know.
 pub fn offer_of_small() -> String {
     format!(
-        "`--size small` makes fewer mistakes. It takes about three times as long, after one download \
+        "`--size small` makes fewer mistakes. It takes two to three times as long, after one download \
          of {} MB. `--size base` leaves this note out.",
         SMALL.megabytes()
     )

@@ -12,7 +12,15 @@ import { launchChromium } from "./support/browser.js";
 import { attune as command } from "./support/command.js";
 import { install, project, run, write } from "./support/project.js";
 import { serve } from "./support/server.js";
-import { convert, needsEncoder, sentences, spoken } from "./support/speech.js";
+import {
+  convert,
+  dialogue,
+  joined as inOneFile,
+  needsEncoder,
+  needsRealSpeech,
+  sentences,
+  spoken,
+} from "./support/speech.js";
 
 const texts = sentences(3).map(({ file, text }, index) => {
   copyFileSync(file, join(project, `${index}.audio`));
@@ -241,6 +249,27 @@ test("the neural family hears as the command does, and aligns", needsEncoder, as
   assert.throws(() => attune.align(audio, texts[1]), { kind: "wrong-text" });
   const profile = await attune.adapt([{ audio, text: texts[2] }]);
   assert.ok(attune.align(audio, texts[2], { profile }).logLikelihood > own);
+});
+
+const needsBoth = { skip: needsEncoder.skip || needsRealSpeech.skip };
+
+test("a worker learns one person of a dialogue, and then names them", needsBoth, async (t) => {
+  const attune = await AttuneWorker.load({ family: "neural" });
+  t.after(() => attune.free());
+  const { said, lesson } = dialogue();
+  const audio = await readFile(inOneFile(said));
+  const text = `Ann: ${lesson[0].text}\nBob: ${said[1].text}\nAnn: ${lesson[1].text}`;
+  const earlier = await readFile(inOneFile([lesson[0], said[1], lesson[1]]));
+  const Ann = await attune.adapt([{ audio: earlier, text, speaker: "Ann" }]);
+  const { segments } = await attune.transcribe(audio, { speakers: "auto", profiles: { Ann } });
+  const written = await attune.format(segments, "text", { timestamps: true });
+  const names = written.match(/(?<=^\[[\d:]+\] )[\w ]+/gm);
+  assert.deepEqual(names, ["Ann", "Speaker 1", "Ann", "Speaker 1"]);
+  assert.match(await attune.format(segments, "rttm"), /^SPEAKER audio 1 .* Ann <NA> <NA>\n/);
+  assert.equal(Buffer.from(await attune.docx(segments)).toString("latin1", 0, 2), "PK");
+  for (const options of [{ speakers: 0 }, { profiles: { Ann } }, { speakers: 2, profile: Ann }]) {
+    await assert.rejects(attune.transcribe(audio, options), { kind: "invalid-option" });
+  }
 });
 
 test(

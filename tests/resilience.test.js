@@ -83,6 +83,7 @@ test("stored records", async (t) => {
     assert.match(await page.locator("#heard-by").innerText(), /small model, with the profile/);
     assert.equal((await passages(page))[0], "Zebras juggle walnuts.");
     assert.ok((await page.locator(".passage ins").count()) > 0);
+    assert.equal(await page.getByLabel("Speaker of this passage").first().inputValue(), "Ann");
     assert.equal(await page.locator(".problem").count(), 0);
   });
   await t.test("the phrases that all profiles once shared go to the open one", async () => {

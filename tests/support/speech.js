@@ -47,6 +47,15 @@ export function shortSentences(count) {
   return hasSpeech ? sentences(Infinity).filter(isShort).slice(0, count) : sentences(count);
 }
 
+/** Two real people's sentences in turn, and two more of the first person's to learn from. */
+export function dialogue() {
+  const isShort = ({ text }) => text.split(" ").length >= 10 && text.split(" ").length <= 16;
+  const all = utterances(join(SPEECH, "read-adapt")).filter(isShort);
+  const of = ({ speaker }) => all.filter((one) => one.speaker === speaker);
+  const [first, second] = [of(all[0]), of(all.findLast((one) => of(one).length > 1))];
+  return { said: [first[2], second[0], first[3], second[1]], lesson: first.slice(0, 2) };
+}
+
 /** A new file made by ffmpeg from these arguments. */
 export function convert(args, extension = "wav") {
   const file = scratch(`converted-${made++}.${extension}`);

@@ -1,5 +1,6 @@
 //! Audio as people bring it, turned into mono at [`SAMPLE_RATE`] and judged for quality.
 
+mod channel_levels;
 mod codecs;
 mod containers;
 mod input;
@@ -15,6 +16,8 @@ mod source;
 mod turns;
 mod warning;
 
+#[doc(hidden)]
+pub use channel_levels::ChannelLevels;
 pub use limits::{MAX_CHANNELS, MAX_FILE_BYTES, MAX_SECONDS, RATES};
 pub use monitor::Monitor;
 pub use reader::Reader;
@@ -23,7 +26,6 @@ pub use warning::Warning;
 
 use attune_base::{Error, ErrorKind, Result, SAMPLE_RATE};
 use containers::wav;
-use source::Planar;
 use std::io::{Cursor, Read, Seek};
 
 /// A recording that may hold speech, ready for analysis.
@@ -61,7 +63,7 @@ impl Clip {
     /// # Errors
     /// The audio is over a limit or holds no speech.
     pub fn from_channels(channels: &[&[f32]], rate: u32) -> Result<Clip> {
-        Reader::of(Box::new(Planar::new(channels, rate)?))?.try_into()
+        Reader::from_channels(channels, rate)?.try_into()
     }
 
     /// Encodes the clip as a 16-bit WAV file.
@@ -97,8 +99,17 @@ impl Clip {
 impl TryFrom<Reader<'_>> for Clip {
     type Error = Error;
 
-    fn try_from(mut reader: Reader) -> Result<Clip> {
-        Ok(Clip { samples: all_samples(&mut reader)?, warnings: reader.finish()? })
+    fn try_from(reader: Reader) -> Result<Clip> {
+        Ok(reader.read_whole()?.0)
+    }
+}
+
+impl Reader<'_> {
+    /// As [`Clip::try_from`], with the level of each channel.
+    #[doc(hidden)]
+    pub fn read_whole(mut self) -> Result<(Clip, ChannelLevels)> {
+        let (samples, levels) = (all_samples(&mut self)?, self.channel_levels().clone());
+        Ok((Clip { samples, warnings: self.finish()? }, levels))
     }
 }
 

@@ -3,8 +3,8 @@
 use super::input::Input;
 use super::mix::Mix;
 use super::quality::{ClippingMeter, HIGHEST_NOMINAL_PEAK, SpeechMeter};
-use super::source::{Layout, Source, damaged};
-use super::{Resampler, Warning, containers};
+use super::source::{Layout, Planar, Source, damaged};
+use super::{ChannelLevels, Resampler, Warning, containers};
 use attune_base::{Error, ErrorKind, Result, SAMPLE_RATE};
 use std::io::{Read, Seek};
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -33,6 +33,7 @@ pub struct Reader<'a> {
     input: Option<Input<'a>>,
     source: Box<dyn Source + 'a>,
     mix: Mix,
+    levels: ChannelLevels,
     /// `None` once the source has ended.
     resampler: Option<Resampler>,
     clipping: ClippingMeter,
@@ -59,12 +60,19 @@ impl<'a> Reader<'a> {
         Ok(Self { input: Some(input), ..Self::of(source?)? })
     }
 
-    pub(super) fn of(source: Box<dyn Source + 'a>) -> Result<Self> {
+    /// Reads channels that are in memory, sampled at `rate` hertz.
+    #[doc(hidden)]
+    pub fn from_channels(channels: &'a [&'a [f32]], rate: u32) -> Result<Self> {
+        Self::of(Box::new(Planar::new(channels, rate)?))
+    }
+
+    fn of(source: Box<dyn Source + 'a>) -> Result<Self> {
         let Layout { rate, channels, .. } = source.layout();
         Ok(Self {
             input: None,
             source,
             mix: Mix::new(channels, rate),
+            levels: ChannelLevels::new(channels, rate),
             resampler: Some(Resampler::new(rate, SAMPLE_RATE)?),
             clipping: ClippingMeter::default(),
             speech: SpeechMeter::default(),
@@ -88,6 +96,7 @@ impl<'a> Reader<'a> {
             return Err(Error::new(ErrorKind::InvalidOption, cause, "Choose one that it has"));
         }
         self.mix.keep_only(channel);
+        self.levels = ChannelLevels::default();
         Ok(self)
     }
 
@@ -118,6 +127,12 @@ impl<'a> Reader<'a> {
         let (from, to) = self.span;
         let left = (self.ready.len() - self.taken) as f32 / self.ready.len().max(1) as f32;
         (to - left * (to - from)).max(from)
+    }
+
+    /// The level of each channel, in the audio that has been read.
+    #[doc(hidden)]
+    pub fn channel_levels(&self) -> &ChannelLevels {
+        &self.levels
     }
 
     /// The faults of the audio that has been read.
@@ -152,6 +167,7 @@ impl<'a> Reader<'a> {
             *sample = if is_valid { *sample } else { 0.0 };
         }
         self.frames_read += (window.len() / channels) as u64;
+        self.levels.push(&window);
 
         let mut mono = self.mix.apply(window);
         self.clipping.add(&mono);

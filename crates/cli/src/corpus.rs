@@ -2,9 +2,11 @@
 
 use crate::console;
 use crate::folders::{self, Named};
-use attune_core::transcribe::speech_in;
+use attune_core::transcribe::{NamedSpeech, speech_in};
 use attune_core::{Error, ErrorKind, Result};
+use attune_lab::is_named_in;
 use attune_train::data::{Utterance, read_dir, read_dir_untranscribed, read_text};
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
@@ -15,11 +17,23 @@ const ONLY_SPEAKER: &str = "speaker";
 
 /// The utterances of data directories, LibriSpeech folders, other folders and single files.
 pub fn read(given: &[PathBuf], needs_text: bool) -> Result<Vec<Utterance>> {
+    read_with(given, needs_text, speech_in)
+}
+
+/// As [`read`], but a text file keeps its speakers' names and its markup.
+pub fn read_as_written(given: &[PathBuf], needs_text: bool) -> Result<Vec<Utterance>> {
+    read_with(given, needs_text, |text| speech_in(text).map(|_| text.into()))
+}
+
+/// Gives an utterance's text from all that its file holds.
+type TextOf = fn(&str) -> Result<String>;
+
+fn read_with(given: &[PathBuf], needs_text: bool, text_of: TextOf) -> Result<Vec<Utterance>> {
     let (corpora, loose): (Vec<_>, Vec<_>) = given.iter().cloned().partition(|it| is_corpus(it));
     let read_corpus = if needs_text { read_dir } else { read_dir_untranscribed };
     let mut all = corpora.iter().map(|dir| read_corpus(dir)).collect::<Result<Vec<_>>>()?.concat();
     if !loose.is_empty() {
-        all.extend(with_texts(&loose, needs_text)?);
+        all.extend(with_texts(&loose, needs_text, text_of)?);
     }
     Ok(all)
 }
@@ -36,6 +50,28 @@ pub fn of_speaker(mut all: Vec<Utterance>, name: Option<&str>) -> Result<Vec<Utt
     Ok(all)
 }
 
+/// As [`of_speaker`], and if `reads_names`, also the recordings whose texts give that person a turn.
+pub fn with_speaker(
+    mut all: Vec<Utterance>,
+    name: Option<&str>,
+    reads_names: bool,
+) -> Result<Vec<Utterance>> {
+    let Some(name) = name.filter(|_| reads_names) else { return of_speaker(all, name) };
+    let texts = Vec::from_iter(all.iter().filter_map(|one| NamedSpeech::read(&one.text).ok()));
+    let names = BTreeSet::from_iter(texts.iter().flat_map(NamedSpeech::names));
+    if texts.iter().any(|text| text.find_name(name).is_some()) {
+        all.retain(|one| one.speaker == name || is_named_in(&one.text, name));
+        return Ok(all);
+    }
+    of_speaker(all, Some(name)).map_err(|mut error| {
+        error.remedy += &match Vec::from_iter(names).join(", ") {
+            names if names.is_empty() => ", or start each turn of the text with `NAME:`".into(),
+            names => format!(", or one that the text has: {names}"),
+        };
+        error
+    })
+}
+
 /// Whether it is a Kaldi data directory or a LibriSpeech folder.
 pub fn is_corpus(path: &Path) -> bool {
     let is_index = |file: &PathBuf| {
@@ -47,7 +83,7 @@ pub fn is_corpus(path: &Path) -> bool {
 }
 
 /// Recordings with the text files of the same names. Each subfolder is a speaker.
-fn with_texts(given: &[PathBuf], needs_text: bool) -> Result<Vec<Utterance>> {
+fn with_texts(given: &[PathBuf], needs_text: bool, text_of: TextOf) -> Result<Vec<Utterance>> {
     let is_text = |path: &PathBuf| folders::has_extension(path, TEXT_EXTENSIONS) && !path.is_dir();
     let (mut texts, others): (Vec<_>, Vec<_>) = given.iter().cloned().partition(is_text);
     others.iter().try_for_each(|path| crate::recording::require_present(path))?;
@@ -64,7 +100,7 @@ fn with_texts(given: &[PathBuf], needs_text: bool) -> Result<Vec<Utterance>> {
         let given = || texts.iter().find(is_namesake).cloned();
         let text = match only.cloned().or_else(given).or_else(|| own_text(path)) {
             Some(text) => {
-                let speech = |all: String| speech_in(&all).map_err(|why| why.at(text.display()));
+                let speech = |all: String| text_of(&all).map_err(|why| why.at(text.display()));
                 read_text(&text).and_then(speech).map_err(console::error).ok()
             }
             None if needs_text => {

@@ -8,8 +8,9 @@ use crate::parallel::{self, Feed};
 use crate::recording::{self, Progress, ProgressDisplay, RawArgs};
 use crate::{console, interrupt};
 use attune_core::Result;
-use attune_core::audio::Warning;
+use attune_core::audio::{ChannelLevels, Warning};
 use attune_core::recogniser::{Recogniser, Speaker, Vocabulary};
+use attune_core::speakers::{Snippet, SpeakerModel};
 use attune_core::transcribe::{Context, Heard, RunningText, Segment, Segmenter, Style, Utterance};
 use attune_lab::Console;
 use attune_train::read_clip;
@@ -34,6 +35,9 @@ pub struct Ending {
     pub is_whole: bool,
     /// The warnings about the audio and the text. They have been printed already.
     pub warnings: Vec<String>,
+    /// These two tell the speakers apart. There are no snippets unless they were asked for.
+    pub snippets: Vec<Snippet>,
+    pub channels: ChannelLevels,
 }
 
 pub struct Driver<'a> {
@@ -41,15 +45,20 @@ pub struct Driver<'a> {
     speaker: Speaker,
     vocabulary: Vocabulary,
     style: Style,
-    segmenter: Segmenter,
+    pub segmenter: Segmenter,
+    /// With this, each recording's `Ending` has snippets.
+    pub speakers: Option<&'a SpeakerModel>,
 }
+
+/// What is known of a recording's audio once it has all been read.
+type Audio = (Vec<Warning>, ChannelLevels);
 
 /// What the reading and recognising threads send to the caller's.
 enum Message<'a> {
     Begin(&'a Named),
-    Heard(Heard),
+    Heard(Heard, Vec<Snippet>),
     Progress(Progress),
-    End(Result<Vec<Warning>>),
+    End(Result<Audio>),
 }
 
 impl<'a> Driver<'a> {
@@ -63,7 +72,7 @@ impl<'a> Driver<'a> {
         let pipeline = speaker.pipeline(recogniser, &vocabulary)?;
         console::Bar.warn_of_unpronounceable_words(pipeline.listener());
         let segmenter = pipeline.listener().segmenter();
-        Ok(Self { recogniser, speaker, vocabulary, style, segmenter })
+        Ok(Self { recogniser, speaker, vocabulary, style, segmenter, speakers: None })
     }
 
     /// After [`interrupt::catch`], a signal ends the recording under way and then the process.
@@ -84,7 +93,9 @@ impl<'a> Driver<'a> {
         let hear = |speaker: &mut Speaker, (utterance, context): (Utterance, Context)| {
             let pipeline = speaker.pipeline(self.recogniser, &self.vocabulary);
             let mut pipeline = pipeline.expect("it has been built");
-            Message::Heard(pipeline.hear(&utterance, self.style.wording, context))
+            let heard = pipeline.hear(&utterance, self.style.wording, context);
+            let snippets = self.speakers.map(|model| model.snippets(&utterance, &heard.segments));
+            Message::Heard(heard, snippets.unwrap_or_default())
         };
         let mut current: Option<Transcription> = None;
         parallel::run(read, &self.speaker, hear, |message| {
@@ -93,7 +104,8 @@ impl<'a> Driver<'a> {
                     current = Some(Transcription::new(recording, self.style));
                     take(Event::Begin(recording));
                 }
-                (Some(Message::Heard(heard)), Some(one)) => {
+                (Some(Message::Heard(heard, snippets)), Some(one)) => {
+                    one.snippets.extend(snippets);
                     one.text.push(heard).into_iter().map(Event::Segment).for_each(&mut take);
                 }
                 (Some(Message::Progress(progress)), Some(one)) => {
@@ -120,17 +132,18 @@ impl<'a> Driver<'a> {
         Named { path, .. }: &Named,
         cutting: Cutting,
         feed: &Feed<(Utterance, Context), Message>,
-    ) -> Result<Vec<Warning>> {
+    ) -> Result<Audio> {
         let Cutting::AtPauses(raw) = cutting else {
             let clip = read_clip(path)?;
             feed.work((Utterance::whole(clip.samples), Context::default()));
-            return Ok(clip.warnings);
+            return Ok((clip.warnings, ChannelLevels::default()));
         };
         let hand_on = |utterance, progress| {
             feed.work(utterance);
             feed.pass(Message::Progress(progress));
         };
-        Ok(recording::utterances(path, raw, self.segmenter.clone(), hand_on)?.warnings)
+        let read = recording::utterances(path, raw, self.segmenter.clone(), hand_on)?;
+        Ok((read.warnings, read.channels))
     }
 }
 
@@ -138,19 +151,22 @@ impl<'a> Driver<'a> {
 struct Transcription<'a> {
     recording: &'a Named,
     text: RunningText,
+    snippets: Vec<Snippet>,
     display: ProgressDisplay,
 }
 
 impl<'a> Transcription<'a> {
     fn new(recording: &'a Named, style: Style) -> Self {
-        Self { recording, text: RunningText::new(style), display: ProgressDisplay::default() }
+        let (snippets, display) = Default::default();
+        Self { recording, text: RunningText::new(style), snippets, display }
     }
 
     /// `of_audio` is `None` if the recording was not heard to its end.
-    fn end(self, of_audio: Option<Vec<Warning>>, vocabulary: &Vocabulary) -> Event<'a> {
-        let Self { recording, text, .. } = self;
+    fn end(self, of_audio: Option<Audio>, vocabulary: &Vocabulary) -> Event<'a> {
+        let Self { recording, text, snippets, .. } = self;
         let is_whole = of_audio.is_some();
-        let mut warnings = Vec::from_iter(of_audio.iter().flatten().map(ToString::to_string));
+        let (of_audio, channels) = of_audio.unwrap_or_default();
+        let mut warnings = Vec::from_iter(of_audio.iter().map(ToString::to_string));
         warnings.extend(text.warnings());
         if !is_whole && !text.is_empty() {
             warnings.push("The transcript stops before the recording's end.".into());
@@ -163,6 +179,6 @@ impl<'a> Transcription<'a> {
         for warning in warnings.iter().map(String::as_str).chain(why_empty) {
             console::warn(format_args!("{}: {warning}", recording.path.display()));
         }
-        Event::End(recording, Ending { is_whole, warnings })
+        Event::End(recording, Ending { is_whole, warnings, snippets, channels })
     }
 }

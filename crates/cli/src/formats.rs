@@ -1,9 +1,11 @@
 //! The forms that a transcript is printed in.
 
 use attune_core::transcribe::{self, Segment, Style, Wording};
+use clap::ValueEnum;
+use clap::builder::{PossibleValuesParser, TypedValueParser};
 use serde::Serialize;
 
-#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
 pub enum Format {
     /// Written text
     #[value(alias = "txt")]
@@ -16,18 +18,30 @@ pub enum Format {
     Vtt,
     /// NIST's time-marked words
     Ctm,
+    /// NIST's turns of speakers. It implies --speakers auto
+    Rttm,
+    /// A Word document with times, and with names if there are --speakers. It needs --out
+    Docx,
 }
 
 impl Format {
-    /// The same format in `core`, which has all but JSON.
+    /// The same format in `core`, which has all but JSON and Word's.
     pub fn in_core(self) -> Option<transcribe::Format> {
         match self {
             Self::Text => Some(transcribe::Format::Text),
             Self::Srt => Some(transcribe::Format::Srt),
             Self::Vtt => Some(transcribe::Format::Vtt),
             Self::Ctm => Some(transcribe::Format::Ctm),
-            Self::Json => None,
+            Self::Rttm => Some(transcribe::Format::Rttm),
+            Self::Json | Self::Docx => None,
         }
+    }
+
+    /// Reads the formats that can be printed a segment at a time.
+    pub fn streamed() -> impl TypedValueParser<Value = Self> {
+        let own = [Self::Text, Self::Json, Self::Srt, Self::Vtt, Self::Ctm];
+        PossibleValuesParser::new(own.iter().filter_map(Self::to_possible_value))
+            .try_map(|name| Self::from_str(&name, false))
     }
 
     pub fn extension(self) -> &'static str {
@@ -37,6 +51,8 @@ impl Format {
             Self::Srt => "srt",
             Self::Vtt => "vtt",
             Self::Ctm => "ctm",
+            Self::Rttm => "rttm",
+            Self::Docx => "docx",
         }
     }
 }

@@ -15,6 +15,7 @@ mod pretrained;
 mod profiles;
 mod raw;
 mod recording;
+mod speakers;
 
 use clap::{CommandFactory, Parser, Subcommand};
 use commands::{

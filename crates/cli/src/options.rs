@@ -155,13 +155,17 @@ pub fn lexicon(path: &Path, phones: Option<&[String]>) -> Result<Lexicon> {
     Ok(lexicon)
 }
 
+/// One file of the built-in model.
+pub fn built_in(part: &str) -> &'static [u8] {
+    SHIPPED.iter().find(|(name, _)| *name == part).map_or(&[], |(_, file)| file)
+}
+
 /// The model in `folder`, or else the built-in one.
 pub fn parts(folder: Option<&Path>) -> Result<Parts> {
     if let Some(folder) = folder {
         return attune_train::read_model(folder);
     }
-    let acoustic = SHIPPED.iter().find(|(name, _)| *name == Parts::ACOUSTIC);
-    let mut parts = Parts::new(acoustic.map_or(&[], |(_, file)| file))?;
+    let mut parts = Parts::new(built_in(Parts::ACOUSTIC))?;
     SHIPPED.iter().try_for_each(|&(name, file)| parts.insert(name, file))?;
     Ok(parts)
 }

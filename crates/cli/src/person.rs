@@ -2,17 +2,17 @@
 
 use crate::options::{ModelArgs, WordArgs};
 use crate::{console, profiles};
-use attune_core::Result;
 use attune_core::adapt::{FAMILIES, Family};
 use attune_core::recogniser::{Profile, Recogniser, Speaker};
+use attune_core::{Error, ErrorKind, Result};
 use attune_train::read_profile;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 #[derive(Clone, clap::Args)]
 pub struct PersonArgs {
     /// A profile from `attune adapt` or from the page
     #[arg(long)]
-    profile: Option<PathBuf>,
+    profile: Vec<PathBuf>,
     /// Do without the default profile, which `attune profile FILE --default` sets
     #[arg(long, conflicts_with = "profile")]
     no_profile: bool,
@@ -31,7 +31,7 @@ impl PersonArgs {
 
     /// The same person with the default profile, unless the flags name another or none.
     pub fn or_default_profile(&self) -> Result<Self> {
-        let is_wanted = self.profile.is_none() && !self.no_profile;
+        let is_wanted = self.profile.is_empty() && !self.no_profile;
         let Some(path) = is_wanted.then(profiles::default).transpose()?.flatten() else {
             return Ok(self.clone());
         };
@@ -40,41 +40,80 @@ impl PersonArgs {
             error.at("the default profile")
         })?;
         console::note(format_args!("Using the default profile, {}", path.display()));
-        Ok(Self { profile: Some(path), ..self.clone() })
+        Ok(Self { profile: vec![path], ..self.clone() })
+    }
+
+    pub fn profiles(&self) -> &[PathBuf] {
+        &self.profile
+    }
+
+    pub fn without_profiles(&self) -> Self {
+        Self { profile: Vec::new(), ..self.clone() }
     }
 
     pub fn load(&self, model: &ModelArgs) -> Result<(Recogniser, Speaker)> {
-        let profile = self.profile.as_deref().map(read_profile).transpose()?;
-        let in_profile = |error: attune_core::Error| match &self.profile {
-            Some(path) => error.at(path.display()),
-            None => error,
-        };
-        let family = match &self.family {
-            Some(name) => Family::named(name)?,
-            None => {
-                let usual = profile.as_ref().map_or(Ok(FAMILIES[0]), Profile::family);
-                model.network.family_or(usual.map_err(in_profile)?)?
+        if self.profile.len() > 1 {
+            let cause = "there are several profiles, and nothing says whose speech is whose";
+            let remedy = "Give one, or use `attune transcribe --speakers auto`";
+            return Err(Error::new(ErrorKind::InvalidOption, cause, remedy));
+        }
+        let path = self.profile.first().map(PathBuf::as_path);
+        let profile = path.map(read_profile).transpose()?.zip(path);
+        let family = match (&self.family, &profile) {
+            (Some(name), _) => Family::named(name)?,
+            (None, Some((profile, path))) => {
+                model.network.family_or(profile.family().map_err(|it| it.at(path.display()))?)?
             }
+            (None, None) => model.network.family_or(FAMILIES[0])?,
         };
-        let known = profile.as_ref().map(|profile| profile.words().clone());
+        let known = profile.as_ref().map(|(profile, _)| profile.words().clone());
         let words = self.words.added_to(known.unwrap_or_default())?;
         let recogniser = model.recogniser_for(family)?;
         let speaker = match profile {
-            Some(profile) => {
-                let profile = profile.with_words(words);
-                let speaker =
-                    Speaker::restore(&recogniser, family, &profile).map_err(in_profile)?;
-                // Any fallback of the profile's own family was reported when the profile was made,
-                // but a kept voice can be missing or stale.
-                if profile.family()?.name != family.name || family.keeps_voice() {
-                    speaker.report().fallback.iter().for_each(console::warn);
-                }
-                speaker
+            Some((profile, path)) => {
+                restored(&recogniser, family, &profile.with_words(words), path)
             }
-            None => Speaker::unadapted(&recogniser, family, &words)?,
+            None => Speaker::unadapted(&recogniser, family, &words),
         };
-        speaker.idiolect().warnings().iter().for_each(console::warn);
-        let options = model.options(&recogniser, family);
-        Ok((recogniser, speaker.with_options(options)))
+        let speaker = ready(speaker?, &recogniser, model);
+        Ok((recogniser, speaker))
     }
+
+    /// One of the profiles, for a model that is loaded already.
+    pub fn restore(
+        &self,
+        path: &Path,
+        recogniser: &Recogniser,
+        family: &'static Family,
+        model: &ModelArgs,
+    ) -> Result<(Profile, Speaker)> {
+        let profile = read_profile(path)?;
+        let words = self.words.added_to(profile.words().clone())?;
+        let profile = profile.with_words(words);
+        let speaker = restored(recogniser, family, &profile, path)?;
+        Ok((profile, ready(speaker, recogniser, model)))
+    }
+}
+
+fn restored(
+    recogniser: &Recogniser,
+    family: &'static Family,
+    profile: &Profile,
+    path: &Path,
+) -> Result<Speaker> {
+    let speaker =
+        Speaker::restore(recogniser, family, profile).map_err(|it| it.at(path.display()))?;
+    // Any fallback of the profile's own family was reported when the profile was made, but a kept
+    // voice can be missing or stale.
+    if profile.family()?.name != family.name || family.keeps_voice() {
+        speaker.report().fallback.iter().for_each(console::warn);
+    }
+    Ok(speaker)
+}
+
+/// Warns of the speaker's unusable words, and gives their search the settings of the flags.
+fn ready(speaker: Speaker, recogniser: &Recogniser, model: &ModelArgs) -> Speaker {
+    speaker.idiolect().warnings().iter().for_each(console::warn);
+    let options = model.options(recogniser, speaker.family());
+    speaker.with_options(options)
 }

@@ -3,7 +3,7 @@
 use crate::console;
 pub use crate::raw::RawArgs;
 use crate::raw::RawAudio;
-use attune_core::audio::Warning;
+use attune_core::audio::{ChannelLevels, Warning};
 use attune_core::transcribe::{Context, Contexts, Segmenter, Stream, Utterance};
 use attune_core::{Error, Result, SAMPLE_RATE};
 use attune_train::Progress as _;
@@ -13,6 +13,7 @@ use std::path::Path;
 pub struct Recording {
     pub seconds: f64,
     pub warnings: Vec<Warning>,
+    pub channels: ChannelLevels,
 }
 
 #[derive(Clone, Copy)]
@@ -42,6 +43,7 @@ pub fn utterances(
         }
     };
     let at_path = |error: Error| error.at(path.display());
+    let mut channels = ChannelLevels::default();
     let mut stream;
     let warnings = if raw.is_raw() {
         let audio = RawAudio::open(path, raw).map_err(at_path)?;
@@ -56,14 +58,17 @@ pub fn utterances(
                     let ended = stream.push(&[block]);
                     hand_on(ended, Some(reader.progress()));
                 }
-                Ok(None) => break reader.finish(),
+                Ok(None) => {
+                    channels = reader.channel_levels().clone();
+                    break reader.finish();
+                }
                 Err(error) => break Err(error),
             }
         }
     };
     let warnings = warnings.map_err(at_path)?;
     hand_on(stream.finish(), None);
-    Ok(Recording { seconds: stream.seconds(), warnings })
+    Ok(Recording { seconds: stream.seconds(), warnings, channels })
 }
 
 /// A bar on a terminal, and anywhere else a line for every five minutes of audio.

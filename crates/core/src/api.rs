@@ -68,11 +68,20 @@ pub mod transcribe {
     pub use crate::family::{Context, Contexts};
     pub use crate::pipeline::{AlignedWord, Aligner, Stream};
     pub use attune_audio::segmenter::{Segmenter, Utterance};
+    #[cfg(feature = "docx")]
+    #[doc(hidden)]
+    pub use attune_transcript::docx;
     pub use attune_transcript::{DOUBTFUL, Doubt, Format, Segment, Span, SpokenWord, Word, Writer};
     #[doc(hidden)]
     pub use attune_transcript::{
-        Heard, RunningText, Style, Wording, ctm_name, speech_in, text_grid,
+        Heard, NamedSpeech, RunningText, Style, Wording, ctm_name, speech_in, text_grid,
     };
+}
+
+/// Who said what. It may change in any release.
+#[doc(hidden)]
+pub mod speakers {
+    pub use crate::diarisation::*;
 }
 
 /// What `attune calibrate` needs. It may change in any release.

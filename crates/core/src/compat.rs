@@ -187,7 +187,7 @@ impl Recogniser {
             let passages = Segmenter::new().cut(samples);
             return Ok(passages.map(|one| (Analysis::new(one.samples), None)).collect());
         };
-        let windows = enrolment::cut(self, clip, text, false)?.windows.into_iter();
+        let windows = enrolment::cut(self, clip, text, Default::default())?.windows.into_iter();
         Ok(windows.map(|one| (Analysis::new(one.samples), Some(one.text))).collect())
     }
 

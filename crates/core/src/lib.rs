@@ -25,6 +25,8 @@ mod speaker;
 
 mod enrolment;
 
+mod diarisation;
+
 mod compat;
 
 mod api;

@@ -35,7 +35,8 @@ fn sentences(recogniser: &Recogniser) -> [Example; 2] {
 
 fn add(enrolment: &mut Enrolment, recogniser: &Recogniser, text: Option<&str>) -> Result<Example> {
     let clip = &clip(SPEECH[0].0);
-    let recording = Recording { clip, fitness: Ok(()), text, insists: false, until: None };
+    let recording =
+        Recording { clip, fitness: Ok(()), text, insists: false, until: None, speaker: None };
     Ok(enrolment.add(recogniser, recording)?.takes.remove(0))
 }
 

@@ -12,4 +12,4 @@ mod setup;
 
 pub use output::Table;
 use setup::scored_form;
-pub use setup::{Console, EnrolOptions, Setup};
+pub use setup::{Console, EnrolOptions, Setup, is_named_in};

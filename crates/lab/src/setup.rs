@@ -10,6 +10,7 @@ use attune_core::recogniser::{
 use attune_core::score::{WordErrors, comparable};
 use attune_core::search::DecodeOptions;
 use attune_core::text::is_filled_pause;
+use attune_core::transcribe::NamedSpeech;
 use attune_core::{Error, ErrorKind, Result};
 use attune_train::data::Utterance;
 use attune_train::{Progress, read_clips, read_recordings};
@@ -32,7 +33,9 @@ pub trait Console: Progress {
 
 /// See [`Recording`].
 #[derive(Default)]
-pub struct EnrolOptions {
+pub struct EnrolOptions<'a> {
+    /// Where a text names its speakers, the one to learn.
+    pub speaker: Option<&'a str>,
     pub is_unsupervised: bool,
     pub insists: bool,
     pub until: Option<f64>,
@@ -95,7 +98,7 @@ impl Setup<'_> {
         &self,
         enrolment: &mut Enrolment,
         utterances: &[&Utterance],
-        EnrolOptions { is_unsupervised, insists, until, if_wrong_text }: EnrolOptions,
+        EnrolOptions { is_unsupervised, insists, until, speaker: name, if_wrong_text }: EnrolOptions,
     ) -> Vec<Vec<Example>> {
         let recogniser = &self.recogniser;
         let speaker = || Speaker::unadapted(recogniser, self.family, &OwnWords::default()).ok();
@@ -107,8 +110,9 @@ impl Setup<'_> {
             let is_screened = !insists && until.is_none() && !needs_cutting(&clip.samples);
             let (fitness, clip) = (clip.check_fit_to_adapt_on(), &Analysis::new(clip.samples));
             let text = (!is_unsupervised).then_some(text.as_str());
-            let added =
-                enrolment.add(recogniser, Recording { clip, fitness, text, insists, until });
+            let speaker = name.filter(|name| text.is_some_and(|text| is_named_in(text, name)));
+            let recording = Recording { clip, fitness, text, insists, until, speaker };
+            let added = enrolment.add(recogniser, recording);
             let Added { takes, notes } = added.unwrap_or_else(|mut error| {
                 let has_words = text.is_some_and(|text| !recogniser.words(text).is_empty());
                 if error.kind == ErrorKind::WrongText && has_words && is_screened {
@@ -132,6 +136,11 @@ impl Setup<'_> {
     pub fn word_errors(&self, text: &str, heard: &[String]) -> WordErrors {
         WordErrors::between(&self.reference(text, heard), &comparable(heard))
     }
+}
+
+/// Whether a transcript gives any of its turns to this speaker.
+pub fn is_named_in(text: &str, name: &str) -> bool {
+    NamedSpeech::read(text).is_ok_and(|speech| speech.find_name(name).is_some())
 }
 
 /// The words of a conversation as they are compared. Transcribers differ in their filled pauses and

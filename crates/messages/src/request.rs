@@ -1,10 +1,10 @@
 //! Requests to the workers, and what comes back.
 
 use crate::{
-    CrossValidated, Family, KeptVoice, LargeModel, MethodId, Passage, Picture, Plan, Problem,
-    Rehearing, Report, Row, TakeId, TranscriptFormat, Words,
+    ChannelPowers, CrossValidated, Family, KeptVoice, LargeModel, MethodId, Passage, Picture, Plan,
+    Problem, Quoted, Rehearing, Report, Row, TakeId, TranscriptFormat, Turn, Words,
 };
-use attune_transcript::{Origin, Segment, Style, Word};
+use attune_transcript::{Origin, Style, Word};
 use serde::{Deserialize, Serialize};
 pub use serde_bytes::ByteBuf as Bytes;
 
@@ -97,6 +97,15 @@ pub enum Request {
     Guess(Bytes),
     /// Replies [`Reply::Words`].
     HearAgain(Rehearing),
+    /// Names the person of the present takes, so that a speaker can be known as them.
+    Introduce(String),
+    /// The next passages of a transcript whose speakers are to be told apart.
+    Overhear(Vec<Passage>),
+    /// Replies [`Reply::Turns`] for those passages. `count` is "auto" or a number.
+    Label {
+        count: String,
+        channels: ChannelPowers,
+    },
     /// Readies a large family, whose parts have been added.
     Start(String),
     /// Replies [`Reply::Picture`].
@@ -113,8 +122,11 @@ pub enum Request {
     /// For the decoding worker, with a file attached. Replies [`Reply::Text`].
     DecodeText,
     /// For the decoding worker: the next seconds of the attached audio file, which is opened if it
-    /// is the first. Replies [`Reply::Block`], and at the end [`Reply::Warnings`].
+    /// is the first. Replies [`Reply::Block`], and at the end [`Reply::Ended`].
     ReadAudio,
+    /// For the decoding worker, which not every visitor downloads. It takes a title, and replies
+    /// [`Reply::File`].
+    WordDocument(String, Vec<Quoted>),
 }
 
 #[derive(Debug, Serialize, Deserialize)]
@@ -129,7 +141,7 @@ pub enum Export {
     },
     /// With the joint family's before and after, if that is up to date.
     Csv(Option<Box<CrossValidated>>),
-    Transcript(TranscriptFormat, Vec<Segment>),
+    Transcript(TranscriptFormat, Vec<Quoted>),
 }
 
 #[derive(Debug, Serialize, Deserialize)]
@@ -149,7 +161,10 @@ pub enum Reply {
     Passages(Vec<Passage>),
     /// Mono samples at [`SAMPLE_RATE`], and the share of the file that has been read.
     Block(Vec<f32>, f32),
+    /// The warnings about a file that has been read to its end, and the levels of its channels.
+    Ended(Vec<String>, ChannelPowers),
     Warnings(Vec<String>),
+    Turns(Vec<Turn>),
     Picture(Picture),
     /// A file, and what it leaves out, in whole sentences.
     File(Bytes, Vec<String>),

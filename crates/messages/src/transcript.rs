@@ -63,6 +63,23 @@ impl Passage {
     }
 }
 
+/// When someone starts to speak, in seconds, and their name.
+pub type Turn = (f64, String);
+
+/// For each channel of a file, its power twenty times a second. The browser's store holds this.
+pub type ChannelPowers = Vec<Vec<f32>>;
+
+/// A segment and its speaker, as they are written to a file.
+#[derive(Debug, Serialize, Deserialize)]
+pub struct Quoted(#[serde(with = "stored_segment")] pub Segment, pub Option<String>);
+
+impl From<Quoted> for Segment {
+    fn from(Quoted(mut segment, speaker): Quoted) -> Self {
+        segment.speaker = speaker;
+        segment
+    }
+}
+
 /// One window of a transcript, to be heard again.
 #[derive(Debug, Serialize, Deserialize)]
 pub struct Rehearing {

@@ -3,7 +3,6 @@
 use attune_core::Result;
 use attune_core::adapt::{self, FAMILIES};
 use attune_core::features::FRAMES_PER_SECOND;
-use attune_core::neural::{DecoderFile, EncoderFile};
 use attune_messages::{
     Adaptation, Family, JOINT, Knob, LargeModel, Method, MethodId, NEURAL, Settings,
 };
@@ -34,10 +33,8 @@ pub fn default_method(family: &str) -> Result<MethodId> {
 pub fn large_models() -> Result<Vec<LargeModel>> {
     let describe = |name: &str| {
         let family = adapt::Family::named(name)?;
-        let needed = family.parts.iter().chain(family.default_method()?.parts);
-        let (pretrained, trained) = needed
-            .map(|&part| String::from(part))
-            .partition(|part| [EncoderFile::PART, DecoderFile::PART].contains(&&part[..]));
+        let needed = family.parts_for(Some(family.default_method()?)).map(String::from);
+        let (pretrained, trained) = needed.partition(|part| adapt::Family::is_pretrained(part));
         let language = family.language_part.map(String::from);
         Ok(LargeModel { family: name.into(), pretrained, trained, language })
     };

@@ -1,7 +1,9 @@
-//! The requests of the decoding worker, which alone holds the audio codecs.
+//! The requests of the decoding worker, which alone holds the audio codecs and the writer of
+//! Word documents.
 
 use crate::{problem, sound};
 use attune_core::audio::{Clip, Reader};
+use attune_core::transcribe::{Segment, docx};
 use attune_core::{Result, SAMPLE_RATE, text};
 use attune_messages::{Problem, Reply, Request};
 use std::io::{Read, Seek};
@@ -28,6 +30,10 @@ impl Decoder {
                 text::decode(&bytes).map(Reply::Text)
             }
             Request::ReadAudio => self.next_block(file),
+            Request::WordDocument(title, quoted) => {
+                let segments = Vec::from_iter(quoted.into_iter().map(Segment::from));
+                Ok(Reply::File(docx(&title, &segments).into(), Vec::new()))
+            }
             _ => return Err("This worker only decodes files. Reload the page.".into()),
         }
         .map_err(problem)
@@ -41,7 +47,9 @@ impl Decoder {
             samples.extend(block);
         }
         if samples.is_empty() {
-            return Ok(Reply::Warnings(reader.finish()?.iter().map(ToString::to_string).collect()));
+            let channels = reader.channel_levels().clone().into();
+            let warnings = reader.finish()?.iter().map(ToString::to_string).collect();
+            return Ok(Reply::Ended(warnings, channels));
         }
         Ok(Reply::Block(samples, self.0.insert(reader).progress()))
     }

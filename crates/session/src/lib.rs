@@ -12,6 +12,7 @@ mod fine_tuning;
 mod hearing;
 mod held_out;
 mod lab;
+mod labelling;
 mod live;
 mod picture;
 mod polarity;

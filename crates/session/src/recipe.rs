@@ -76,8 +76,7 @@ impl Recipe {
 
     /// The model parts that the voice needs, besides the acoustic model.
     pub fn parts(&self) -> impl Iterator<Item = &'static str> + use<> {
-        let family = self.family().map_or(&[][..], |family| family.parts);
-        let method = self.method().map_or(&[][..], |method| method.parts);
-        family.iter().chain(method).copied()
+        let method = self.method().ok();
+        self.family().into_iter().flat_map(move |family| family.parts_for(method))
     }
 }

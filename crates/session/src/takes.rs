@@ -58,7 +58,8 @@ pub fn cut(lab: &Lab, wav: &[u8], text: &str) -> Result<Reply> {
     if !enrol::needs_cutting(&samples) {
         return Ok(Reply::Done);
     }
-    let Cuts { windows, note } = enrol::cut(&lab.recogniser, &Analysis::new(samples), text, false)?;
+    let Cuts { windows, note } =
+        enrol::cut(&lab.recogniser, &Analysis::new(samples), text, Default::default())?;
     let kept =
         |Window { samples, text }| (text, sound::keep(Clip { samples, warnings: Vec::new() }).wav);
     Ok(Reply::Windows(windows.into_iter().map(kept).collect(), note))

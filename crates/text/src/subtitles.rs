@@ -127,6 +127,22 @@ impl Subtitles {
 }
 
 impl Cue {
+    /// Its text, cut at WebVTT's voice tags, with the speaker that each piece's tag names.
+    pub fn voices(&self) -> Vec<(Option<String>, String)> {
+        let marked = self.lines.join("\n");
+        let is_tag = |&at: &usize| marked[at + "<v".len()..].starts_with([' ', '\t', '.']);
+        let tags = marked.match_indices("<v").map(|(at, _)| at).filter(is_tag);
+        let mut starts = Vec::from_iter([0].into_iter().chain(tags).chain([marked.len()]));
+        starts.dedup();
+        let piece = |span: &[usize]| {
+            let own = &marked[span[0]..span[1]];
+            let tag = own.strip_prefix("<v").and_then(|rest| Some(rest.split_once('>')?.0));
+            let name = tag.and_then(|tag| Some(unescaped(tag.split_once([' ', '\t'])?.1.trim())));
+            (name, Self { lines: own.lines().map(String::from).collect(), ..self.clone() }.text())
+        };
+        starts.windows(2).map(piece).collect()
+    }
+
     /// Its lines without their markup.
     pub fn text(&self) -> String {
         let plain = self.lines.iter().map(|line| rewritten(line, |_| false, unescaped));

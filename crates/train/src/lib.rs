@@ -9,6 +9,7 @@ pub mod language;
 pub mod neural;
 pub mod room;
 pub mod sgmm;
+pub mod speakers;
 pub mod spelling;
 
 mod checkpoints;

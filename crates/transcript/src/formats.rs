@@ -1,6 +1,6 @@
-//! Transcripts as files: running text, subtitles and NIST's time-marked words.
+//! Transcripts as files: running text, subtitles, and NIST's time-marked words and turns.
 
-use super::subtitles::{self, Cue};
+use super::subtitles::{self, Cue, Turn};
 use super::{Segment, SpokenWord, Word, paragraphs};
 use attune_text::subtitles::{Dialect, escaped, timestamp};
 use unicode_normalization::{UnicodeNormalization, char::is_combining_mark};
@@ -16,20 +16,28 @@ pub enum Format {
     Vtt,
     /// A line for each spoken word: recording, channel, start, duration, word, confidence.
     Ctm,
-    /// Running text, with a blank line at each long pause.
+    /// Running text, with a blank line at each long pause and each change of speaker.
     Paragraphs,
+    /// The same, with the time at the start of each paragraph.
+    TimedParagraphs,
+    /// NIST's rich transcription format: a line for each segment, with its speaker.
+    Rttm,
 }
 
 impl Format {
-    /// A whole file, whose subtitles are cut and timed to be easily read. Only CTM holds the
-    /// `recording`'s name.
+    /// A whole file, whose subtitles are cut and timed to be easily read. Only CTM and RTTM hold
+    /// the `recording`'s name.
     pub fn write(self, recording: &str, segments: &[Segment]) -> String {
         let mut writer = Writer::new(self, recording);
-        let words = || Vec::from_iter(segments.iter().flat_map(|segment| segment.words.clone()));
         match self {
-            Self::Paragraphs => paragraphs::write(segments),
-            Self::Srt | Self::Vtt => self.subtitles(&[words()]),
-            Self::Text | Self::Ctm => segments.iter().map(|segment| writer.push(segment)).collect(),
+            Self::Paragraphs => paragraphs::write(segments, false),
+            Self::TimedParagraphs => paragraphs::write(segments, true),
+            Self::Srt | Self::Vtt => {
+                let turns = segments.chunk_by(|one, next| one.speaker == next.speaker);
+                let turns = Vec::from_iter(turns.map(|turn| writer.turn(turn)));
+                writer.finish() + &writer.cues(subtitles::readable(&turns))
+            }
+            _ => segments.iter().map(|segment| writer.push(segment)).collect(),
         }
     }
 
@@ -37,7 +45,8 @@ impl Format {
     #[doc(hidden)]
     pub fn subtitles(self, passages: &[Vec<Word>]) -> String {
         let mut writer = Writer::new(self, "");
-        writer.finish() + &writer.cues(subtitles::readable(passages))
+        let turns = passages.iter().map(|words| Turn { speaker: None, words: words.clone() });
+        writer.finish() + &writer.cues(subtitles::readable(&Vec::from_iter(turns)))
     }
 }
 
@@ -49,22 +58,39 @@ pub struct Writer {
     recording: String,
     header: &'static str,
     cues: usize,
+    /// The speaker of the last subtitle.
+    speaker: Option<String>,
 }
 
 impl Writer {
     pub fn new(format: Format, recording: &str) -> Self {
         let header = if format == Format::Vtt { "WEBVTT\n\n" } else { "" };
-        Self { format, recording: ctm_name(recording), header, cues: 0 }
+        Self { format, recording: ctm_name(recording), header, cues: 0, speaker: None }
     }
 
     /// Whole lines.
     pub fn push(&mut self, segment: &Segment) -> String {
         let mut text = self.finish();
+        let label = segment.speaker_name().map(|name| name + ": ").unwrap_or_default();
         match self.format {
-            Format::Text if segment.breaks > 1 => text += &format!("\n{}\n", segment.text),
-            Format::Text => text += &format!("{}\n", segment.text),
-            Format::Paragraphs => text += &format!("{}\n\n", segment.text),
-            Format::Srt | Format::Vtt => text += &self.cues(subtitles::as_spoken(&segment.words)),
+            Format::Text if segment.breaks > 1 => text += &format!("\n{label}{}\n", segment.text),
+            Format::Text => text += &format!("{label}{}\n", segment.text),
+            Format::Paragraphs => text += &format!("{label}{}\n\n", segment.text),
+            Format::TimedParagraphs => {
+                text += &(paragraphs::write(std::slice::from_ref(segment), true) + "\n");
+            }
+            Format::Srt | Format::Vtt => {
+                let turn = self.turn(std::slice::from_ref(segment));
+                text += &self.cues(subtitles::as_spoken(&turn.words, &turn.speaker));
+            }
+            Format::Rttm => {
+                let (start, duration) = (segment.start, segment.end - segment.start);
+                let speaker = segment.speaker_name().unwrap_or("<NA>".into()).replace(' ', "_");
+                text += &format!(
+                    "SPEAKER {} 1 {start:.3} {duration:.3} <NA> <NA> {speaker} <NA> <NA>\n",
+                    self.recording
+                );
+            }
             Format::Ctm => text.extend(segment.words.iter().flat_map(spoken).map(|word| {
                 let (name, start, duration) = (&self.recording, word.start, word.end - word.start);
                 format!("{name} 1 {start:.2} {duration:.2} {} {:.2}\n", word.word, word.confidence)
@@ -78,15 +104,31 @@ impl Writer {
         std::mem::take(&mut self.header).into()
     }
 
+    /// The words of one speaker's segments. SubRip has no place for a name but the text, so there it
+    /// joins the first word after a change of speaker.
+    fn turn(&mut self, segments: &[Segment]) -> Turn {
+        let speaker = segments.first().and_then(Segment::speaker_name);
+        let mut words = Vec::from_iter(segments.iter().flat_map(|segment| segment.words.clone()));
+        if let Some(first) = words.first_mut() {
+            let is_new = std::mem::replace(&mut self.speaker, speaker.clone()) != speaker;
+            if let Some(name) = speaker.as_ref().filter(|_| is_new && self.format == Format::Srt) {
+                first.text = format!("{name}: {}", first.text);
+            }
+        }
+        Turn { speaker, words }
+    }
+
     fn cues(&mut self, cues: Vec<Cue>) -> String {
         cues.into_iter().map(|cue| self.cue(cue)).collect()
     }
 
-    fn cue(&mut self, Cue { start, end, text: lines }: Cue) -> String {
+    fn cue(&mut self, Cue { start, end, text: lines, speaker }: Cue) -> String {
         let dialect = if self.format == Format::Vtt { Dialect::WebVtt } else { Dialect::SubRip };
         let [start, end] = [start, end].map(|time| timestamp(time, dialect));
         self.cues += 1;
-        let cue = format!("{start} --> {end}\n{}\n\n", escaped(&lines, dialect));
+        let voice = speaker.filter(|_| dialect == Dialect::WebVtt);
+        let tag = voice.map(|name| format!("<v {}>", escaped(&name, dialect))).unwrap_or_default();
+        let cue = format!("{start} --> {end}\n{tag}{}\n\n", escaped(&lines, dialect));
         if dialect == Dialect::SubRip { format!("{}\n{cue}", self.cues) } else { cue }
     }
 }
@@ -117,5 +159,62 @@ mod tests {
         assert!(srt.starts_with("1\n01:00:00,000 --> 01:00:01,250\nTom & <"));
         assert!(!srt.contains("<b>") && srt.matches("-->").count() == 1);
         assert_eq!(Format::Vtt.write("", &[Segment::from_text(0.0, 1.0, " ")]), "WEBVTT\n\n");
+    }
+
+    fn interview() -> [Segment; 3] {
+        let said = [(0.0, "Ann <Lee>", "Any pain?"), (1.0, "Bob", "No."), (65.0, "Bob", "None.")];
+        said.map(|(start, name, text)| Segment {
+            speaker: Some(name.into()),
+            ..Segment::from_text(start, start + 1.0, text)
+        })
+    }
+
+    #[test]
+    fn every_format_keeps_speakers_apart_and_names_them() {
+        let written = |format: Format| format.write("a talk", &interview());
+        assert_eq!(written(Format::Paragraphs), "Ann <Lee>: Any pain?\n\nBob: No. None.\n");
+        assert!(written(Format::TimedParagraphs).ends_with("?\n\n[00:00:01] Bob: No. None.\n"));
+        let cues = |format| {
+            let file = written(format).replace('\u{2060}', "");
+            let lines =
+                file.split("\n\n").filter_map(|cue| cue.split_once(" --> ")?.1.split_once('\n'));
+            Vec::from_iter(lines.map(|(_, text)| text.to_owned()))
+        };
+        assert_eq!(cues(Format::Srt), ["Ann <Lee>: Any pain?", "Bob: No.", "None."]);
+        assert_eq!(
+            cues(Format::Vtt),
+            ["<v Ann &lt;Lee&gt;>Any pain?", "<v Bob>No.", "<v Bob>None."]
+        );
+        let first = "SPEAKER a_talk 1 0.000 1.000 <NA> <NA> Ann_<Lee> <NA> <NA>\n";
+        assert!(written(Format::Rttm).starts_with(first));
+    }
+
+    #[test]
+    fn a_transcript_that_comes_back_still_says_who_spoke() {
+        let mut segments = interview().to_vec();
+        segments[0].speaker = Some("ann".into());
+        segments.push(segments[0].clone().delayed(70.0));
+        for format in [Format::Paragraphs, Format::TimedParagraphs, Format::Srt, Format::Vtt] {
+            let speech = crate::NamedSpeech::read(&format.write("", &segments)).unwrap();
+            assert_eq!(speech.names(), ["ann", "Bob"], "{format:?}");
+            let words = Vec::from_iter(speech.text.split_whitespace());
+            assert_eq!(words, ["Any", "pain?", "No.", "None.", "Any", "pain?"]);
+            let speakers = speech.speakers_of(words).into_iter().map(Option::unwrap);
+            assert!(speakers.eq(["ann", "ann", "Bob", "Bob", "ann", "ann"]));
+        }
+    }
+
+    #[test]
+    #[cfg(feature = "docx")]
+    fn a_word_document_has_names_times_and_text() {
+        let mut segments = interview();
+        segments[1].words[0].text = "R&D\u{0}".into();
+        let document = docx_rs::read_docx(&crate::docx("Talk", &segments)).unwrap().document;
+        let text = |child: &_| match child {
+            docx_rs::DocumentChild::Paragraph(paragraph) => paragraph.raw_text(),
+            _ => String::new(),
+        };
+        let expected = ["Talk", "[00:00:00] Ann <Lee>: Any pain?", "[00:00:01] Bob: R&D None."];
+        assert_eq!(Vec::from_iter(document.children.iter().map(text)), expected);
     }
 }

@@ -2,6 +2,8 @@
 //! It knows no model, so the page can use it too.
 
 mod dictation;
+#[cfg(feature = "docx")]
+mod docx;
 mod doubts;
 mod edits;
 mod formats;
@@ -15,12 +17,14 @@ mod subtitles;
 mod text_grid;
 mod wording;
 
+#[cfg(feature = "docx")]
+pub use docx::docx;
 pub use doubts::Doubt;
 pub use edits::has_same_words;
 pub use formats::{Format, Writer, ctm_name};
 pub use origin::Origin;
 pub use running::{Heard, RunningText, Style};
 pub use segment::{DOUBTFUL, Segment, SpokenWord, Word, ends_sentence};
-pub use speech::speech_in;
+pub use speech::{NamedSpeech, speech_in};
 pub use text_grid::{Span, text_grid};
 pub use wording::Wording;

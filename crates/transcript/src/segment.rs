@@ -27,6 +27,9 @@ pub struct Segment {
     /// The line breaks that were dictated before it: 1 for a new line, and 2 for a new paragraph.
     #[serde(default)]
     pub breaks: u8,
+    /// Who said it, if the speakers were asked for.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub speaker: Option<String>,
     /// The first word as it is written within a sentence, if that differs.
     #[serde(skip)]
     #[doc(hidden)]
@@ -92,11 +95,19 @@ impl Segment {
 
     fn spanning(start: f64, end: f64, words: Vec<Word>) -> Self {
         let text = joined(&words);
-        Self { start, end, text, words, phrase: None, doubt: None, breaks: 0, uncapitalised: None }
+        let (phrase, doubt, speaker, uncapitalised) = Default::default();
+        Self { start, end, text, words, phrase, doubt, breaks: 0, speaker, uncapitalised }
+    }
+
+    /// The speaker's name on one line, unless it is blank.
+    pub(crate) fn speaker_name(&self) -> Option<String> {
+        let words = Vec::from_iter(self.speaker.as_ref()?.split_whitespace());
+        (!words.is_empty()).then(|| words.join(" "))
     }
 
     /// The same segment with other words, or `None` if there are none.
-    pub(crate) fn with_words(self, words: Vec<Word>) -> Option<Self> {
+    #[doc(hidden)]
+    pub fn with_words(self, words: Vec<Word>) -> Option<Self> {
         let Self { start, end, text, words, .. } = Self::new(words)?;
         Some(Self { start, end, text, words, ..self })
     }

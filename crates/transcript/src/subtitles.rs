@@ -27,12 +27,21 @@ pub(super) struct Cue {
     pub end: f64,
     /// One line or two.
     pub text: String,
+    pub speaker: Option<String>,
+}
+
+/// Words that no subtitle joins with any others.
+pub(super) struct Turn {
+    pub speaker: Option<String>,
+    pub words: Vec<Word>,
 }
 
 /// The subtitles of a whole recording, broken at clauses and stretched into the pauses.
-/// No subtitle spans two passages.
-pub(super) fn readable(passages: &[Vec<Word>]) -> Vec<Cue> {
-    let parts = Vec::from_iter(passages.iter().flat_map(|words| cheapest_parts(words)));
+pub(super) fn readable(turns: &[Turn]) -> Vec<Cue> {
+    let parts = turns.iter().flat_map(|turn| {
+        cheapest_parts(&turn.words).into_iter().map(move |part| (part, &turn.speaker))
+    });
+    let (parts, speakers): (Vec<_>, Vec<_>) = parts.unzip();
     let mut cues: Vec<Cue> = Vec::new();
     for (at, part) in parts.iter().enumerate() {
         let Cue { start, end, .. } = Cue::over(part, None);
@@ -41,13 +50,18 @@ pub(super) fn readable(passages: &[Vec<Word>]) -> Vec<Cue> {
         let end = (start + wanted).min(latest_end(part, parts.get(at + 1).map(|n| &n[0]))).max(end);
         let earliest = cues.last().map_or(0.0, |previous| previous.end).max(start - LEAD);
         let start = (end - needed).max(earliest).min(start);
-        cues.push(Cue { start, end, ..Cue::over(part, clause_break(part)) });
+        cues.push(Cue {
+            start,
+            end,
+            speaker: speakers[at].clone(),
+            ..Cue::over(part, clause_break(part))
+        });
     }
     cues
 }
 
 /// Subtitles that last exactly as long as their words, for a stream, which cannot look ahead.
-pub(super) fn as_spoken(words: &[Word]) -> Vec<Cue> {
+pub(super) fn as_spoken(words: &[Word], speaker: &Option<String>) -> Vec<Cue> {
     let (Some(first), Some(last)) = (words.first(), words.last()) else { return Vec::new() };
     let merit = |&at: &usize| {
         let is_marked = words[at - 1].text.ends_with(['.', '?', '!', ',', ';', ':']);
@@ -56,8 +70,11 @@ pub(super) fn as_spoken(words: &[Word]) -> Vec<Cue> {
     };
     let split = (1..words.len()).max_by(|a, b| merit(a).total_cmp(&merit(b)));
     match split.filter(|_| !fits(words) || last.end - first.start > LONGEST) {
-        Some(at) => [&words[..at], &words[at..]].into_iter().flat_map(as_spoken).collect(),
-        None => vec![Cue::over(words, middle(words))],
+        Some(at) => [&words[..at], &words[at..]]
+            .into_iter()
+            .flat_map(|half| as_spoken(half, speaker))
+            .collect(),
+        None => vec![Cue { speaker: speaker.clone(), ..Cue::over(words, middle(words)) }],
     }
 }
 
@@ -68,7 +85,7 @@ impl Cue {
             Some(at) => format!("{}\n{}", joined(&words[..at]), joined(&words[at..])),
             None => joined(words),
         };
-        Self { start: words[0].start, end: words[words.len() - 1].end, text }
+        Self { start: words[0].start, end: words[words.len() - 1].end, text, speaker: None }
     }
 }
 
@@ -160,17 +177,17 @@ mod tests {
     use super::*;
     use crate::Segment;
 
-    fn words(segments: &[(f64, f64, &str)]) -> Vec<Word> {
+    fn words(segments: &[(f64, f64, &str)]) -> Turn {
         let words =
             |&(start, end, text): &(f64, f64, &str)| Segment::from_text(start, end, text).words;
-        segments.iter().flat_map(words).collect()
+        Turn { speaker: None, words: segments.iter().flat_map(words).collect() }
     }
 
     #[test]
     fn a_long_segment_becomes_short_subtitles_with_every_word() {
         let text = "It was a considerable while before anybody spoke, and then all did. ".repeat(6);
-        let words = words(&[(0.0, 27.0, &text)]);
-        for cues in [as_spoken(&words), readable(std::slice::from_ref(&words))] {
+        let turn = words(&[(0.0, 27.0, &text)]);
+        for cues in [as_spoken(&turn.words, &None), readable(&[turn])] {
             assert!(
                 cues.iter().flat_map(|cue| cue.text.split_whitespace()).eq(text.split_whitespace())
             );
@@ -200,7 +217,7 @@ mod tests {
         ])]);
         assert_eq!(cues[0].text, "Yes. No.");
         assert!(cues.len() == 3 && cues.windows(2).all(|pair| pair[0].end <= pair[1].start));
-        for Cue { start, end, text } in cues {
+        for Cue { start, end, text, .. } in cues {
             assert!(end - start > 0.999 && text.len() as f64 / (end - start) < FASTEST, "{text}");
         }
     }

@@ -29,14 +29,15 @@ export async function learn(
   };
   const screening = inUse()[1].isSlowToLearn() ? SCREENING_SHARE : 0.8;
   const [warnings, leftOut]: [string[], LeftOut[]] = [[], []];
-  for (const [index, { audio, text, insist, until }] of sentences.entries()) {
+  for (const [index, { audio, text, insist, until, speaker }] of sentences.entries()) {
     await reach((screening * index) / sentences.length);
     try {
       const input = await inMemory(audio);
       const [engine, listener] = inUse();
       const insists = Boolean(insist ?? choice.insist);
+      const part = { until: seconds(until), speaker };
       const notes = withAudio(input, (speech) =>
-        engine.enrol(enrolment, listener, speech, text?.toString(), insists, seconds(until)),
+        engine.enrol(enrolment, listener, speech, text?.toString(), insists, part),
       );
       warnings.push(...notes.map((note) => `Sentence ${index + 1}: ${note}`));
     } catch (error) {

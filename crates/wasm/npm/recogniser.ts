@@ -1,10 +1,11 @@
 /** A loaded model, and all that it does. */
 
-import { Engine, Enrolment, formatSegments, type Voice } from "./attune_wasm.js";
-import { freedProfile, freedRecogniser } from "./errors.js";
+import { Engine, Enrolment, formatSegments, type Voice, wordDocument } from "./attune_wasm.js";
+import { failure, freedProfile, freedRecogniser } from "./errors.js";
 import { bytesOf, inMemory, withAudio } from "./input.js";
 import { type Learnt, learn, requireList } from "./learning.js";
 import { familyOf, Model } from "./model.js";
+import { withSpeakers } from "./speakers.js";
 import { openStream, transcribe } from "./stream.js";
 import type {
   AdaptOptions,
@@ -104,10 +105,14 @@ export class Attune {
   /** Written text in segments, with each word's time and confidence, for audio of any length. */
   async transcribe(audio: AudioInput, options: TranscribeOptions = {}): Promise<Transcript> {
     const input = await inMemory(audio);
-    const doubts: string[] = [];
-    const stream = this.#stream({ ...options, sampleRate: 16000, partials: false }, false, doubts);
-    const transcript = await transcribe(stream, input, options);
-    return { ...transcript, warnings: [...transcript.warnings, ...doubts] };
+    const hear = (options: TranscribeOptions) => this.#transcribe(input, options);
+    if (options.speakers === undefined ? options.profiles : options.profile) {
+      const remedy = "Pass `profile` alone, or `speakers` with `profiles: { NAME: profile }`";
+      throw failure("invalid-option", `Nothing says whose speech is whose. ${remedy}.`);
+    }
+    if (options.speakers === undefined) return hear(options);
+    await this.#open.model.add(this.#engine.partsForSpeakers());
+    return withSpeakers((profile) => [this.#engine, this.#voice(profile)], input, options, hear);
   }
 
   /** The same for samples that arrive bit by bit, with the text so far of what is being said. */
@@ -117,8 +122,13 @@ export class Attune {
 
   /** Segments as a file, with any edits to their text and times. */
   format(segments: Segment[], format: Format, options: FormatOptions = {}): string {
-    const { recording = "audio", readable = false } = options;
-    return formatSegments(segments, String(format), String(recording), readable);
+    const { recording = "audio", readable = false, timestamps = false } = options;
+    return formatSegments(segments, String(format), String(recording), readable, timestamps);
+  }
+
+  /** Segments as a Word document, with a time and any name at the start of each paragraph. */
+  docx(segments: Segment[], { title = "Transcript" }: { title?: string } = {}): Uint8Array {
+    return wordDocument(segments, String(title));
   }
 
   /** Finds where each word and phone of a known text lies. */
@@ -149,6 +159,13 @@ export class Attune {
 
   get #engine(): Engine {
     return this.#open.model.engine;
+  }
+
+  async #transcribe(audio: AudioInMemory, options: TranscribeOptions): Promise<Transcript> {
+    const doubts: string[] = [];
+    const stream = this.#stream({ ...options, sampleRate: 16000, partials: false }, false, doubts);
+    const transcript = await transcribe(stream, audio, options);
+    return { ...transcript, warnings: [...transcript.warnings, ...doubts] };
   }
 
   #stream(options: StreamOptions, isLive: boolean, warnings: string[] = []): Stream {

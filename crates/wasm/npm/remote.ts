@@ -27,6 +27,7 @@ import type {
 } from "./types.js";
 
 type Described = Awaited<ReturnType<Service["adapt"]>>;
+type Profiles = Pick<TranscribeOptions, "profile" | "profiles">;
 
 /** As `Attune`, in a worker of a browser or of Node, so every call gives a promise. */
 export class AttuneWorker {
@@ -96,6 +97,10 @@ export class AttuneWorker {
     return this.#connection.call("format", options, segments, format);
   }
 
+  docx(segments: Segment[], options: { title?: string } = {}): Promise<Uint8Array> {
+    return this.#connection.call("docx", options, segments);
+  }
+
   async align(
     audio: AudioInput,
     text: string,
@@ -133,8 +138,13 @@ export class AttuneWorker {
     throw freedProfile();
   }
 
-  #sent<Options extends { profile?: Profile }>({ profile, ...options }: Options) {
-    return { ...options, profile: profile && this.#described(profile).id };
+  #sent<Options extends Profiles>({ profile, profiles, ...options }: Options) {
+    const numbered = ([name, own]: [string, Profile]) => [name, this.#described(own).id] as const;
+    return {
+      ...options,
+      profile: profile && this.#described(profile).id,
+      profiles: profiles && Object.fromEntries(Object.entries(profiles).map(numbered)),
+    };
   }
 }
 

@@ -19,8 +19,9 @@ import type {
   TranscribeOptions,
 } from "./types.js";
 
-/** Options whose profile is a number. */
-type Sent<Options> = Omit<Options, "profile"> & { profile?: number };
+/** Options whose profiles are numbers. */
+type Sent<Options> = Omit<Options, keyof Numbers> & Numbers;
+type Numbers = { profile?: number; profiles?: Record<string, number> };
 
 let attune: Attune;
 let count = 0;
@@ -33,8 +34,13 @@ function profileOf(id: number): Profile {
   throw freedProfile();
 }
 
-function received<Options extends { profile?: number }>({ profile, ...options }: Options) {
-  return { ...options, profile: profile === undefined ? undefined : profileOf(profile) };
+function received<Options extends Numbers>({ profile, profiles: named, ...options }: Options) {
+  const people = named && Object.entries(named).map(([name, id]) => [name, profileOf(id)] as const);
+  return {
+    ...options,
+    profile: profile === undefined ? undefined : profileOf(profile),
+    profiles: people && Object.fromEntries(people),
+  };
 }
 
 /** The file comes too, so that saving needs no second call. */
@@ -69,6 +75,7 @@ export const service = {
     attune.align(audio, text, received(options)),
   format: (options: FormatOptions, segments: Segment[], format: Format) =>
     attune.format(segments, format, options),
+  docx: (options: { title?: string }, segments: Segment[]) => attune.docx(segments, options),
   stream(options: Sent<StreamOptions>) {
     streams.set(++count, attune.stream(received(options)));
     return count;

@@ -6,9 +6,11 @@ import { decoding, opened } from "./input.js";
 import type {
   AudioInMemory,
   Cancellable,
+  Progressing,
   Segment,
   Stream,
   StreamOptions,
+  StyleOptions,
   TranscribeOptions,
   Transcript,
 } from "./types.js";
@@ -24,12 +26,12 @@ export function openStream(
     throw failure("invalid-option", "A stream needs its rate. Pass { sampleRate } in hertz.");
   }
   const [[engine, voice], rate] = [inUse(), Math.round(options.sampleRate)];
-  const { vocabulary, partials, wording = "standard", spokenPunctuation = false } = options;
+  const { vocabulary, partials } = options;
   let dictation: Dictation | undefined = engine.dictation(
     voice,
     rate,
     vocabulary ?? "free",
-    { wording, spokenPunctuation },
+    styleOf(options),
     isLive,
   );
   return {
@@ -59,6 +61,11 @@ export function openStream(
   };
 }
 
+export function styleOf(options: StyleOptions): Required<StyleOptions> {
+  const { wording = "standard", spokenPunctuation = false } = options;
+  return { wording, spokenPunctuation };
+}
+
 export function transcriptOf(segments: Segment[], warnings: string[]): Transcript {
   return { text: segments.map(({ text }) => text).join(" "), segments, warnings };
 }
@@ -76,30 +83,41 @@ export async function breathe(signal: Cancellable["signal"]): Promise<void> {
 export async function transcribe(
   stream: Stream,
   audio: AudioInMemory,
-  { onSegment, onProgress, signal }: TranscribeOptions,
+  options: TranscribeOptions,
 ): Promise<Transcript> {
   const segments: Segment[] = [];
   const keep = (ended: Segment[]) => {
     segments.push(...ended);
-    for (const segment of ended) onSegment?.(segment);
+    for (const segment of ended) options.onSegment?.(segment);
   };
-  let recording: Recording | undefined;
+  const warnings = await readBlocks(audio, options, (block) => {
+    if (block) keep(stream.push(block).segments);
+  });
+  keep(stream.end());
+  options.onProgress?.(1);
+  return transcriptOf(segments, warnings);
+}
+
+/** Hands on a second of the audio at a time, and then nothing. Gives the audio's warnings. */
+export async function readBlocks(
+  audio: AudioInMemory,
+  { onProgress, signal }: Progressing,
+  take: (block: Float32Array | undefined, recording: Recording) => void,
+): Promise<string[]> {
+  let recording: Recording | undefined = opened(Recording, audio);
   try {
-    recording = opened(Recording, audio);
     for (;;) {
       await breathe(signal);
       const source: Recording = recording;
       // One that has trapped cannot be freed.
       recording = undefined;
       const block = decoding(() => source.nextBlock());
-      if (!block) {
-        const warnings = source.finish();
-        keep(stream.end());
-        onProgress?.(1);
-        return transcriptOf(segments, warnings);
-      }
       recording = source;
-      keep(stream.push(block).segments);
+      take(block, source);
+      if (!block) {
+        recording = undefined;
+        return source.finish();
+      }
       onProgress?.(source.progress());
     }
   } finally {

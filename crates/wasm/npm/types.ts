@@ -97,6 +97,8 @@ export interface Sentence {
   text?: string;
   /** Use only this many seconds from the start: as far as the text has been corrected. */
   until?: number;
+  /** Learn only the turns that the text gives to this name. */
+  speaker?: string;
   /** Use it whole, even if it does not seem to say its text. */
   insist?: boolean;
 }
@@ -156,6 +158,11 @@ export interface StyleOptions {
 }
 
 export interface TranscribeOptions extends HearingOptions, StyleOptions, Progressing {
+  /** Gives each segment its `speaker`: the number of people, or "auto" to have them counted. */
+  speakers?: "auto" | number;
+  /** With `speakers`: one who sounds like a profile takes its name, and is heard with it. */
+  profiles?: Record<string, Profile>;
+  /** With `speakers`, these are drafts: the speakers are known only at the end. */
   onSegment?(segment: Segment): void;
 }
 
@@ -217,6 +224,8 @@ export interface Segment {
   doubt?: "foreign" | "unclear" | null;
   /** The line breaks that were dictated before it: 1 for a new line, and 2 for a new paragraph. */
   breaks?: number;
+  /** Who said it, if `speakers` was asked for: a profile's name, or "Speaker 1" and so on. */
+  speaker?: string;
 }
 
 /** A word as it is written, such as "London." or "$12.50". */
@@ -230,13 +239,15 @@ export interface Word {
   spoken: { word: string; start: number; end: number; confidence: number }[];
 }
 
-export type Format = "text" | "srt" | "vtt" | "ctm";
+export type Format = "text" | "srt" | "vtt" | "ctm" | "rttm";
 
 export interface FormatOptions {
-  /** The recording's name, which only CTM holds. */
+  /** The recording's name, which only CTM and RTTM hold. */
   recording?: string;
   /** As `attune transcribe` writes: text in paragraphs, and subtitles timed to be easily read. */
   readable?: boolean;
+  /** Text is written in paragraphs that each start with their time. */
+  timestamps?: boolean;
 }
 
 export interface Recognition {

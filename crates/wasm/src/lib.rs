@@ -6,4 +6,7 @@ mod package;
 pub mod workers;
 
 #[cfg(feature = "package")]
-pub use package::{Audio, Dictation, Engine, Enrolment, Recording, Voice, format_segments};
+pub use package::{
+    Audio, Dictation, Engine, Enrolment, Labelling, Recording, Voice, format_segments,
+    word_document,
+};

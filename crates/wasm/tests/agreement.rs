@@ -217,7 +217,14 @@ mod browser {
         for &(file, text) in &SPEECH[..2] {
             let speech = Audio::from_file(file).unwrap();
             engine
-                .enrol(&mut enrolment, &unadapted, &speech, Some(text.into()), false, None)
+                .enrol(
+                    &mut enrolment,
+                    &unadapted,
+                    &speech,
+                    Some(text.into()),
+                    false,
+                    js_sys::Object::new().into(),
+                )
                 .unwrap();
         }
         let options = JSON::parse(&format!(r#"{{ "method": "{METHOD}" }}"#)).unwrap();

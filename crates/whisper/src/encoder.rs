@@ -23,6 +23,8 @@ struct Padding {
 }
 
 impl Padding {
+    /// Enough to tell voices apart.
+    const LEAST: Self = Self { exact: 1, stand_ins: 2 };
     /// Enough for a head that listens to the speech's own frames.
     const SHORT: Self = Self { exact: 8, stand_ins: 12 };
     /// Enough for the decoder, which stops after a word or two if it hears too little silence.
@@ -122,6 +124,12 @@ impl Encoder {
     pub fn taps(&self, speech: &Spectrogram, tapped: &[usize]) -> Frames {
         let depth = tapped.iter().max().map_or(0, |last| last + 1);
         self.run(speech, Padding::SHORT, tapped, &Adapter::default(), depth, None).taps
+    }
+
+    /// The taps of the first `count` blocks, with hardly any padding, for clips of a second or so.
+    pub fn first_blocks(&self, speech: &Spectrogram, count: usize) -> Frames {
+        let tapped = Vec::from_iter(0..count.min(self.depth()));
+        self.run(speech, Padding::LEAST, &tapped, &Adapter::default(), tapped.len(), None).taps
     }
 
     /// One pass, for both a head that listens to the blocks numbered `tapped` and the decoder.

@@ -6,6 +6,7 @@ use realfft::{RealFftPlanner, RealToComplex};
 use serde::{Deserialize, Serialize};
 use std::borrow::Cow;
 use std::f32::consts::TAU;
+use std::ops::Range;
 use std::sync::{Arc, LazyLock};
 
 /// Every Whisper before large-v3 hears this many, and a profile keeps this many.
@@ -13,6 +14,11 @@ pub const BANDS: usize = 80;
 const WINDOW: usize = 400;
 /// Weaker bands are raised to this many decades of power below the strongest.
 const DYNAMIC_RANGE: f32 = 8.0;
+
+/// The strongest band of an excerpt's loud frames is given this value, which is usual for speech,
+/// and this many decades below it are kept.
+const EXCERPT_LEVEL: f32 = 1.0;
+const EXCERPT_RANGE: f32 = 6.0;
 
 /// The frames after the speech: two that overlap it, and one of pure silence.
 const TRAILING_FRAMES: usize = 3;
@@ -50,6 +56,22 @@ impl Spectrogram {
             }
         }
         Cow::Owned(Self { bands })
+    }
+
+    /// Some of the frames as a clip of their own. It is brought to one level, and what lies far
+    /// below that is cut off, so that neither the gain nor a faint noise tells clips apart.
+    pub fn excerpt(&self, frames: Range<usize>) -> Self {
+        let end = frames.end.min(self.bands.len());
+        let own = self.bands.slice(frames.start.min(end)..end);
+        let peaks = own.rows().map(|row| row.iter().copied().fold(f32::MIN, f32::max));
+        let mut peaks = Vec::from_iter(peaks);
+        peaks.sort_by(f32::total_cmp);
+        let loud = peaks.get(3 * peaks.len() / 4).copied().unwrap_or(0.0);
+        let floor = EXCERPT_LEVEL - EXCERPT_RANGE / 4.0;
+        let levelled = own.values().iter().map(|x| (x - loud + EXCERPT_LEVEL).max(floor));
+        let mut values = Vec::from_iter(levelled);
+        values.resize((own.len().next_multiple_of(2) + TRAILING_FRAMES) * own.dim(), floor);
+        Self { bands: Frames::new(own.dim(), values) }
     }
 
     /// The length of the speech, in steps of 20 ms.

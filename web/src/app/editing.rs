@@ -63,7 +63,9 @@ impl App {
     /// Goes back to the words that were first heard. Unlike Undo, this works after a reload too.
     pub fn restore_line(&self, id: u64) {
         self.update(|state| state.transcript.change(id, |edits, _| edits.draft = None));
-        self.revise(Step { label: "the restoring", revisions: vec![(id, Revision::default())] });
+        let turns = self.state().transcript.line(id).map(|line| line.turns().to_vec());
+        let first = Revision { turns: turns.unwrap_or_default(), ..Revision::default() };
+        self.revise(Step { label: "the restoring", revisions: vec![(id, first)] });
         self.focus(format!("correct-{id}"));
     }
 
@@ -133,10 +135,16 @@ impl App {
             new.extend(self.state().transcript.line(id));
         }
         self.store_edits(&Vec::from_iter(new.iter().map(|line| line.heard.id)));
-        let [dropped, added] =
-            [&old, &new].map(|lines| Vec::from_iter(lines.iter().filter_map(|it| it.correction())));
+        // A change of speaker alone leaves a line's words and its take as they are.
+        let changed = old
+            .iter()
+            .zip(&new)
+            .filter(|(old, new)| (old.text(), old.correction()) != (new.text(), new.correction()));
+        let (before, after): (Vec<_>, Vec<_>) = changed.unzip();
+        let [dropped, added] = [&before, &after]
+            .map(|lines| Vec::from_iter(lines.iter().filter_map(|it| it.correction())));
         self.exchange_corrections(&dropped, &added);
-        for line in new.iter().filter(|line| line.can_teach()) {
+        for line in after.iter().filter(|line| line.can_teach()) {
             let correction = line.edits.take.map(|take| (line.heard.id, take, line.text().into()));
             self.corrections.borrow_mut().extend(correction);
         }

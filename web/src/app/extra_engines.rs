@@ -32,7 +32,7 @@ impl Large {
 
 impl App {
     /// The parts that come from the site, besides the first ones.
-    fn parts_of(&self, large: &Large) -> Result<Vec<(String, usize)>, Problem> {
+    pub(super) fn parts_of(&self, large: &Large) -> Result<Vec<(String, usize)>, Problem> {
         let mut parts = self.site_parts(&large.family)?;
         if large.is_larger {
             parts.retain(|(name, _)| name != "decoder");

@@ -9,7 +9,7 @@ use super::transcribing::MOST_SECONDS;
 use super::{App, UNEXPECTED, reply};
 use crate::browser::worker::{self, Worker};
 use crate::state::{HeavyWork, Stretches};
-use attune_messages::{Passage, Problem, Reply, Request, SAMPLE_RATE};
+use attune_messages::{ChannelPowers, Passage, Problem, Reply, Request, SAMPLE_RATE};
 use gloo_timers::future::TimeoutFuture;
 use std::cell::{Cell, RefCell};
 use std::ops::Range;
@@ -27,6 +27,7 @@ struct Job {
     /// How many of the extra engines are in the middle of their work.
     working: Cell<usize>,
     warnings: RefCell<Vec<String>>,
+    channels: RefCell<ChannelPowers>,
     problem: RefCell<Option<Problem>>,
 }
 
@@ -90,6 +91,7 @@ impl App {
             stretches: RefCell::new(stretches),
             working: Cell::new(0),
             warnings: RefCell::default(),
+            channels: RefCell::default(),
             problem: RefCell::default(),
         });
         self.source(|source| source.engines = engines);
@@ -101,6 +103,7 @@ impl App {
             TimeoutFuture::new(LOOK_MS).await;
         }
         extras.iter().for_each(|engine| engine.stop());
+        self.store_channels(job.channels.take());
         job.problem.take().map_or_else(|| Ok(job.warnings.take()), Err)
     }
 
@@ -179,7 +182,10 @@ impl App {
             };
             let (samples, share, ending) = match read {
                 Ok(Reply::Block(samples, share)) => (samples, share, None),
-                Ok(Reply::Warnings(all)) => (Vec::new(), 1.0, Some(Ok(all))),
+                Ok(Reply::Ended(warnings, channels)) => {
+                    job.channels.replace(channels);
+                    (Vec::new(), 1.0, Some(Ok(warnings)))
+                }
                 Ok(_) => return Err(UNEXPECTED.into()),
                 Err(problem) => (Vec::new(), lane.share, Some(Err(problem))),
             };

@@ -7,6 +7,7 @@ mod engine;
 mod extra_engines;
 mod fine_tuning;
 mod keeping;
+mod labelling;
 mod large_models;
 mod long_files;
 mod moving;

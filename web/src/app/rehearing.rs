@@ -200,7 +200,9 @@ impl App {
         engine: &Worker,
         heard: &mut Vec<(u64, Vec<Word>)>,
     ) -> Result<(), Problem> {
-        let has_open = |window: &Window| window.lines.iter().any(|it| is_open(&self.state(), it));
+        let is_own = self.state().own_lines();
+        let is_due = |line: &Line| is_own(line) && is_open(&self.state(), line);
+        let has_open = |window: &Window| window.lines.iter().any(|line| is_due(line));
         let all = Vec::from_iter(Window::all(&self.state()));
         // A window is also heard if its text is the context of the next.
         let is_needed = |at: &usize| all[*at..].iter().take(2).any(has_open);
@@ -216,7 +218,7 @@ impl App {
         }
         // The visitor may have gone on correcting meanwhile.
         let state = self.state();
-        heard.retain(|(id, _)| state.transcript.line(*id).is_some_and(|it| is_open(&state, &it)));
+        heard.retain(|(id, _)| state.transcript.line(*id).is_some_and(|line| is_due(&line)));
         Ok(())
     }
 

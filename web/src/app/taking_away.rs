@@ -1,18 +1,24 @@
 //! A transcript, as corrected, on the clipboard or in a file.
 
+use super::opening::new_decoder;
 use super::{App, reply};
 use crate::browser::{self, files};
 use crate::state::Place;
-use attune_messages::{Export, Problem, Reply, Request, TranscriptFormat};
+use attune_messages::{Export, Problem, Quoted, Reply, Request, TranscriptFormat};
+use attune_transcript::Segment;
 
 impl App {
     pub fn copy_transcript(&self) {
         self.save_draft();
-        let texts =
-            Vec::from_iter(self.state().transcript.segments().into_iter().map(|it| it.text));
+        let segments = self.state().transcript.segments();
+        let turns = segments.chunk_by(|one, next| one.speaker == next.speaker).map(|turn| {
+            let name = turn[0].speaker.as_ref().map(|name| format!("{name}:"));
+            Vec::from_iter(name.into_iter().chain(turn.iter().map(|it| it.text.clone()))).join(" ")
+        });
+        let text = Vec::from_iter(turns).join("\n\n");
         self.spawn(async move |app| {
             let refusal = "The browser would not copy it. Download it as text instead.";
-            let is_copied = browser::copy(&texts.join(" ")).await;
+            let is_copied = browser::copy(&text).await;
             app.taken_away(is_copied.then_some("Copied.").ok_or(refusal.into()));
         });
     }
@@ -23,14 +29,32 @@ impl App {
             TranscriptFormat::Srt => "srt",
             TranscriptFormat::Vtt => "vtt",
         };
+        self.download(extension, async move |app, _, quoted| {
+            app.ask(Request::Export(Export::Transcript(format, quoted))).await
+        });
+    }
+
+    pub fn download_word_document(&self) {
+        self.download("docx", async |_, title, quoted| {
+            new_decoder().await?.ask(Request::WordDocument(title, quoted), None).await
+        });
+    }
+
+    /// `write` is given the transcript's title and segments, and asks a worker for the file.
+    fn download(
+        &self,
+        extension: &'static str,
+        write: impl AsyncFnOnce(&App, String, Vec<Quoted>) -> Result<Reply, Problem> + 'static,
+    ) {
         self.save_draft();
         let transcript = &self.state().transcript;
-        let stem = transcript.heading.file.as_deref().map_or("Dictation", files::stem);
-        let (name, segments) = (format!("{stem}.{extension}"), transcript.segments());
+        let stem = transcript.heading.file.as_deref().map_or("Dictation", files::stem).to_owned();
+        let quoted = |segment: Segment| Quoted(segment.clone(), segment.speaker);
+        let quoted = transcript.segments().into_iter().map(quoted).collect();
         self.spawn(async move |app| {
-            let made = app.ask(Request::Export(Export::Transcript(format, segments))).await;
-            let saved = reply!(made, Reply::File(file, _) => file)
-                .and_then(|file| files::save(&name, &file));
+            let saved =
+                reply!(write(app, stem.clone(), quoted).await, Reply::File(file, _) => file)
+                    .and_then(|file| files::save(&format!("{stem}.{extension}"), &file));
             app.taken_away(saved.map(|()| "Downloaded."));
         });
     }

@@ -49,7 +49,8 @@ impl App {
         self.leave_sample().await?;
         self.tell(Request::Hold(true));
         let mut learnt = 0;
-        for line in lines.iter().filter(|line| line.can_teach()) {
+        let is_own = self.state().own_lines();
+        for line in lines.iter().filter(|line| line.can_teach() && is_own(line)) {
             let origin_now = |take| Some((take, self.state().take(take)?.recorded.origin));
             let outcome = match line.edits.take.and_then(origin_now) {
                 Some((take, Origin::Guessed)) => self.change_text(take, None, true).await,

@@ -4,14 +4,14 @@ use super::App;
 use crate::browser::store::{self, Filed};
 use crate::browser::{self, preferences::TRANSCRIPT};
 use crate::state::{Edits, Heading, Heard, Line, Place, Transcript};
-use attune_messages::Problem;
+use attune_messages::{ChannelPowers, Problem};
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
 const OPENING_WORDS: usize = 10;
 
 impl App {
-    fn filed(&self, heading: Heading) -> Filed {
+    pub(super) fn filed(&self, heading: Heading) -> Filed {
         Filed { profile: self.state().profile.clone(), heading }
     }
 
@@ -32,6 +32,14 @@ impl App {
     /// Stores the heading with them.
     pub(super) fn store_passages(&self, passages: Vec<Rc<Heard>>) {
         self.store(async move |filed| filed.save_passages(&passages).await);
+    }
+
+    /// They will tell the speakers apart, if each has a channel.
+    pub(super) fn store_channels(&self, channels: ChannelPowers) {
+        if !channels.is_empty() && self.state().source.as_ref().is_some_and(|it| it.has_given_words)
+        {
+            self.store(async move |filed| filed.save_channels(&channels).await);
+        }
     }
 
     pub(super) fn unstore_passage(&self, id: u64) {

@@ -9,6 +9,7 @@ mod replacement;
 mod site;
 mod stretches;
 mod transcript;
+mod turns;
 
 pub use cursor::Cursor;
 pub use heavy_work::HeavyWork;
@@ -18,8 +19,9 @@ pub use replacement::Replacement;
 pub use site::{Claim, ErrorCurve, Findings, Headlines, Outcome, Sample, Site, Task, Typical};
 pub use stretches::Stretches;
 pub use transcript::{
-    Edits, Heading, Heard, Line, Relearning, Revision, Source, Transcript, text_of,
+    Edits, Heading, Heard, Labelling, Line, Relearning, Revision, Source, Transcript, text_of,
 };
+pub use turns::speaker_of;
 
 use attune_messages::{
     Audio, Bytes, CrossValidated, Family, LargeModel, Method, MethodId, Picture, Plan, Problem,

@@ -1,7 +1,7 @@
 //! New speech, as text that the visitor can correct.
 
 use super::{Cursor, History, Replacement};
-use attune_messages::{Passage, Provenance, TakeId, Vocabulary};
+use attune_messages::{Passage, Provenance, TakeId, Turn, Vocabulary};
 use attune_transcript::{Segment, Word};
 use serde::{Deserialize, Serialize};
 use std::rc::Rc;
@@ -32,6 +32,16 @@ pub struct Transcript {
     pub history: History,
     pub replacement: Replacement,
     pub relearning: Option<Relearning>,
+    /// The number of people that the visitor says there are.
+    pub speaker_count: Option<String>,
+    pub labelling: Option<Labelling>,
+}
+
+/// The progress of telling the speakers apart.
+#[derive(Clone, Copy, Default)]
+pub struct Labelling {
+    pub doing: Option<&'static str>,
+    pub share: f32,
 }
 
 /// The progress of learning from the corrections and hearing the rest again.
@@ -86,6 +96,8 @@ pub struct Revision {
     pub correction: Option<String>,
     /// Whether the correction only replaces a name, so that nobody has checked the other words.
     pub is_unchecked: bool,
+    /// Who says it. Most passages have one turn, and none until the speakers are labelled.
+    pub turns: Vec<Turn>,
 }
 
 pub struct Line {
@@ -187,6 +199,6 @@ impl Transcript {
 
     pub fn segments(&self) -> Vec<Segment> {
         let written = self.lines.iter().filter(|line| !line.text().is_empty());
-        written.map(|line| line.segment.clone()).collect()
+        written.flat_map(|line| line.segments()).collect()
     }
 }

@@ -53,6 +53,23 @@ impl Utterance {
         excerpts.collect()
     }
 
+    /// The utterance with only what lies within `times` left to be heard, if anything does. They
+    /// are seconds of the stream, in order.
+    #[doc(hidden)]
+    pub fn within(&self, times: &[Range<f64>]) -> Option<Self> {
+        let sample = |time: f64| ((time - self.start()) * f64::from(SAMPLE_RATE)) as usize;
+        let whole = [Excerpt { samples: 0..self.samples.len(), gain: 1.0 }];
+        let excerpts = if self.excerpts.is_empty() { &whole[..] } else { &self.excerpts };
+        let shared = excerpts.iter().flat_map(|Excerpt { samples, gain }| {
+            times.iter().map(|time| Excerpt {
+                samples: samples.start.max(sample(time.start))..samples.end.min(sample(time.end)),
+                gain: *gain,
+            })
+        });
+        let excerpts = Vec::from_iter(shared.filter(|excerpt| !excerpt.samples.is_empty()));
+        (!excerpts.is_empty()).then(|| Self { excerpts, ..self.clone() })
+    }
+
     /// The seconds of the stream that some of the [condensed](Self::condensed) samples come from.
     /// They never span a pause that was shortened: the excerpt that has their middle has them all.
     #[doc(hidden)]

@@ -4,8 +4,8 @@ use crate::options::{HeldOutArgs, ModelArgs};
 use attune_core::Result;
 use attune_core::adapt::{FAMILIES, Family};
 use attune_lab::measure::{
-    ablation, alignment, confidence, corrections, language, length, phrases, prose, rejection,
-    screening, segments, words,
+    ablation, alignment, confidence, corrections, language, length, names, phrases, prose,
+    rejection, screening, segments, words,
 };
 use attune_lab::{Setup, Table};
 use attune_train::data::{Utterance, read_dir, read_dirs, read_text};
@@ -32,6 +32,13 @@ enum Command {
         phrases: NonZeroUsize,
         #[command(flatten)]
         family: FamilyArgs,
+    },
+    /// How often a profile gives its name to its owner, and how often to a stranger
+    Names {
+        #[command(flatten)]
+        speech: AdaptedArgs,
+        #[command(flatten)]
+        model: ModelArgs,
     },
     /// How many genuine takes are turned away, and how many wrong ones are caught
     Screening(SpeechArgs),
@@ -185,6 +192,9 @@ fn table(command: &Command, bar: &Bar) -> Result<Table> {
     match command {
         Command::Phrases { speech: AdaptedArgs { sets, sentences }, phrases, family } => {
             phrases::measure(&family.setup(bar)?, &sets.read()?, *sentences, phrases.get())
+        }
+        Command::Names { speech: AdaptedArgs { sets, sentences }, model } => {
+            names::measure(&model.setup(Family::named("neural")?, bar)?, &sets.read()?, *sentences)
         }
         Command::Language { data, model } => {
             language::measure(&model.setup(FAMILIES[0], bar)?, &read_dir(&data.dir)?)

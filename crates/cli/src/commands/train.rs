@@ -4,12 +4,15 @@ use attune_core::Result;
 use attune_core::adapt::Family;
 use attune_core::model::Parts;
 use attune_core::neural::EncoderFile;
+use attune_core::speakers::SpeakerFile;
 use attune_core::store::Stored;
 use attune_core::text::{self, Language, LanguageModel, Lexicon};
 use attune_train::data::{
     Draft, Utterance, allow_update, check_output_folder, commit_outputs, read_arpa, read_dirs,
 };
-use attune_train::{FamilyOptions, GmmOptions, PartFiles, Training, neural, read_model, train_gmm};
+use attune_train::{
+    FamilyOptions, GmmOptions, PartFiles, Training, neural, read_model, speakers, train_gmm,
+};
 use clap::builder::RangedU64ValueParser;
 use std::collections::BTreeSet;
 use std::path::PathBuf;
@@ -25,7 +28,8 @@ pub struct Args {
     /// The model folder to write
     #[arg(long, value_name = "DIR")]
     out: PathBuf,
-    /// Families to train: gmm, sgmm, psm, neural. The others build on the GMM, which is trained too
+    /// Families to train: gmm, sgmm, psm, neural. The others build on the GMM, which is trained too.
+    /// `speakers` learns only the speaker vectors, which `neural` includes
     #[arg(long, default_value = "gmm", value_delimiter = ',')]
     family: Vec<String>,
     /// An ARPA model to store as the model's own [default: a loop of the training words]
@@ -65,6 +69,7 @@ pub fn run(args: &Args) -> Result<()> {
     let mut families = args
         .family
         .iter()
+        .filter(|name| *name != SpeakerFile::PART)
         .map(|name| Ok(Family::named(name)?.name))
         .collect::<Result<BTreeSet<_>>>()?;
     let lexicon = crate::options::lexicon(&args.dict, None)?;
@@ -74,10 +79,13 @@ pub fn run(args: &Args) -> Result<()> {
     let kept = args.keep_acoustic.then(|| read_model(&args.out)).transpose()?;
     check_output_folder(&args.out)?;
     let has_head = families.remove("neural");
+    let names_speakers = args.family.iter().any(|name| name == SpeakerFile::PART);
+    let has_speakers = names_speakers || (has_head && !args.keep_head);
     let has_encoder = kept.as_ref().is_some_and(|parts| parts.has(EncoderFile::PART));
     // Fetched now, so that a missing network does not end hours of training.
-    let encoder =
-        (has_head && !has_encoder).then(|| crate::pretrained::ENCODER.fetch()).transpose()?;
+    let encoder = ((has_head || has_speakers) && !has_encoder)
+        .then(|| crate::pretrained::ENCODER.fetch())
+        .transpose()?;
     let checkpoints = args.checkpoints.open(&args.out)?;
 
     let progress = Bar;
@@ -119,8 +127,19 @@ pub fn run(args: &Args) -> Result<()> {
             ]);
         }
     }
+    encoder.map(|file| parts.insert(EncoderFile::PART, file)).transpose()?;
+    if has_speakers {
+        let learnt =
+            speakers::train(&parts, &utterances, sounds.as_ref(), &checkpoints, &progress)?;
+        if learnt.is_empty() && names_speakers {
+            console::warn(format_args!(
+                "no speaker vectors were learnt, since that takes the speech of {} speakers or more",
+                speakers::LEAST_SPEAKERS
+            ));
+        }
+        files.extend(learnt);
+    }
     if has_head {
-        encoder.map(|file| parts.insert(EncoderFile::PART, file)).transpose()?;
         if !args.keep_head {
             let sounds = sounds.as_ref();
             for (name, file) in

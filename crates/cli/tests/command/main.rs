@@ -17,6 +17,7 @@ mod real_speech;
 mod releases;
 mod research;
 mod said;
+mod speakers;
 mod support;
 mod toy_language;
 mod transcribe;

@@ -8,11 +8,11 @@ use crate::families::gmm;
 use crate::families::neural::Windows;
 use crate::idiolect::Idiolect;
 use crate::pipeline::Aligner;
-use crate::{Result, SAMPLE_RATE};
+use crate::{Error, ErrorKind, Result, SAMPLE_RATE};
 use attune_base::HOP;
 use attune_hmm::features::detector::Detector;
 use attune_hmm::features::{Cepstra, FRAMES_PER_SECOND};
-use attune_transcript::{ends_sentence, speech_in};
+use attune_transcript::{NamedSpeech, ends_sentence};
 use std::ops::Range;
 
 /// The most seconds from a window's first word to its last.
@@ -45,6 +45,15 @@ pub struct Cuts {
     pub note: Option<String>,
 }
 
+/// Which part of a recording's text is wanted.
+#[derive(Clone, Copy, Default)]
+pub struct Wanted<'a> {
+    /// The clip is only the opening of the recording, so the text may go on after it.
+    pub is_opening: bool,
+    /// Only the turns that the text gives to this name.
+    pub speaker: Option<&'a str>,
+}
+
 /// A word of the text that the aligner has found.
 struct Found<'a> {
     place: usize,
@@ -57,11 +66,12 @@ pub fn needs_cutting(samples: &[f32]) -> bool {
     samples.len() > Windows::LONGEST_WHOLE * HOP
 }
 
-/// Speech that the text lacks, and text that was not said, are in no window. If the clip
-/// `is_opening` of a longer recording, the text may go on after it.
-pub fn cut(recogniser: &Recogniser, clip: &Analysis, text: &str, is_opening: bool) -> Result<Cuts> {
+/// Speech that the text lacks, and text that was not said, are in no window.
+pub fn cut(recogniser: &Recogniser, clip: &Analysis, text: &str, wanted: Wanted) -> Result<Cuts> {
+    let (speech, Wanted { is_opening, speaker }) = (NamedSpeech::read(text)?, wanted);
+    let speaker = speaker.map(|name| name_in(&speech, name)).transpose()?;
     let voice = best_family(recogniser).unwrap_or(&gmm::FAMILY).unadapted(recogniser.parts())?;
-    let aligner = Aligner::new(recogniser, &speech_in(text)?, &Idiolect::default())?;
+    let aligner = Aligner::new(recogniser, &speech.text, &Idiolect::default())?;
     let words = aligner.align_clip(&*voice, clip)?;
     let mut found =
         Vec::from_iter(words.iter().enumerate().filter_map(|(place, word)| {
@@ -70,7 +80,12 @@ pub fn cut(recogniser: &Recogniser, clip: &Analysis, text: &str, is_opening: boo
     if is_opening {
         drop_unfinished_sentence(&mut found);
     }
-    let spans = spans(&found, |word, next| goes_on(clip.cepstra(), word, next));
+    let speakers = speech.speakers_of(words.iter().map(|word| word.text.as_str()));
+    let is_wanted = |place: usize| speaker.is_none() || speakers[place] == speaker;
+    let mut spans = spans(&found, |word, next| {
+        (word.place..=next.place).all(is_wanted) && goes_on(clip.cepstra(), word, next)
+    });
+    spans.retain(|span| is_wanted(found[span.start].place));
     let places = |span: &Range<usize>| found[span.start].place..found[span.end - 1].place + 1;
 
     let samples = clip.samples().map_or(&[][..], |samples| samples);
@@ -85,10 +100,26 @@ pub fn cut(recogniser: &Recogniser, clip: &Analysis, text: &str, is_opening: boo
     };
     let used: usize = spans.iter().map(|span| places(span).len()).sum();
     let due = found.last().filter(|_| is_opening).map_or(words.len(), |last| last.place + 1);
+    let due = (0..due).filter(|&place| is_wanted(place)).count();
+    if let (Some(name), true) = (speaker, spans.is_empty()) {
+        let cause = format!("none of the words of {name} were found in the part that is used");
+        return Err(Error::new(ErrorKind::NoSpeech, cause, "Use more of it, or another speaker"));
+    }
     let note = ((used as f64) < EXPECTED_SHARE * due as f64).then(|| {
         format!("Only {used} of the text's {due} words were found in the recording, and are used.")
     });
     Ok(Cuts { windows: spans.iter().map(window).collect(), note })
+}
+
+/// The text's own spelling of a speaker's name.
+fn name_in<'a>(speech: &'a NamedSpeech, name: &str) -> Result<&'a str> {
+    speech.find_name(name).ok_or_else(|| {
+        let remedy = match &speech.names()[..] {
+            [] => "Start each turn with its speaker's name and a colon".into(),
+            names => format!("Choose one of {}", names.join(", ")),
+        };
+        Error::new(ErrorKind::InvalidOption, format!("the text has no speaker \"{name}\""), remedy)
+    })
 }
 
 fn drop_unfinished_sentence(found: &mut Vec<Found>) {

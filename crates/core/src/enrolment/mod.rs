@@ -17,7 +17,7 @@ mod verdict;
 pub use budget::{BUDGET_SECONDS, trainer, within_budget};
 pub use copies::share_speech;
 pub use cross_validation::{CrossValidation, HeldOut};
-pub use cutting::{Cuts, Window, cut, needs_cutting};
+pub use cutting::{Cuts, Wanted, Window, cut, needs_cutting};
 pub use verdict::{Heard, Verdict};
 
 use crate::acoustic::Analysis;
@@ -29,7 +29,7 @@ use crate::idiolect::OwnWords;
 use crate::pipeline::Vocabulary;
 use crate::speaker::Speaker;
 use crate::{Error, ErrorKind, Result, SAMPLE_RATE};
-use attune_transcript::{Origin, speech_in};
+use attune_transcript::{NamedSpeech, Origin, speech_in};
 
 /// A recording of any length, as a person hands it over.
 pub struct Recording<'a> {
@@ -42,6 +42,8 @@ pub struct Recording<'a> {
     pub insists: bool,
     /// The seconds from the start after which the recording is not used.
     pub until: Option<f64>,
+    /// The one person to learn, by the name that the text gives them.
+    pub speaker: Option<&'a str>,
 }
 
 /// The takes that one recording gave, and sentences about what was left out or replaced.
@@ -84,7 +86,7 @@ impl Enrolment {
 
     /// Fails, with the first reason, if no part of the recording can be used.
     pub fn add(&mut self, recogniser: &Recogniser, recording: Recording) -> Result<Added> {
-        let Recording { clip, fitness, text, insists, until } = recording;
+        let Recording { clip, fitness, text, insists, until, speaker } = recording;
         fitness.or_else(|error| insists.then_some(()).ok_or(error))?;
         let opening = until.and_then(|seconds| {
             let samples = clip.samples()?.get(..(seconds * f64::from(SAMPLE_RATE)) as usize)?;
@@ -92,10 +94,12 @@ impl Enrolment {
         });
         let (clip, mut added) = (opening.as_ref().unwrap_or(clip), Added::default());
         let is_long = clip.samples().is_some_and(|samples| needs_cutting(samples));
+        added.notes.extend(text.filter(|_| speaker.is_none()).and_then(several_people));
         let candidates = match text {
             None => self.label(recogniser, clip)?,
-            Some(text) if is_long || opening.is_some() => {
-                let Cuts { windows, note } = cut(recogniser, clip, text, opening.is_some())?;
+            Some(text) if is_long || opening.is_some() || speaker.is_some() => {
+                let wanted = Wanted { is_opening: opening.is_some(), speaker };
+                let Cuts { windows, note } = cut(recogniser, clip, text, wanted)?;
                 added.notes.extend(note);
                 let confirmed = |Window { samples, text }| {
                     Ok(take(recogniser, &Analysis::new(samples), &text, Origin::Confirmed)?.0)
@@ -154,6 +158,16 @@ impl Enrolment {
         }
         Ok(added)
     }
+}
+
+/// A warning, if the text names more than one speaker.
+fn several_people(text: &str) -> Option<String> {
+    let speech = NamedSpeech::read(text).ok()?;
+    let names = Some(speech.names()).filter(|names| names.len() > 1)?.join(", ");
+    Some(format!(
+        "The recording has several people ({names}), who will share one profile. To learn one \
+         alone, name that speaker (`--speaker NAME`)."
+    ))
 }
 
 /// A short clip as one take, and a warning if part of it was left out. Only a text that is

@@ -55,7 +55,7 @@ fn take(speaker: usize, rng: &mut ChaCha8Rng) -> Take {
     let words = Vec::from_iter((0..8).map(|_| rng.random_range(1..PHONES)));
     let mut values = Vec::new();
     for phone in [&[0, 0], &words[..], &[0, 0]].concat().into_iter().flat_map(|phone| [phone; 9]) {
-        let centre = |c: usize| f32::from(c == phone.into()) * (4.0 + 0.2 * speaker as f32);
+        let centre = |c: usize| f32::from(c == usize::from(phone)) * (4.0 + 0.2 * speaker as f32);
         values.extend((0..CEPSTRA).map(|c| centre(c) + rng.random_range(-1.0..1.0)));
     }
     Take {
@@ -81,7 +81,7 @@ fn use_edited(which: u8, edits: &[u8]) -> attune_core::Result<()> {
     let mut parts = Parts::new(if *name == Parts::ACOUSTIC { &file } else { &files[0].1 })?;
     parts.insert(name, file)?;
     // A sentence's phones and states are those of the model that aligned it.
-    if parts.acoustic().hmm.phones().len() != PHONES.into() {
+    if parts.acoustic().hmm.phones().len() != usize::from(PHONES) {
         return Ok(());
     }
     // A new clip, since the features of the old one are those of another model.

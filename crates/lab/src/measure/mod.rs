@@ -6,6 +6,7 @@ pub mod confidence;
 pub mod corrections;
 pub mod language;
 pub mod length;
+pub mod names;
 pub mod phrases;
 pub mod prose;
 pub mod rejection;

@@ -8,6 +8,7 @@ use crate::fine_tuning::FineTuner;
 use crate::hearing::{self, Hearing};
 use crate::held_out::{self, Job};
 use crate::lab::Lab;
+use crate::labelling::Labeller;
 use crate::live::LiveTake;
 use crate::recipe::Recipe;
 use crate::rehearing::Rehearer;
@@ -39,6 +40,7 @@ struct Loaded {
     fine_tuner: FineTuner,
     /// One for the stock model and one for the profile, since the page may ask for both at once.
     rehearers: [Rehearer; 2],
+    labeller: Labeller,
     /// Events that go out before the reply.
     outbox: Vec<Event>,
 }
@@ -96,6 +98,7 @@ impl Session {
             hearing: Hearing::default(),
             fine_tuner: FineTuner::default(),
             rehearers: Default::default(),
+            labeller: Labeller::default(),
             outbox: Vec::new(),
         });
         Ok(Reply::Loaded(catalogue::families(), catalogue::large_models()?))
@@ -167,6 +170,14 @@ impl Loaded {
             Request::HearAgain(window) => {
                 return self.hear_again(&window).map(Reply::Words).map_err(problem);
             }
+            Request::Introduce(name) => {
+                self.labeller.introduce(&self.lab, name).map_err(problem)?
+            }
+            Request::Overhear(all) => self.labeller.overhear(&self.lab, all).map_err(problem)?,
+            Request::Label { count, channels } => {
+                let labeller = std::mem::take(&mut self.labeller);
+                return labeller.label(&self.lab, &count, channels).map_err(problem);
+            }
             Request::Start(family) => {
                 self.lab.voice(&Recipe::unadapted(&family)).map_err(problem)?;
             }
@@ -191,7 +202,8 @@ impl Loaded {
             | Request::AddAttachedPart(_)
             | Request::DecodeAudio
             | Request::DecodeText
-            | Request::ReadAudio => {
+            | Request::ReadAudio
+            | Request::WordDocument(..) => {
                 return Err("The request went to the wrong worker. Reload the page.".into());
             }
         }
@@ -212,7 +224,7 @@ impl Loaded {
                 let report = held_out::findings(&self.lab, &self.plan).report;
                 Ok(export::results(&self.lab, &self.plan, &report, accurate.as_deref()))
             }
-            Export::Transcript(format, segments) => Ok(export::transcript(format, &segments)),
+            Export::Transcript(format, all) => Ok(export::transcript(format, all)),
         }
     }
 

@@ -10,6 +10,7 @@ mod speakers;
 use crate::augment::Sounds;
 use crate::corpus::transcribe;
 use crate::data::Utterance;
+use crate::speakers::LEAST_SPEAKERS;
 use crate::training::learn_spelling;
 use crate::{Checkpoints, PartFiles, Progress};
 use attune_core::Result;
@@ -23,8 +24,6 @@ use attune_core::text::{GraphemeToPhoneme, Lexicon};
 const TAPPED_BLOCKS: usize = 3;
 /// The speaker bases use this many words of each speaker, which is about what a visitor reads.
 const WORDS_A_SPEAKER: usize = 130;
-/// Fewer speakers than this would not show how voices differ.
-const LEAST_SPEAKERS: usize = 8;
 
 /// `parts` holds the acoustic model and the encoder. Without `sounds`, the speech is used only as
 /// recorded. The result is the same on any number of cores.

@@ -1,7 +1,7 @@
 //! Audio, analysed once.
 
 use super::values::Result;
-use attune_core::audio::Clip;
+use attune_core::audio::{ChannelLevels, Clip, Reader};
 use attune_core::model::Analysis;
 use js_sys::Float32Array;
 use wasm_bindgen::prelude::*;
@@ -13,9 +13,10 @@ pub struct Audio {
     pub(crate) fit_to_adapt_on: attune_core::Result<()>,
 }
 
-pub(super) fn clip_of(channels: &[Float32Array], rate: u32) -> Result<Clip> {
+pub(super) fn clip_of(channels: &[Float32Array], rate: u32) -> Result<(Clip, ChannelLevels)> {
     let channels: Vec<Vec<f32>> = channels.iter().map(Float32Array::to_vec).collect();
-    Ok(Clip::from_channels(&Vec::from_iter(channels.iter().map(Vec::as_slice)), rate)?)
+    let channels = Vec::from_iter(channels.iter().map(Vec::as_slice));
+    Ok(Reader::from_channels(&channels, rate)?.read_whole()?)
 }
 
 #[wasm_bindgen]
@@ -27,7 +28,7 @@ impl Audio {
 
     #[wasm_bindgen(js_name = fromChannels)]
     pub fn from_channels(channels: Vec<Float32Array>, rate: u32) -> Result<Audio> {
-        Ok(Self::of(clip_of(&channels, rate)?))
+        Ok(Self::of(clip_of(&channels, rate)?.0))
     }
 
     /// The largest file accepted, in bytes.

@@ -7,6 +7,13 @@ use attune_core::enrol::{self, Recording};
 use attune_core::recogniser::{Profile, Speaker};
 use wasm_bindgen::prelude::*;
 
+/// The part of a recording that is to be learnt from.
+#[derive(serde::Deserialize)]
+struct Part {
+    until: Option<f64>,
+    speaker: Option<String>,
+}
+
 /// The takes gathered to adapt on.
 #[wasm_bindgen]
 #[derive(Default)]
@@ -63,13 +70,15 @@ impl Engine {
         audio: &Audio,
         text: Option<String>,
         insists: bool,
-        until: Option<f64>,
+        part: JsValue,
     ) -> Result<Vec<String>> {
         if text.is_none() {
             enrolment.takes.label_with(&self.recogniser, &voice.speaker.borrow());
         }
         let (clip, fitness, text) = (&audio.clip, audio.fit_to_adapt_on.clone(), text.as_deref());
-        let recording = Recording { clip, fitness, text, insists, until };
+        let Part { until, speaker } = values::from_js("sentence", part)?;
+        let speaker = speaker.as_deref();
+        let recording = Recording { clip, fitness, text, insists, until, speaker };
         Ok([audio.warnings.clone(), enrolment.takes.add(&self.recogniser, recording)?.notes]
             .concat())
     }

@@ -2,9 +2,9 @@
 
 use super::audio::clip_of;
 use super::values::{Result, from_js};
-use attune_core::audio::{Clip, Reader};
+use attune_core::audio::{ChannelLevels, Clip, Reader};
 use attune_core::recogniser::{Pipeline, Vocabulary};
-use attune_core::transcribe::{Format, Segment, Stream, Utterance, Writer};
+use attune_core::transcribe::{Format, Segment, Stream, Utterance, Writer, docx};
 use attune_core::{Error, ErrorKind, SAMPLE_RATE};
 use js_sys::Float32Array;
 use std::io::Cursor;
@@ -16,7 +16,7 @@ pub struct Recording(Source);
 
 enum Source {
     File(Box<Reader<'static>>),
-    Samples { clip: Clip, given: usize },
+    Samples { clip: Clip, levels: ChannelLevels, given: usize },
 }
 
 #[wasm_bindgen]
@@ -28,7 +28,8 @@ impl Recording {
 
     #[wasm_bindgen(js_name = fromChannels)]
     pub fn from_channels(channels: Vec<Float32Array>, rate: u32) -> Result<Recording> {
-        Ok(Self(Source::Samples { clip: clip_of(&channels, rate)?, given: 0 }))
+        let (clip, levels) = clip_of(&channels, rate)?;
+        Ok(Self(Source::Samples { clip, levels, given: 0 }))
     }
 
     /// Mono at 16 kHz.
@@ -36,7 +37,7 @@ impl Recording {
     pub fn next_block(&mut self) -> Result<Option<Vec<f32>>> {
         let block = match &mut self.0 {
             Source::File(reader) => reader.next_block()?,
-            Source::Samples { clip, given } => {
+            Source::Samples { clip, given, .. } => {
                 let block = clip.samples[*given..].chunks(SAMPLE_RATE as usize).next();
                 block.inspect(|block| *given += block.len())
             }
@@ -47,7 +48,7 @@ impl Recording {
     pub fn progress(&self) -> f32 {
         match &self.0 {
             Source::File(reader) => reader.progress(),
-            Source::Samples { clip, given } => *given as f32 / clip.samples.len().max(1) as f32,
+            Source::Samples { clip, given, .. } => *given as f32 / clip.samples.len().max(1) as f32,
         }
     }
 
@@ -58,6 +59,16 @@ impl Recording {
             Source::Samples { clip, .. } => clip.warnings,
         };
         Ok(warnings.iter().map(ToString::to_string).collect())
+    }
+}
+
+impl Recording {
+    /// The levels of the channels, once all of it has been handed out.
+    pub(super) fn channels(&self) -> ChannelLevels {
+        match &self.0 {
+            Source::File(reader) => reader.channel_levels().clone(),
+            Source::Samples { levels, .. } => levels.clone(),
+        }
     }
 }
 
@@ -113,27 +124,40 @@ pub fn format_segments(
     format: &str,
     recording: &str,
     is_readable: bool,
+    has_times: Option<bool>,
 ) -> Result<String> {
     let format = match format {
+        "text" if has_times == Some(true) => Format::TimedParagraphs,
         "text" if is_readable => Format::Paragraphs,
         "text" => Format::Text,
         "srt" => Format::Srt,
         "vtt" => Format::Vtt,
         "ctm" => Format::Ctm,
+        "rttm" => Format::Rttm,
         _ => {
             let (cause, remedy) =
-                (format!("there is no format {format:?}"), "Use text, srt, vtt or ctm");
+                (format!("there is no format {format:?}"), "Use text, srt, vtt, ctm or rttm");
             return Err(Error::new(ErrorKind::InvalidOption, cause, remedy).into());
         }
     };
-    let segments: Vec<Segment> = from_js("segments", segments)?;
-    let mut segments = Vec::from_iter(segments.into_iter().map(Segment::reconciled));
-    if !matches!(format, Format::Text | Format::Paragraphs) {
+    let mut segments = edited(segments)?;
+    if !matches!(format, Format::Text | Format::Paragraphs | Format::TimedParagraphs) {
         segments.sort_by(|a, b| a.start.total_cmp(&b.start));
     }
-    if is_readable {
+    if is_readable || format == Format::TimedParagraphs {
         return Ok(format.write(recording, &segments));
     }
     let mut writer = Writer::new(format, recording);
     Ok(String::from_iter(segments.iter().map(|segment| writer.push(segment))) + &writer.finish())
+}
+
+/// Segments as a Word document.
+#[wasm_bindgen(js_name = wordDocument)]
+pub fn word_document(segments: JsValue, title: &str) -> Result<Vec<u8>> {
+    Ok(docx(title, &edited(segments)?))
+}
+
+fn edited(segments: JsValue) -> Result<Vec<Segment>> {
+    let segments: Vec<Segment> = from_js("segments", segments)?;
+    Ok(segments.into_iter().map(Segment::reconciled).collect())
 }

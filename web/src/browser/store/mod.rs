@@ -12,6 +12,7 @@
 //! | `transcripts/ID` | [`Heading`] |
 //! | `transcript/ID/passages/LINE` | [`Heard`] |
 //! | `transcript/ID/edits/LINE` | [`Edits`] |
+//! | `transcript/ID/channels` | [`ChannelPowers`] |
 
 mod database;
 mod record;
@@ -21,7 +22,9 @@ pub use record::Found;
 
 use super::{call, property, window};
 use crate::state::{Edits, Heading, Heard, Profile, ProfileId, Recorded};
-use attune_messages::{Bytes, CrossValidated, KeptVoice, Problem, TakeId, Words, decode, encode};
+use attune_messages::{
+    Bytes, ChannelPowers, CrossValidated, KeptVoice, Problem, TakeId, Words, decode, encode,
+};
 use database::{BELONGINGS, PROFILES, read, write};
 use idb::{KeyRange, ObjectStore, Query};
 use record::{Record, seal};
@@ -160,6 +163,14 @@ impl Filed {
 
     pub async fn edits(&self) -> Result<Found<(u64, Edits)>, Problem> {
         read_under(self.key("edits/")).await
+    }
+
+    pub async fn channels(&self) -> Result<Found<ChannelPowers>, Problem> {
+        read_under(self.key("channels")).await
+    }
+
+    pub async fn save_channels(&self, channels: &ChannelPowers) -> Result<(), Problem> {
+        write(&|_, store| put(store, &self.key("channels"), channels)).await
     }
 
     /// Stores the heading too.

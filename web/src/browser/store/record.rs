@@ -1,7 +1,9 @@
 //! A stored value: `version u8 | CRC-32 u32 | postcard`.
 
 use crate::state::{Edits, Heading, Heard, Profile, Recorded, Revision};
-use attune_messages::{Bytes, KeptVoice, Passage, Problem, Words, decode, encode, stored_segment};
+use attune_messages::{
+    Bytes, ChannelPowers, KeptVoice, Passage, Problem, Words, decode, encode, stored_segment,
+};
 use attune_transcript::{Doubt, Origin, Segment, Word};
 use js_sys::Uint8Array;
 use serde::{Deserialize, Serialize, de::DeserializeOwned};
@@ -9,7 +11,8 @@ use wasm_bindgen::JsValue;
 
 /// Version 2 added transcripts, the joint family's voice, and whether a take's text is a guess.
 /// Version 3 made that the text's origin, and a passage's words a `Segment`.
-/// Version 4 added a passage's provenance and revision, and whether a transcript is unfinished.
+/// Version 4 added a passage's provenance and revision, a file's channels, and whether a transcript
+/// is unfinished.
 const VERSION: u8 = 4;
 
 pub const NEWER: &str = "Some saved data is from a newer version of Attune, and was left untouched. \
@@ -25,6 +28,7 @@ pub trait Record: Serialize + DeserializeOwned {
 impl Record for Profile {}
 impl Record for Words {}
 impl Record for KeptVoice {}
+impl Record for ChannelPowers {}
 /// A release's name, and a result that only that release can read.
 impl Record for (String, Bytes) {}
 

@@ -5,6 +5,7 @@ pub mod comparing;
 pub mod desk;
 pub mod inside;
 pub mod keeping;
+mod labels;
 pub mod learning;
 mod method_row;
 mod models;

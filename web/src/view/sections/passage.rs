@@ -1,7 +1,8 @@
 //! One passage of a transcript, to be played, corrected and learnt from.
 
+use super::labels;
 use crate::app::App;
-use crate::state::{Cursor, Line, Notice, Place, Revision};
+use crate::state::{Cursor, Line, Notice, Place, speaker_of};
 use crate::view::controls::{button, click, named_button, on, submit, value_of};
 use crate::view::notices;
 use crate::wording::clock;
@@ -20,6 +21,8 @@ pub struct Standing {
     pub follows_unlearnt: bool,
     pub is_playing: bool,
     pub shows_stock: bool,
+    /// The names of all the transcript's speakers.
+    pub speakers: Rc<Vec<String>>,
     /// The number of its word that the cursor is on.
     pub cursor: Option<usize>,
     pub notice: Option<Notice>,
@@ -55,6 +58,7 @@ pub fn Passage(Props { app, line, standing }: &Props) -> Html {
             <button type="button" class={classes!("quiet", "time", standing.is_playing.then_some("playing"))}
                 aria-label={format!("{verb} from {time}")} disabled={!line.has_sound()} {onclick}>{ &time }</button>
             <div>
+                if !standing.speakers.is_empty() { { labels::chooser(app, line, &standing.speakers) } }
                 if let Some(draft) = &line.edits.draft {
                     { editor(app, line, draft) }
                 } else {
@@ -154,8 +158,13 @@ fn text(app: &App, line: &Line, cursor: Option<usize>, new: &[bool]) -> Html {
         let place = Cursor { line: line.heard.id, word: at };
         let tag = if new.get(at) == Some(&true) { "ins" } else { "span" };
         let class = classes!("word", (word.confidence < DOUBTFUL).then_some("doubtful"));
+        let speaker = speaker_of(word, line.turns());
+        let is_turn = line.segment.words[..at]
+            .last()
+            .is_some_and(|it| speaker_of(it, line.turns()) != speaker);
         html! {
             <>
+                if let Some(name) = speaker.filter(|_| is_turn) { <span class="turn">{ format!("{name}: ") }</span> }
                 <@{tag} id={(cursor == Some(at)).then_some("cursor")} {class}
                     onclick={click(app, move |app| app.play_word(place, 0.0))}>{ &word.text }</@>
                 { " " }
@@ -190,7 +199,7 @@ fn editor(app: &App, line: &Line, draft: &str) -> Html {
             <div class="row">
                 <button type="submit">{ "Save" }</button>
                 { button("quiet", "Cancel", true, click(app, move |app| app.close_editor(id, false))) }
-                if line.edits.revision != Revision::default() {
+                if line.edits.revision.reheard.is_some() || line.correction().is_some() {
                     { button("quiet", "Restore what it first heard", true, click(app, move |app| app.restore_line(id))) }
                 }
                 <span class="hint key"><kbd>{ "Alt+K" }</kbd>{ " plays, " }<kbd>{ "Alt+J" }</kbd>{ " steps back" }</span>

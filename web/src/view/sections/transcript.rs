@@ -1,7 +1,7 @@
 //! The open transcript: its passages as they arrive, and the ways to take it away.
 
 use super::passage::{self, Passage};
-use super::{desk, models};
+use super::{desk, labels, models};
 use crate::app::App;
 use crate::state::{Line, Place, State};
 use crate::view::controls::{button, click, file_picker, on, toggle};
@@ -21,6 +21,7 @@ pub fn view(app: &App, state: &State) -> Html {
     let download = |label, format| {
         button("", label, true, click(app, move |app| app.download_transcript(format)))
     };
+    let speakers = Rc::new(transcript.speakers());
     let mut has_unlearnt = false;
     let row = |line: &Rc<Line>| {
         let id = line.heard.id;
@@ -30,6 +31,7 @@ pub fn view(app: &App, state: &State) -> Html {
             follows_unlearnt: has_unlearnt,
             is_playing: state.playing == Some(id),
             shows_stock: state.shows_stock,
+            speakers: speakers.clone(),
             cursor: transcript.cursor.filter(|it| it.line == id).map(|it| it.word),
             notice: state.notices.get(&Place::Passage(id)).cloned(),
         };
@@ -49,6 +51,7 @@ pub fn view(app: &App, state: &State) -> Html {
             <div class="row">
                 { button("primary", "Copy", true, click(app, App::copy_transcript)) }
                 { download("Download text", TranscriptFormat::Text) }
+                { button("", "Word (DOCX)", true, click(app, App::download_word_document)) }
                 { download("Subtitles (SRT)", TranscriptFormat::Srt) }
                 { download("Subtitles (WebVTT)", TranscriptFormat::Vtt) }
                 { toggle("Compare with the stock model", state.shows_stock, click(app, App::toggle_stock_model)) }
@@ -56,7 +59,8 @@ pub fn view(app: &App, state: &State) -> Html {
             <p class="aside" id="heard-by">{ heard_by(state) }</p>
             if state.is_cut_off() { { cut_off(app, state) } }
             { desk::tools(app, state) }
-            if state.shows_stock || transcript.relearning.is_some() { { models::loading_extra(state) } }
+            { labels::view(app, state, &speakers) }
+            if state.shows_stock || transcript.relearning.is_some() || transcript.labelling.is_some() { { models::loading_extra(state) } }
             { notices::at(app, state, Place::Transcript) }
             <div role="log" aria-label="Transcript">{ for transcript.lines.iter().map(row) }</div>
             <div id="transcript-end">

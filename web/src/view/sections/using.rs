@@ -77,7 +77,7 @@ pub fn view(app: &App, state: &State) -> Html {
                 }
             </div>
             if state.vocabulary == Vocabulary::Free { { models::whisper_small(app, state) } }
-            if !state.shows_stock && state.transcript.relearning.is_none() { { models::loading_extra(state) } }
+            if !state.shows_stock && state.transcript.relearning.is_none() && state.transcript.labelling.is_none() { { models::loading_extra(state) } }
             { notices::at(app, state, Place::Using) }
         </div>
         { transcript::view(app, state) }

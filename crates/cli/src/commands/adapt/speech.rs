@@ -25,8 +25,8 @@ pub struct SpeechArgs {
     /// Use each recording only up to this time, such as 3:00: as far as its text has been corrected
     #[arg(long, value_name = "TIME", requires = "data", value_parser = seconds)]
     until: Option<f64>,
-    /// Use only this speaker's utterances
-    #[arg(long, requires = "data")]
+    /// Learn only this person: a name in the transcripts, a speaker of the corpus, or a subfolder
+    #[arg(long, value_name = "NAME", requires = "data")]
     speaker: Option<String>,
     /// Use only the first N utterances
     #[arg(long, value_name = "N", requires = "data")]
@@ -36,13 +36,13 @@ pub struct SpeechArgs {
 impl SpeechArgs {
     /// The chosen utterances, whose audio has not been opened.
     pub fn utterances(&self, is_unsupervised: bool) -> Result<Vec<Utterance>> {
-        let all = corpus::read(&self.data, !is_unsupervised).map_err(|mut error| {
+        let all = corpus::read_as_written(&self.data, !is_unsupervised).map_err(|mut error| {
             if error.cause.ends_with(corpus::NO_TEXTS) {
                 error.remedy = WITHOUT_TEXTS.into();
             }
             error
         })?;
-        let mut chosen = corpus::of_speaker(all, self.speaker.as_deref())?;
+        let mut chosen = corpus::with_speaker(all, self.speaker.as_deref(), !is_unsupervised)?;
         chosen.truncate(self.sentences.map_or(usize::MAX, NonZeroUsize::get));
         if chosen.len() > MAX_SENTENCES {
             let count = chosen.len();
@@ -52,7 +52,8 @@ impl SpeechArgs {
             return Err(self.error(ErrorKind::OverLimit, cause, remedy));
         }
         // A person's own subfolders are more often weeks than speakers.
-        if chosen.iter().any(|one| one.speaker != chosen[0].speaker)
+        if self.speaker.is_none()
+            && chosen.iter().any(|one| one.speaker != chosen[0].speaker)
             && self.data.iter().all(|path| corpus::is_corpus(path))
         {
             console::warn(
@@ -70,9 +71,9 @@ impl SpeechArgs {
         is_unsupervised: bool,
         enrolment: &mut Enrolment,
     ) -> bool {
-        let (insists, until) = (self.insist, self.until);
+        let (insists, until, speaker) = (self.insist, self.until, self.speaker.as_deref());
         let if_wrong_text = ". If the text is right, add --insist";
-        let options = EnrolOptions { is_unsupervised, insists, until, if_wrong_text };
+        let options = EnrolOptions { is_unsupervised, insists, until, speaker, if_wrong_text };
         let takes = setup.enrol_into(enrolment, &Vec::from_iter(utterances), options);
         takes.iter().any(|takes| !takes.is_empty())
     }

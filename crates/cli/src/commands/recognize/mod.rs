@@ -20,7 +20,7 @@ pub struct Args {
     #[arg(required = true, value_name = "FILE")]
     files: Vec<PathBuf>,
     /// Print a transcript in this form [default: a line of upper-case words for each file]
-    #[arg(long)]
+    #[arg(long, value_parser = Format::streamed())]
     format: Option<Format>,
     /// Listen only for these phrases, one a line, and reject other speech
     #[arg(long, value_name = "FILE", conflicts_with = "lm")]

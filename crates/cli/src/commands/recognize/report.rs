@@ -33,7 +33,7 @@ impl Report {
         match event {
             Event::Begin(recording) => self.begin(recording),
             Event::Segment(segment) => self.segment(segment),
-            Event::End(_, Ending { is_whole, warnings }) => {
+            Event::End(_, Ending { is_whole, warnings, .. }) => {
                 let is_printed = self.is_live && self.file.has_words;
                 if is_whole && !is_printed { self.flush(&warnings) } else { Ok(()) }
             }

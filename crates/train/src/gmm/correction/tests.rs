@@ -17,7 +17,7 @@ fn take(visits: usize, rng: &mut ChaCha8Rng) -> (Take, Alignment) {
         let state = rng.random_range(0..STATES);
         segments.push(Segment { state, phone: 0, position: 0, start, end: start + VISIT as u32 });
         for c in (0..VISIT).flat_map(|_| 0..CEPSTRA) {
-            let rise = 2.0 * f32::from(c == state.into());
+            let rise = 2.0 * f32::from(c == usize::from(state));
             dry.push(rise + rng.random_range(-1.0..1.0));
             heard.push(dry[dry.len() - 1] * if rise > 0.0 && rng.random() { -1.0 } else { 1.0 });
         }

@@ -176,7 +176,7 @@ pub struct AdaptationArgs {
     /// The model family: gmm, sgmm, psm, neural or joint [default: gmm]
     #[arg(long)]
     pub family: Option<String>,
-    /// Adapt on the recogniser's own first pass instead of the transcripts
+    /// Adapt on the recogniser's own first pass instead of the transcripts. The joint family has shown no gain from this
     #[arg(long)]
     pub unsupervised: bool,
     /// Number of basis vectors, for methods that have one (see `attune methods`). In `evaluate`, this and the next two take lists

@@ -11,7 +11,7 @@ use std::path::PathBuf;
 
 const WITHOUT_TEXTS: &str = "Let `attune transcribe FOLDER --out FOLDER` write the texts, correct \
     their first few minutes, and run this again with `--until` and the time that you reached. Or \
-    add --unsupervised to learn from its own guesses, which gains much less";
+    add --unsupervised to learn from its own guesses, which the joint model gains nothing from";
 
 #[derive(clap::Args)]
 pub struct SpeechArgs {

@@ -4,6 +4,7 @@ import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { parseArgs } from "node:util";
 import { ROOT, SPEECH, utterances } from "../site/speech.js";
+import { measureFile, measureLearning } from "./cores.js";
 import { measureEngine } from "./engine.js";
 import { measurePage } from "./page.js";
 
@@ -13,6 +14,8 @@ const USAGE = `usage: scripts/bench-browser [options]
   --lm F --dict F  an ARPA model and a lexicon for decoding, in place of the shipped ones
   --every N        decode every Nth utterance (default: 5)
   --families A,B   (default: all)
+  --cores FILE     instead, time the accurate model on one core and on two, beside the command:
+                   on this long recording, and learning a minute of speech
 It measures the site in dist/ and the package in pkg/.`;
 
 /** @param {string} problem */
@@ -31,6 +34,7 @@ function options() {
         dict: { type: "string" },
         every: { type: "string", default: "5" },
         families: { type: "string" },
+        cores: { type: "string" },
         help: { type: "boolean", short: "h" },
       },
     }).values;
@@ -39,12 +43,12 @@ function options() {
   }
 }
 
-const { help, lm, dict, families, ...given } = options();
+const { help, lm, dict, families, cores, ...given } = options();
 if (help) {
   console.log(USAGE);
   process.exit();
 }
-for (const path of [join(ROOT, "dist"), join(ROOT, "pkg"), lm, dict]) {
+for (const path of [join(ROOT, "dist"), cores ?? join(ROOT, "pkg"), lm, dict]) {
   if (path && !existsSync(path)) fail(`${path} does not exist.`);
 }
 const test = utterances(given.test).filter((_, index) => index % Number(given.every) === 0);
@@ -56,8 +60,10 @@ if (adapt.length < 2) fail(`${given.adapt} needs a speaker with at least two utt
 const print = (what, value, digits, unit) =>
   console.log(`${what.padEnd(62)}${value.toFixed(digits).padStart(8)} ${unit}`);
 
-const methods = await measureEngine(
-  { test, adapt, lm, dict, families: families?.split(",") },
-  print,
-);
-await measurePage(adapt, methods, print);
+if (cores) {
+  await measureFile(cores, print);
+  await measureLearning(adapt, print);
+} else {
+  const task = { test, adapt, lm, dict, families: families?.split(",") };
+  await measurePage(adapt, await measureEngine(task, print), print);
+}

@@ -107,7 +107,7 @@ test(
 );
 
 /** Runs in the page. */
-function noticeLessons() {
+function noticeTraining() {
   new MutationObserver(() => {
     if (document.querySelector("progress[aria-label^=Learning]")) window.hasLearnt = true;
   }).observe(document, { subtree: true, childList: true });
@@ -213,7 +213,7 @@ test("the accurate one comes first, and a file waits for it", needsEncoder, asyn
   const learnt = page.getByText(/It has learnt your voice from \d+ s of speech\./);
   const learning = page.getByRole("progressbar", { name: "Learning in the background" });
   await t.test(
-    "its lesson shows progress, can be cancelled, asks after a crash, and is kept",
+    "its training shows progress, can be cancelled, asks after a crash, and is kept",
     async () => {
       await addTakes(page, takes);
       await learning.waitFor();
@@ -232,7 +232,7 @@ test("the accurate one comes first, and a file waits for it", needsEncoder, asyn
       await page.getByText(/Learning in the background: [1-9]/).waitFor();
       await learnt.waitFor();
       await stored(page, "0/voice");
-      await page.addInitScript(noticeLessons);
+      await page.addInitScript(noticeTraining);
       await page.reload();
       await learnt.waitFor();
       await idle(page);

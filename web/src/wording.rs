@@ -37,11 +37,6 @@ pub fn errors_saved(result: &Comparison) -> f32 {
     result.before.errors as f32 - result.after.errors as f32
 }
 
-/// Writes a time as `m:ss`.
-pub fn clock(seconds: f64) -> String {
-    format!("{}:{:02}", seconds as u64 / 60, seconds as u64 % 60)
-}
-
 pub fn megabytes(bytes: usize) -> String {
     format!("{} MB", bytes.div_ceil(1_000_000))
 }

@@ -19,6 +19,8 @@ mod warning;
 #[doc(hidden)]
 pub use channel_levels::ChannelLevels;
 pub use limits::{MAX_CHANNELS, MAX_FILE_BYTES, MAX_SECONDS, RATES};
+#[doc(hidden)]
+pub use mix::Mix;
 pub use monitor::Monitor;
 pub use reader::Reader;
 pub use resample::{Resampler, resample};

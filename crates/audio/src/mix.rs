@@ -9,7 +9,7 @@ const DEAD: f64 = 1e-4;
 const CLEAR_CORRELATION: f64 = 0.2;
 
 /// Mixes one window after another, each by what is known of the channels up to its end.
-pub(super) struct Mix {
+pub struct Mix {
     only: Option<usize>,
     polarities: Vec<f32>,
     turns: Turns,
@@ -47,16 +47,31 @@ impl Mix {
         if width == 1 {
             return interleaved;
         }
-        let frames = interleaved.chunks_exact(width);
         if let Some(channel) = self.only {
-            return frames.map(|frame| frame[channel]).collect();
+            return interleaved.chunks_exact(width).map(|frame| frame[channel]).collect();
         }
         let is_first = self.frames == 0;
         self.accumulate(&interleaved);
-        self.turns.balance(&interleaved).unwrap_or_else(|| {
-            let weights = self.averaging_weights(is_first);
-            frames.map(|frame| frame.iter().zip(&weights).map(|(x, w)| x * w).sum()).collect()
-        })
+        self.turns.balance(&interleaved).unwrap_or_else(|| self.average(&interleaved, is_first))
+    }
+
+    pub fn channels(&self) -> usize {
+        self.sums.len()
+    }
+
+    /// As [`Mix::apply`] for a microphone, whose blocks are too short to show who has the turn.
+    pub fn apply_live(&mut self, interleaved: Vec<f32>) -> Vec<f32> {
+        if self.channels() == 1 {
+            return interleaved;
+        }
+        self.accumulate(&interleaved);
+        self.average(&interleaved, false)
+    }
+
+    fn average(&mut self, interleaved: &[f32], is_first: bool) -> Vec<f32> {
+        let weights = self.averaging_weights(is_first);
+        let frames = interleaved.chunks_exact(weights.len());
+        frames.map(|frame| frame.iter().zip(&weights).map(|(x, w)| x * w).sum()).collect()
     }
 
     /// Averages the live channels, each with the polarity that agrees with the loudest.

@@ -28,7 +28,7 @@ impl Labeller {
         model: &ModelArgs,
         count: Count,
     ) -> Result<(Recogniser, Speaker, Self)> {
-        let (mut recogniser, stranger) = person.without_profiles().load(model)?;
+        let (mut recogniser, unadapted) = person.without_profiles().load(model)?;
         // The speaker vectors depend on the encoder alone, so the built-in ones serve any model.
         if !recogniser.parts().has(SpeakerFile::PART) {
             recogniser.add_part(SpeakerFile::PART, options::built_in(SpeakerFile::PART))?;
@@ -45,7 +45,7 @@ impl Labeller {
                 let remedy = "Name each file after its person";
                 return Err(Error::new(ErrorKind::InvalidOption, cause, remedy));
             }
-            let (profile, voice) = person.restore(path, &recogniser, stranger.family(), model)?;
+            let (profile, voice) = person.restore(path, &recogniser, unadapted.family(), model)?;
             match new.model.person(&recogniser, name, &profile) {
                 Ok(known) => {
                     new.people.push(known);
@@ -54,7 +54,7 @@ impl Labeller {
                 Err(error) => console::warn(error.at(path.display())),
             }
         }
-        Ok((recogniser, stranger, new))
+        Ok((recogniser, unadapted, new))
     }
 
     pub fn label(&self, recording: &Named, heard: Unlabelled) -> Conversation {

@@ -21,9 +21,9 @@ pub mod model {
 /// Speaker adaptation: aligned sentences in, a [`Voice`](model::Voice) out.
 pub mod adapt {
     #[allow(deprecated)]
-    pub use crate::compat::Sentence;
+    pub use crate::compat::{Lesson, Sentence};
     pub use crate::families::FAMILIES;
-    pub use crate::families::joint::{LearntVoice, Lesson};
+    pub use crate::families::joint::{LearntVoice, Trainer};
     pub use crate::family::{Adapted, Example, Family, Knob, Method, Report, Settings};
 
     /// For `attune measure ablation`. It may change in any release.
@@ -59,6 +59,7 @@ pub mod recogniser {
 #[doc(hidden)]
 pub mod enrol {
     pub use crate::enrolment::*;
+    pub use crate::families::joint::{GradientJob, GradientResult};
     pub use attune_transcript::Origin;
 }
 

@@ -16,6 +16,9 @@ use attune_hmm::features::Cepstra;
 use attune_hmm::search::{Alignment, DecodeOptions, Transcript};
 use attune_transcript::Segment;
 
+#[deprecated = "use `Trainer`"]
+pub type Lesson = crate::families::joint::Trainer;
+
 /// An [`Example`] as plain data, which is analysed anew each time that it is used.
 #[deprecated = "use `Example`"]
 #[derive(Clone, Debug, PartialEq)]

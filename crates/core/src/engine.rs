@@ -5,7 +5,7 @@ use crate::families::gmm::Unadapted;
 use crate::family::{Example, Family, Voice};
 use crate::{Error, ErrorKind, Result};
 use attune_base::store::Stored;
-use attune_hmm::search::{DecodeOptions, Decoder, Pronouncer, Transcript, align};
+use attune_hmm::search::{DecodeOptions, Pronouncer, Search, Transcript, align};
 use attune_text::{self as text, GraphemeToPhoneme, Language, LanguageModel, Lexicon, Readings};
 use serde::{Deserialize, Serialize};
 use std::borrow::Cow;
@@ -24,7 +24,7 @@ pub struct Recogniser {
     /// Whether the lexicon and the language model were given in place of the model's own.
     is_given: (bool, bool),
     /// Idle searches for anybody's free speech, by family. Every list of phrases shares them.
-    free_searches: Mutex<Vec<(&'static str, Decoder)>>,
+    free_searches: Mutex<Vec<(&'static str, Search)>>,
 }
 
 /// The first field of a stored [`Language`], which can be read without the rest.
@@ -102,6 +102,13 @@ impl Recogniser {
         }
     }
 
+    /// Unpacks a family's language model now. That briefly takes tens of megabytes, which weights
+    /// that are unpacked later can reuse.
+    #[doc(hidden)]
+    pub fn unpack_language_for(&self, family: &Family) -> Result<()> {
+        self.language_for(family).map(drop)
+    }
+
     /// Text as people write it, as the upper-case words that they would say.
     pub fn words(&self, text: &str) -> Vec<String> {
         text::normalise_for(text, &self.lexicon)
@@ -139,8 +146,8 @@ impl Recogniser {
             let usual = DecodeOptions::for_features(&self.parts.acoustic().projection);
             let options = DecodeOptions { word_penalty: 0.0, beam: 600.0, ..usual };
             let (hmm, grammar) = (&self.parts.acoustic().hmm, readings.grammar().into());
-            let mut decoder = Decoder::new(hmm, &self.pronouncer(), grammar, options).ok()?;
-            let best = decoder.decode(&mut *Unadapted.clip_emissions(&self.parts, clip));
+            let mut search = Search::new(hmm, &self.pronouncer(), grammar, options).ok()?;
+            let best = search.decode(&mut *Unadapted.clip_emissions(&self.parts, clip));
             best.complete.then(|| readings.choices_nearest(&best.words))
         });
         said.flatten().unwrap_or_else(|| vec![0; readings.slots().len()])
@@ -169,19 +176,19 @@ impl Recogniser {
     pub(crate) fn with_free_search<T>(
         &self,
         family: &Family,
-        task: impl FnOnce(&mut Decoder) -> T,
+        task: impl FnOnce(&mut Search) -> T,
     ) -> Option<T> {
         // With another lexicon, the search would have to sound out the whole language.
         let is_usable = self.is_given != (true, false);
         let language = is_usable.then(|| self.language_model())?.ok()?.clone();
         let idle = || self.free_searches.lock().unwrap_or_else(PoisonError::into_inner);
         let known = idle().extract_if(.., |(name, _)| *name == family.name).next();
-        let mut decoder = known.map(|(_, decoder)| decoder).or_else(|| {
+        let mut search = known.map(|(_, search)| search).or_else(|| {
             let (hmm, options) = (&self.parts.acoustic().hmm, family.decode_options(&self.parts));
-            Decoder::new(hmm, &self.pronouncer(), language, options).ok()
+            Search::new(hmm, &self.pronouncer(), language, options).ok()
         })?;
-        let result = task(&mut decoder);
-        idle().push((family.name, decoder));
+        let result = task(&mut search);
+        idle().push((family.name, search));
         Some(result)
     }
 

@@ -1,6 +1,7 @@
 //! Functions of a row. The instruction set is chosen at run time natively, and is `simd128` in
 //! WebAssembly.
 
+use crate::Float;
 use fearless_simd::{Level, dispatch, f32x16, i32x16, prelude::*};
 use std::f32::consts::LOG2_E;
 
@@ -124,19 +125,20 @@ pub fn add(sums: &mut [f32], values: &[f32]) {
 }
 
 #[inline]
-pub fn add_scaled(sums: &mut [f32], factor: f32, values: &[f32]) {
-    sums.iter_mut().zip(values).for_each(|(sum, value)| *sum += factor * value);
+pub fn add_scaled(sums: &mut [f32], factor: f32, values: &[impl Float]) {
+    sums.iter_mut().zip(values).for_each(|(sum, value)| *sum += factor * value.widen());
 }
 
 /// The dot product of two slices of one length.
 #[inline]
-pub fn dot(left: &[f32], right: &[f32]) -> f32 {
+pub fn dot(left: &[f32], right: &[impl Float]) -> f32 {
     let ((left, left_rest), (right, right_rest)) = (left.as_chunks::<8>(), right.as_chunks::<8>());
     let mut sums = [0.0; 8];
     for (left, right) in left.iter().zip(right) {
-        (0..8).for_each(|i| sums[i] += left[i] * right[i]);
+        (0..8).for_each(|i| sums[i] += left[i] * right[i].widen());
     }
-    sums.iter().sum::<f32>() + left_rest.iter().zip(right_rest).map(|(a, b)| a * b).sum::<f32>()
+    sums.iter().sum::<f32>()
+        + left_rest.iter().zip(right_rest).map(|(a, b)| a * b.widen()).sum::<f32>()
 }
 
 #[cfg(test)]

@@ -4,6 +4,7 @@
 #![doc(hidden)]
 
 mod activations;
+mod bfloat;
 mod embedding;
 mod linear;
 mod panels;
@@ -15,6 +16,7 @@ mod processor;
 pub use activations::{
     add, add_scaled, dot, exp, gelu, gelu_slope, multiply, normalise, normalise_backward, softmax,
 };
+pub use bfloat::{Bfloat, Float, narrowed, widened};
 pub use embedding::Embedding;
 pub use linear::{LARGEST_CODE, Linear, Rounded};
 pub use panels::Panels;

@@ -1,7 +1,7 @@
 //! A float matrix laid out once for many products, however few rows each has.
 
-use crate::Matrix;
 use crate::processor::SUMMED_AT_ONCE;
+use crate::{Float, Matrix};
 use core::array::from_fn;
 use fearless_simd::{Level, dispatch, f32x16, prelude::*};
 
@@ -9,25 +9,31 @@ const LANES: usize = 16;
 
 /// The right-hand side of a product, as panels of sixteen columns that are each read in one sweep.
 #[derive(Clone)]
-pub struct Panels {
-    values: Vec<[f32; LANES]>,
+pub struct Panels<F = f32> {
+    values: Vec<[F; LANES]>,
     rows: usize,
     columns: usize,
 }
 
 impl Panels {
     pub fn new(matrix: Matrix) -> Self {
+        Self::rounded(matrix)
+    }
+}
+
+impl<F: Float> Panels<F> {
+    pub fn rounded(matrix: Matrix) -> Self {
         let Matrix { rows, columns, row_stride, column_stride, .. } = matrix;
-        let mut values = vec![[0.0; LANES]; rows * columns.div_ceil(LANES)];
+        let mut values = vec![[F::default(); LANES]; rows * columns.div_ceil(LANES)];
         for (panel, first) in values.chunks_exact_mut(rows.max(1)).zip((0..).step_by(LANES)) {
             for (row, lanes) in panel.iter_mut().enumerate() {
                 let from = &matrix.values[row * row_stride + first * column_stride..];
                 match from.first_chunk() {
                     Some(whole) if column_stride == 1 && first + LANES <= columns => {
-                        *lanes = *whole;
+                        *lanes = whole.map(F::narrow);
                     }
                     _ => (0..LANES.min(columns - first))
-                        .for_each(|lane| lanes[lane] = from[lane * column_stride]),
+                        .for_each(|lane| lanes[lane] = F::narrow(from[lane * column_stride])),
                 }
             }
         }
@@ -85,7 +91,8 @@ impl Panels {
                     from_fn(|row| &left.values[row * left.row_stride + first..][..block.len()]);
                 let mut tile = [f32x16::splat(simd, 0.0); ROWS];
                 for k in 0..block.len() {
-                    let weights = f32x16::load_array_ref(simd, &block[k]);
+                    let weights =
+                        f32x16::load_array_ref(simd, &from_fn(|lane| block[k][lane].widen()));
                     for row in 0..ROWS {
                         tile[row] = weights.mul_add(rows[row][k], tile[row]);
                     }

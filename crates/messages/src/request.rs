@@ -63,6 +63,12 @@ pub enum Request {
     RemoveAll,
     /// Supplies the joint family's voice, as it was learnt earlier.
     Voice(KeptVoice),
+    /// Says whether another engine stands ready for [`Event::GradientJob`]s.
+    Assisted(bool),
+    /// For that other engine: one such job. Replies [`Reply::Gradient`].
+    ComputeGradient(Bytes),
+    /// The result of the job with this number.
+    Gradient(u64, Bytes),
     /// While held, the worker starts no comparison, as when many takes are on their way.
     Hold(bool),
     /// Sets the profile's own words.
@@ -165,6 +171,7 @@ pub enum Reply {
     Ended(Vec<String>, ChannelPowers),
     Warnings(Vec<String>),
     Turns(Vec<Turn>),
+    Gradient(Bytes),
     Picture(Picture),
     /// A file, and what it leaves out, in whole sentences.
     File(Bytes, Vec<String>),
@@ -195,6 +202,9 @@ pub enum Event {
     Heard(String),
     /// The passages of one window.
     Passages(Vec<Passage>),
+    /// A step of training for another engine, and its number. Training waits for its
+    /// [`Request::Gradient`], or to be told that it is not [`Request::Assisted`] after all.
+    GradientJob(u64, Bytes),
     Learnt(KeptVoice),
     CrossValidated(Box<CrossValidated>),
     /// The speaker has stopped, never began, or reached the longest take.

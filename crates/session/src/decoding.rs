@@ -13,9 +13,9 @@ const BLOCK_SAMPLES: usize = 3 * SAMPLE_RATE as usize;
 
 /// Audio is decoded as it is read, so no whole copy of its file is ever held.
 #[derive(Default)]
-pub struct Decoder(Option<Reader<'static>>);
+pub struct FileDecoder(Option<Reader<'static>>);
 
-impl Decoder {
+impl FileDecoder {
     pub fn handle(
         &mut self,
         request: Request,

@@ -1,6 +1,5 @@
 //! A stream of speech, from the microphone or a file, as the page's passages.
 
-use crate::polarity::Polarities;
 use crate::{rehearing, sound};
 use attune_core::SAMPLE_RATE;
 use attune_core::audio::Clip;
@@ -16,7 +15,6 @@ pub struct Dictation {
     is_live: bool,
     /// What all its passages have in common.
     provenance: Provenance,
-    polarities: Polarities,
     /// The latest window, if another engine has heard it.
     passed_over: Option<Utterance>,
 }
@@ -28,8 +26,8 @@ impl Dictation {
         is_live: bool,
         provenance: Provenance,
     ) -> Self {
-        let (stream, polarities) = (stream.with_style(provenance.style), Polarities::default());
-        Self { stream, vocabulary, is_live, provenance, polarities, passed_over: None }
+        let stream = stream.with_style(provenance.style);
+        Self { stream, vocabulary, is_live, provenance, passed_over: None }
     }
 
     /// Previews are of free speech, and would mislead about digits or phrases.
@@ -39,8 +37,7 @@ impl Dictation {
 
     /// Returns the windows that the next samples of each channel end. `None` ends the stream.
     pub fn push(&mut self, channels: Option<Vec<Vec<f32>>>) -> Vec<Utterance> {
-        let Some(mut channels) = channels else { return self.stream.finish() };
-        self.polarities.align(&mut channels);
+        let Some(channels) = channels else { return self.stream.finish() };
         self.stream.push(&channels)
     }
 

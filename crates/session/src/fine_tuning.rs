@@ -2,15 +2,16 @@
 
 use crate::catalogue;
 use crate::held_out;
-use crate::lab::Lab;
+use crate::lab::{Lab, digest};
 use crate::problem;
 use attune_core::Result;
-use attune_core::adapt::{Adapted, Example, Family, LearntVoice, Lesson, Settings};
-use attune_core::enrol::{self, CrossValidation};
+use attune_core::adapt::{Adapted, Example, Family, LearntVoice, Settings, Trainer};
+use attune_core::enrol::{self, CrossValidation, GradientJob};
 use attune_core::model::Voice;
 use attune_core::store::Stored;
 use attune_messages::{
-    CrossValidated, Event, FineTuning, JOINT, KeptVoice, Plan, Problem, TakeId, Taught,
+    Bytes, CrossValidated, Event, FineTuning, JOINT, KeptVoice, Plan, Problem, TakeId, Taught,
+    decode, encode,
 };
 use std::sync::Arc;
 
@@ -19,9 +20,11 @@ pub struct FineTuner {
     kept: Option<Kept>,
     /// The takes that the trainer and the validation began with. Both are dropped if the takes change.
     taught: Taught,
-    trainer: Option<Lesson>,
+    trainer: Option<Trainer>,
     validation: Option<CrossValidation>,
     has_validated: bool,
+    /// The digest of the job that another engine was given last.
+    delegated: u64,
     problem: Option<Problem>,
 }
 
@@ -106,6 +109,30 @@ impl FineTuner {
         self.trainer.is_some() || self.validation.is_some()
     }
 
+    fn current_trainer(&mut self) -> Option<&mut Trainer> {
+        self.trainer.as_mut().or_else(|| self.validation.as_mut()?.trainer())
+    }
+
+    /// A job for another engine, if one can be done during the next step.
+    pub fn delegate(&mut self) -> Option<Event> {
+        let job = encode(&self.current_trainer()?.delegate()?);
+        self.delegated = digest(&job);
+        Some(Event::GradientJob(self.delegated, job.into()))
+    }
+
+    /// Ignores the result of a job from a training that has since been abandoned.
+    pub fn accept(&mut self, job: u64, result: &[u8]) {
+        if job == self.delegated
+            && let (Some(trainer), Some(result)) = (self.current_trainer(), decode(result))
+        {
+            trainer.accept(result);
+        }
+    }
+
+    pub fn awaits_result(&mut self) -> bool {
+        self.current_trainer().is_some_and(|trainer| trainer.awaits_result())
+    }
+
     /// Works on one sentence. The voice that is to be used comes before its cross-validation.
     pub fn step(&mut self, lab: &Lab) -> Option<Event> {
         if let Some(trainer) = &mut self.trainer {
@@ -132,11 +159,17 @@ impl FineTuner {
         FineTuning {
             learnt: adapted.map(|adapted| catalogue::adaptation(adapted.report.clone())),
             is_outdated: self.is_outdated(lab),
-            learning: self.trainer.as_ref().map(Lesson::progress),
+            learning: self.trainer.as_ref().map(Trainer::progress),
             validating: self.validation.as_ref().map(CrossValidation::progress),
             problem: self.problem.clone(),
         }
     }
+}
+
+/// Does a job that another engine's [`FineTuner::delegate`] made.
+pub fn compute_gradient(lab: &Lab, job: &[u8]) -> Result<Bytes, Problem> {
+    let job: GradientJob = decode(job).ok_or("The job is damaged. Reload the page.")?;
+    Ok(encode(&job.run(lab.recogniser.parts()).map_err(problem)?).into())
 }
 
 fn taught(lab: &Lab) -> Taught {

@@ -9,21 +9,20 @@ mod dictation;
 mod export;
 mod figures;
 mod fine_tuning;
-mod hearing;
 mod held_out;
 mod lab;
 mod labelling;
 mod live;
 mod picture;
-mod polarity;
 mod recipe;
 mod rehearing;
 mod searches;
 mod session;
 mod sound;
+mod speakers;
 mod takes;
 
-pub use decoding::Decoder;
+pub use decoding::FileDecoder;
 pub use session::Session;
 
 use attune_messages::Problem;

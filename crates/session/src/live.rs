@@ -98,7 +98,7 @@ impl LiveTake {
 
     /// The take so far, if enough is new to decode it again. A long take is decoded less often,
     /// which keeps the total work linear in its length.
-    pub fn news(&mut self) -> Option<Analysis> {
+    pub fn clip_to_preview(&mut self) -> Option<Analysis> {
         let wait = BETWEEN_HEARINGS.max(self.heard_at / 10.0);
         if self.ended || self.seconds() < self.heard_at + wait {
             return None;

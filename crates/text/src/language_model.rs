@@ -20,14 +20,28 @@ pub struct Successor {
     pub next: u32,
 }
 
+/// There are about a million, so impossible values stand in for `None`, which would take room.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct History {
-    /// Where this history's successors start and stop.
-    pub successors: (u32, u32),
+    /// Where its successors stop. They start where those of the history before it stop.
+    stop: u32,
+    backoff: (u32, f32),
+    end: f32,
+}
+
+impl History {
+    const NO_BACKOFF: (u32, f32) = (u32::MAX, 0.0);
+    const NO_END: f32 = f32::INFINITY;
+
     /// Always to a lower number.
-    pub backoff: Option<(u32, f32)>,
+    pub fn backoff(&self) -> Option<(u32, f32)> {
+        (self.backoff != Self::NO_BACKOFF).then_some(self.backoff)
+    }
+
     /// The log probability of ending here, if it is not left to the back-off.
-    pub end: Option<f32>,
+    pub fn end(&self) -> Option<f32> {
+        (self.end != Self::NO_END).then_some(self.end)
+    }
 }
 
 /// A back-off automaton over numbered histories, with natural logarithms.
@@ -140,20 +154,21 @@ impl LanguageModel {
         if let Some(revised) = self.revised.get(&history) {
             return &revised.successors;
         }
-        let (from, to) = self.histories[history as usize].successors;
-        &self.successors[from as usize..to as usize]
+        let stop = |history: u32| self.histories[history as usize].stop as usize;
+        &self.successors[history.checked_sub(1).map_or(0, stop)..stop(history)]
     }
 
     /// The history that predicts every other word, and the log weight of going there. Its number
     /// is always lower than `history`.
     pub fn backoff(&self, history: u32) -> Option<(u32, f32)> {
         let revised = self.revised.get(&history);
-        revised.map_or_else(|| self.histories[history as usize].backoff, |revised| revised.backoff)
+        revised
+            .map_or_else(|| self.histories[history as usize].backoff(), |revised| revised.backoff)
     }
 
     pub(super) fn own_end(&self, history: u32) -> Option<f32> {
         let revised = self.revised.get(&history);
-        revised.map_or_else(|| self.histories[history as usize].end, |revised| revised.end)
+        revised.map_or_else(|| self.histories[history as usize].end(), |revised| revised.end)
     }
 
     /// The log probability that the sentence ends after `history`; −∞ if it cannot.
@@ -196,10 +211,12 @@ impl LanguageModel {
         backoff: Option<(u32, f32)>,
         end: Option<f32>,
     ) {
-        let from = self.successors.len() as u32;
         Arc::make_mut(&mut self.successors).extend(successors);
-        let successors = (from, self.successors.len() as u32);
-        Arc::make_mut(&mut self.histories).push(History { successors, backoff, end });
+        Arc::make_mut(&mut self.histories).push(History {
+            stop: self.successors.len() as u32,
+            backoff: backoff.unwrap_or(History::NO_BACKOFF),
+            end: end.unwrap_or(History::NO_END),
+        });
     }
 }
 

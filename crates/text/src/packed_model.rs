@@ -53,19 +53,19 @@ fn pack(model: &LanguageModel) -> Packed {
     let mut expected_backoffs = vec![0; model.start as usize + 1];
     for (at, history) in model.histories.iter().enumerate() {
         let successors = model.successors(at as u32);
-        let lower = history.backoff.map_or(&[][..], |(shorter, _)| model.successors(shorter));
+        let lower = history.backoff().map_or(&[][..], |(shorter, _)| model.successors(shorter));
         let rank = |s: &Successor| lower.binary_search_by_key(&s.word, |lower| lower.word).ok();
         let ranks: Option<Vec<usize>> = successors.iter().map(rank).collect();
 
         let flags = [
-            (history.backoff.is_some(), BACKS_OFF),
-            (history.end.is_some(), ENDS),
+            (history.backoff().is_some(), BACKS_OFF),
+            (history.end().is_some(), ENDS),
             (ranks.is_some(), RANKED),
         ];
         packed.flags.push(flags.iter().map(|&(set, flag)| u8::from(set) * flag).sum());
         packed.successor_counts.push(successors.len() as u32);
-        packed.ends.extend(history.end.map(code));
-        if let Some((shorter, weight)) = history.backoff {
+        packed.ends.extend(history.end().map(code));
+        if let Some((shorter, weight)) = history.backoff() {
             let is_expected = expected_backoffs.get(at) == Some(&shorter);
             packed.backoff_links.push(if is_expected { EXPECTED } else { shorter + EXPLICIT });
             packed.backoff_weights.push(code(weight));

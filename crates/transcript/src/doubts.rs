@@ -92,9 +92,8 @@ impl Places {
 
     /// Such as "0:04–0:09, 1:02:10–1:02:12".
     fn named(&self) -> Option<String> {
-        let span = |times: &Range<f64>| {
-            format!("{}–{}", clock(times.start as u64), clock(times.end.ceil() as u64))
-        };
+        let span =
+            |times: &Range<f64>| format!("{}–{}", clock(times.start), clock(times.end.ceil()));
         let named = Vec::from_iter(self.0.iter().take(MOST_NAMED).map(span)).join(", ");
         match self.0.len() {
             0 => None,
@@ -104,7 +103,9 @@ impl Places {
     }
 }
 
-fn clock(seconds: u64) -> String {
+/// Writes a time as `m:ss`, or from an hour on as `h:mm:ss`.
+pub fn clock(seconds: f64) -> String {
+    let seconds = seconds as u64;
     match (seconds / 3600, seconds / 60 % 60, seconds % 60) {
         (0, minutes, seconds) => format!("{minutes}:{seconds:02}"),
         (hours, minutes, seconds) => format!("{hours}:{minutes:02}:{seconds:02}"),

@@ -19,7 +19,7 @@ mod wording;
 
 #[cfg(feature = "docx")]
 pub use docx::docx;
-pub use doubts::Doubt;
+pub use doubts::{Doubt, clock};
 pub use edits::has_same_words;
 pub use formats::{Format, Writer, ctm_name};
 pub use origin::Origin;

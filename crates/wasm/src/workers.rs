@@ -2,7 +2,7 @@
 //! visitors who open a file, and a file that crashes a codec cannot take the engine with it.
 
 use attune_messages::{Event, Problem, Request, Ticket};
-use attune_session::{Decoder, Session};
+use attune_session::{FileDecoder, Session};
 use js_sys::{Array, ArrayBuffer, Function, Reflect, Uint8Array};
 use std::cell::{Cell, RefCell};
 use std::io::{self, BufReader, Read, Seek, SeekFrom};
@@ -12,7 +12,7 @@ use web_sys::{Blob, DedicatedWorkerGlobalScope, FileReaderSync, MessageChannel, 
 const FILE_BUFFER_BYTES: usize = 1 << 20;
 
 thread_local! {
-    static DECODER: RefCell<Decoder> = RefCell::default();
+    static DECODER: RefCell<FileDecoder> = RefCell::default();
     static FILE: RefCell<Option<Blob>> = RefCell::default();
     static SESSION: RefCell<Session> = RefCell::default();
     /// A message to itself lets the worker see waiting requests between steps. Unlike a timer, it

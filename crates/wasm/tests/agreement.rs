@@ -5,7 +5,7 @@ use attune_core::adapt::{Family, Settings};
 use attune_core::audio::Clip;
 use attune_core::enrol::{self, Origin};
 use attune_core::model::{Analysis, Parts, Voice};
-use attune_core::neural::{Adapter, Decoder, Encoder, EncoderFile, Spectrogram};
+use attune_core::neural::{Adapter, Encoder, EncoderFile, Spectrogram, TextDecoder};
 use attune_core::recogniser::Recogniser;
 use attune_core::store::Stored;
 
@@ -54,14 +54,14 @@ fn recogniser(files: &[(&str, &'static [u8])]) -> attune_core::Result<Recogniser
     Recogniser::new(parts)
 }
 
-/// What the joint family adds: the decoder's score of a text, and the backward passes of a lesson.
+/// What the joint family adds: the decoder's score of a text, and the backward passes of training.
 /// Random weights recognise no words, so the page's tests hold the real model's to the command's.
 fn joint() -> attune_core::Result<[Line; 2]> {
     let (samples, text) = (Clip::decode(SPEECH[2].0)?.samples, SPEECH[2].1);
     let (encoder, adapter) =
         (Encoder::new(EncoderFile::from_bytes(NEURAL[2].1)?), Adapter::default());
     let encoded = encoder.forward(&Spectrogram::new(&samples, 0.1), &[], &adapter, None);
-    let decoder = Decoder::from_bytes(NEURAL[4].1)?;
+    let decoder = TextDecoder::from_bytes(NEURAL[4].1)?;
     let mut transcriber = decoder.listen(&encoded, &adapter);
     let score = transcriber.score(&[text])[0].log_probability() / text.len() as f32;
 

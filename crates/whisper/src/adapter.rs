@@ -1,6 +1,6 @@
 //! Low-rank changes to frozen weights (Hu and others, 2022, equation 3), and their gradient.
 
-use crate::{Decoder, Encoder};
+use crate::{Encoder, TextDecoder};
 use attune_kernels::{Matrix, Panels};
 use std::collections::BTreeMap;
 use std::ops::Range;
@@ -59,7 +59,7 @@ pub struct Layout {
 }
 
 impl Layout {
-    pub fn new(encoders: &[&Encoder], decoder: &Decoder, rank: usize) -> Self {
+    pub fn new(encoders: &[&Encoder], decoder: &TextDecoder, rank: usize) -> Self {
         let mut end = 0;
         let mut factor = |width: usize| {
             let start = end;

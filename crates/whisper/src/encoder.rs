@@ -2,13 +2,10 @@
 //! positions, and pre-norm transformer blocks, at one frame every 20 ms.
 
 use crate::adapter::{Adapter, Gradient, Role};
-use crate::layers::{
-    Keys, Projection, Sublayer, Trace, activation, activation_backward, self_attention,
-    self_attention_backward,
-};
+use crate::layers::{Keys, Projection, Sublayer, Traces, self_attention, self_attention_backward};
 use crate::{EncoderFile, SecondEncoderFile, Spectrogram};
 use attune_base::{Frames, Result};
-use attune_kernels::{Linear, Matrix, add, normalise, normalise_backward};
+use attune_kernels::{Linear, Matrix, add, gelu, normalise, normalise_backward};
 
 /// Whisper always heard 30 s, padded with silence.
 pub const POSITIONS: usize = 1500;
@@ -60,13 +57,9 @@ impl Encoded {
 /// What the backward pass needs of a forward pass.
 #[derive(Default)]
 pub struct Tape {
-    blocks: Vec<BlockTrace>,
-}
-
-struct BlockTrace {
-    sublayers: [Trace; 2],
-    /// If the block is tapped: which tap it is, and its output.
-    tap: Option<(usize, Vec<f32>)>,
+    traces: Traces,
+    /// For each block that is tapped: which tap it is, and its output.
+    taps: Vec<Option<(usize, Vec<f32>)>>,
 }
 
 pub struct Encoder {
@@ -147,14 +140,14 @@ impl Encoder {
     /// Adds to `gradient`, given the errors of the taps and of the output that the decoder hears.
     pub fn backward(
         &self,
-        (encoded, tape): (&Encoded, Tape),
+        (encoded, Tape { mut traces, taps }): (&Encoded, Tape),
         of_taps: &Frames,
         mut errors: Vec<f32>,
         gradient: &mut Gradient,
     ) {
         let (width, keys) = (self.width, Keys::Weighted(&encoded.log_weights));
-        for ([attention, feed_forward], trace) in self.blocks.iter().zip(tape.blocks).rev() {
-            if let Some((tap, output)) = trace.tap {
+        for ([attention, feed_forward], tap) in self.blocks.iter().zip(taps).rev() {
+            if let Some((tap, output)) = tap {
                 let rows = errors.chunks_exact_mut(width).zip(output.chunks_exact(width));
                 for ((errors, output), of_taps) in rows.zip(of_taps.rows()) {
                     let mut own = of_taps[tap * width..][..width].to_vec();
@@ -162,15 +155,9 @@ impl Encoder {
                     add(errors, &own);
                 }
             }
-            let [attended, fed] = trace.sublayers;
-            feed_forward.backward(fed, &mut errors, gradient, activation_backward);
-            attention.backward(attended, &mut errors, gradient, |projected, errors| {
-                self_attention_backward(
-                    Matrix::new(&projected, 3 * width),
-                    self.heads,
-                    keys,
-                    errors,
-                )
+            feed_forward.feed_backward(&mut errors, &mut traces, gradient);
+            attention.attend_backward(&mut errors, &mut traces, gradient, |projected, errors| {
+                self_attention_backward(Matrix::new(projected, 3 * width), self.heads, keys, errors)
             });
         }
     }
@@ -193,10 +180,9 @@ impl Encoder {
         let mut taps = Frames::zeros(speech.encoder_frames(), (tapped.len() * self.width).max(1));
         for (number, [attention, feed_forward]) in self.blocks.iter().enumerate().take(depth) {
             let attend = |projected: &[f32]| self_attention(projected, self.heads, &log_weights);
-            let sublayers = [
-                attention.forward(&mut hidden, adapter, attend),
-                feed_forward.forward(&mut hidden, adapter, activation),
-            ];
+            let mut traces = tape.as_mut().map(|tape| &mut tape.traces);
+            attention.attend(&mut hidden, adapter, traces.as_deref_mut(), attend);
+            feed_forward.feed_forward(&mut hidden, adapter, traces);
             let tap = tapped.iter().position(|&tapped| tapped == number);
             if let Some(tap) = tap {
                 for (row, frame) in taps.rows_mut().zip(hidden.chunks_exact(self.width)) {
@@ -206,8 +192,7 @@ impl Encoder {
                 }
             }
             if let Some(tape) = &mut tape {
-                let tap = tap.map(|tap| (tap, hidden.clone()));
-                tape.blocks.push(BlockTrace { sublayers, tap });
+                tape.taps.push(tap.map(|tap| (tap, hidden.clone())));
             }
         }
         Encoded { taps, output: hidden, log_weights }
@@ -235,7 +220,9 @@ impl Encoder {
         let zeros = vec![0.0; linear.inputs() / 3];
         let padded = [&zeros, input, &zeros].concat();
         let neighbours = padded.windows(linear.inputs()).step_by((layer + 1) * zeros.len());
-        activation(&linear.forward(&Vec::from_iter(neighbours).concat()))
+        let mut output = linear.forward(&Vec::from_iter(neighbours).concat());
+        gelu(&mut output);
+        output
     }
 }
 

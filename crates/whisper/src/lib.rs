@@ -2,7 +2,7 @@
 //! This crate serves Attune's others, and may change in any release.
 //!
 //! ```text
-//! samples → Spectrogram → Encoder → Encoded → Decoder → Transcriber → texts and their scores
+//! samples → Spectrogram → Encoder → Encoded → TextDecoder → Transcriber → texts and their scores
 //! ```
 //! An [`Adapter`] makes low-rank changes to the frozen weights of both networks, and their
 //! backward passes give its [`Gradient`].
@@ -20,7 +20,7 @@ mod weights;
 
 pub use adapter::{Adapter, Factor, Gradient, Layout};
 pub use decoder::{
-    Control, CrossAttentionFile, Decoder, DecoderFile, TextScore, TokenScore, Transcriber,
+    Control, CrossAttentionFile, DecoderFile, TextDecoder, TextScore, TokenScore, Transcriber,
 };
 pub use encoder::{Encoded, Encoder, POSITIONS, Tape};
 pub use encoder_file::{EncoderFile, SecondEncoderFile};

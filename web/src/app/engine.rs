@@ -129,6 +129,7 @@ impl App {
 
     async fn load(&self, parts: Vec<(String, Bytes)>) -> Result<(), Problem> {
         self.loads.set(self.loads.get() + 1);
+        self.dismiss_assistant();
         let loaded = self.ask(Request::Load(parts)).await;
         let (families, large) = reply!(loaded, Reply::Loaded(all, large) => (all, large))?;
         let is_first = self.state().families.is_empty();
@@ -291,6 +292,7 @@ impl App {
             Some(Event::Report(report)) => self.show(*report),
             Some(Event::Heard(words)) => self.show_words_so_far(words),
             Some(Event::Passages(passages)) => self.add_passages(passages),
+            Some(Event::GradientJob(number, job)) => self.pass_on_gradient_job(number, job),
             Some(Event::Learnt(voice)) => self.keep_voice(voice),
             Some(Event::CrossValidated(result)) => self.keep_cross_validation(*result),
             Some(Event::SpeechEnded) => self.finish_recording(),
@@ -304,7 +306,9 @@ impl App {
             self.crashes.set(0);
         }
         self.remember_table(&report.table);
-        self.stay_awake_for(&report.joint);
+        let is_training = report.joint.learning.or(report.joint.validating).is_some();
+        self.stay_awake_while(is_training);
+        self.assist_while(is_training);
         self.update(|state| {
             // A take's last result stays on screen until its new one comes, so nothing jumps.
             if !report.settled && report.takes.len() > 1 {
@@ -327,6 +331,7 @@ impl App {
         let work = self.state().heavy_work();
         self.interrupt(work);
         self.cancel_recording();
+        self.dismiss_assistant();
         self.crashes.set(self.crashes.get() + 1);
         if self.state().status != Status::Ready {
             // The start that is under way fails by itself, and says why.

@@ -44,11 +44,16 @@ impl App {
         Ok(parts)
     }
 
+    /// The bytes that an engine with this model would download, or why the site cannot supply it.
+    pub(super) fn size_to_download(&self, large: &Large) -> Result<usize, Problem> {
+        let mut parts = self.parts_of(large)?;
+        parts.retain(|(name, _)| !self.state().large.sent.contains(name));
+        Ok(self.state().download_size(&parts))
+    }
+
     /// The bytes that Whisper small would download, if it is on offer.
     pub fn small_size(&self) -> Option<usize> {
-        let mut parts = self.parts_of(&Large::whisper_small()).ok()?;
-        parts.retain(|(name, _)| !self.state().large.sent.contains(name));
-        Some(self.state().download_size(&parts))
+        self.size_to_download(&Large::whisper_small()).ok()
     }
 
     /// The model, if it needs an engine of its own because the main one does not have it.
@@ -72,12 +77,11 @@ impl App {
         equipped.map(|()| engine)
     }
 
-    /// Gives a new engine the model and, if it `is_personal`, all that the main one knows of the visitor.
-    pub(super) async fn equip(
+    /// Gives a new engine the model's files. It unpacks each when it first needs it.
+    pub(super) async fn give_parts(
         &self,
         engine: &Worker,
         large: &Large,
-        is_personal: bool,
         show: &dyn Fn(Loading),
     ) -> Result<(), Problem> {
         let parts = self.parts_of(large).map_err(|why| format!("Its model is missing: {why}."))?;
@@ -96,6 +100,18 @@ impl App {
             engine.ask(Request::AddAttachedPart(name), Some(&file)).await?;
             done += size;
         }
+        Ok(())
+    }
+
+    /// Gives a new engine the model and, if it `is_personal`, all that the main one knows of the visitor.
+    pub(super) async fn equip(
+        &self,
+        engine: &Worker,
+        large: &Large,
+        is_personal: bool,
+        show: &dyn Fn(Loading),
+    ) -> Result<(), Problem> {
+        self.give_parts(engine, large, show).await?;
         show(Loading::Starting);
         engine.ask(Request::Start(large.family.clone()), None).await?;
         let method = self.state().plan.method.clone();

@@ -4,7 +4,7 @@ use super::App;
 use crate::browser::store;
 use crate::browser::wake_lock::WakeLock;
 use crate::state::{HeavyWork, ProfileId};
-use attune_messages::{CrossValidated, FineTuning, JOINT, KeptVoice, Request};
+use attune_messages::{CrossValidated, JOINT, KeptVoice, Request};
 use std::rc::Rc;
 
 impl App {
@@ -55,8 +55,7 @@ impl App {
         self.change_plan(|plan| plan.wants_cross_validation = is_wanted);
     }
 
-    pub(super) fn stay_awake_for(&self, fine_tuning: &FineTuning) {
-        let is_working = fine_tuning.learning.or(fine_tuning.validating).is_some();
+    pub(super) fn stay_awake_while(&self, is_working: bool) {
         let held = self.awake.take();
         self.awake.replace(is_working.then(|| held.unwrap_or_else(WakeLock::request)));
     }

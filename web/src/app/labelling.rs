@@ -1,13 +1,14 @@
 //! Labels a transcript's speakers, and lets the visitor put the labels right.
 
 use super::extra_engines::Large;
+use super::rehearing::{hear_again, is_open};
 use super::{App, reply};
 use crate::browser::store;
 use crate::browser::wake_lock::WakeLock;
 use crate::browser::worker::Worker;
 use crate::state::{Labelling, Line, Place, Profile, Revision, Step, text_of};
 use crate::wording::count;
-use attune_messages::{NEURAL, Problem, Rehearing, Reply, Request, Turn};
+use attune_messages::{NEURAL, Problem, Reply, Request, Turn};
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
@@ -36,9 +37,7 @@ impl App {
 
     /// The bytes that labelling would download, or why this site cannot do it.
     pub fn labelling_size(&self) -> Result<usize, Problem> {
-        let mut parts = self.parts_of(&self.labelling_model())?;
-        parts.retain(|(name, _)| !self.state().large.sent.contains(name));
-        Ok(self.state().download_size(&parts))
+        self.size_to_download(&self.labelling_model())
     }
 
     pub fn label_speakers(&self) {
@@ -152,7 +151,7 @@ impl App {
                 };
                 let owner = present.iter().find(|profile| profile.name == *name);
                 let first = line.provenance().is_some_and(|it| it.is_personal).then_some(open);
-                line.correction().is_none() && owner == profile && first != owner.map(|it| it.id)
+                is_open(&self.state(), line) && owner == profile && first != owner.map(|it| it.id)
             };
             let due = windows.iter().map(|lines| Vec::from_iter(lines.iter().filter(is_due)));
             let due = Vec::from_iter(due.filter(|lines| !lines.is_empty()));
@@ -161,14 +160,10 @@ impl App {
             }
             for (done, lines) in due.iter().enumerate() {
                 self.reach("Hearing each speaker with their own profile", done, due.len())?;
-                let request = Request::HearAgain(Rehearing {
-                    passages: lines.iter().map(|line| line.heard.passage.clone()).collect(),
-                    vocabulary: lines[0].heard.vocabulary.clone(),
-                    family: self.labelling_model().family,
-                    is_personal: profile.is_some(),
-                    has_context: done > 0,
-                });
-                let heard = reply!(engine.ask(request, None).await, Reply::Words(words) => words)?;
+                let (lines, family) =
+                    (Vec::from_iter(lines.iter().copied().cloned()), self.labelling_model().family);
+                let heard =
+                    hear_again(engine, &lines, (&family, profile.is_some()), done > 0).await?;
                 for (line, words) in lines.iter().zip(heard).filter(|(_, words)| !words.is_empty())
                 {
                     let reheard = (text_of(&words) != line.first_text()).then_some(words);

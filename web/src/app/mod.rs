@@ -1,5 +1,6 @@
 //! The visitor's actions, grouped by topic.
 
+mod assistant;
 mod comparing;
 mod crash_guard;
 mod editing;
@@ -52,6 +53,8 @@ pub struct Shared {
     engine: RefCell<Option<Rc<Worker>>>,
     /// The worker that decodes files. It runs only while files are being opened.
     decoder: RefCell<Option<Rc<Worker>>>,
+    /// The engine that shares the training. It runs only while there is training.
+    assistant: RefCell<Option<Rc<Worker>>>,
     /// Crashes since the engine last finished its work.
     crashes: Cell<u32>,
     /// Counts the times that an engine has been given a model.

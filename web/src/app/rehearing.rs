@@ -38,22 +38,33 @@ impl Window {
     async fn hear(
         &self,
         engine: &Worker,
-        (family, is_personal): (&str, bool),
+        listener: (&str, bool),
         last: Option<u64>,
     ) -> Result<Vec<Vec<Word>>, Problem> {
-        let request = Request::HearAgain(Rehearing {
-            passages: self.lines.iter().map(|line| line.heard.passage.clone()).collect(),
-            vocabulary: self.lines[0].heard.vocabulary.clone(),
-            family: family.into(),
-            is_personal,
-            has_context: self.follows.is_some() && self.follows == last,
-        });
-        reply!(engine.ask(request, None).await, Reply::Words(words) => words)
+        let has_context = self.follows.is_some() && self.follows == last;
+        hear_again(engine, &self.lines, listener, has_context).await
     }
 }
 
+/// Hears the lines as one window, and returns the words of each.
+pub(super) async fn hear_again(
+    engine: &Worker,
+    lines: &[Rc<Line>],
+    (family, is_personal): (&str, bool),
+    has_context: bool,
+) -> Result<Vec<Vec<Word>>, Problem> {
+    let request = Request::HearAgain(Rehearing {
+        passages: lines.iter().map(|line| line.heard.passage.clone()).collect(),
+        vocabulary: lines[0].heard.vocabulary.clone(),
+        family: family.into(),
+        is_personal,
+        has_context,
+    });
+    reply!(engine.ask(request, None).await, Reply::Words(words) => words)
+}
+
 /// Whether the visitor has left the line's text to the recogniser.
-fn is_open(state: &State, line: &Line) -> bool {
+pub(super) fn is_open(state: &State, line: &Line) -> bool {
     line.correction().is_none() && line.edits.draft.is_none() && !state.has_learnt(line)
 }
 

@@ -32,7 +32,9 @@ impl State {
             HeavyWork::StartingModel => matches!(self.large.loading, Some(Loading::Starting)),
             HeavyWork::Learning => self.report.joint.learning.is_some(),
             HeavyWork::Comparing => self.plan.compare_all && self.report.working,
-            HeavyWork::SeveralEngines => self.source.as_ref().is_some_and(|it| it.engines > 1),
+            HeavyWork::SeveralEngines => {
+                self.has_assistant || self.source.as_ref().is_some_and(|it| it.engines > 1)
+            }
         };
         HeavyWork::ALL.into_iter().filter(is_under_way).collect()
     }

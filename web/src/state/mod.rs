@@ -60,6 +60,8 @@ pub struct State {
     pub update_ready: bool,
     /// The work during which the page or its engine crashed. It is not started again unasked.
     pub interrupted: BTreeSet<HeavyWork>,
+    /// Whether a second engine is sharing the training.
+    pub has_assistant: bool,
 
     pub profiles: Vec<Profile>,
     pub profile: Profile,

@@ -70,7 +70,7 @@ pub fn after_crash(app: &App, state: &State, work: HeavyWork) -> Html {
             })
         }
         HeavyWork::SeveralEngines => (
-            "hearing a file on several cores",
+            "working on several cores",
             "It now uses one, which needs less",
             "Use several again",
             |app| app.forget_crash(HeavyWork::SeveralEngines),

@@ -128,8 +128,8 @@ impl Args {
         let Some(count) = self.speakers.or(implied) else {
             return person.load(&self.model).map(|(recogniser, it)| (recogniser, it, None));
         };
-        let (recogniser, stranger, labeller) = Labeller::load(&person, &self.model, count)?;
-        Ok((recogniser, stranger, Some(labeller)))
+        let (recogniser, unadapted, labeller) = Labeller::load(&person, &self.model, count)?;
+        Ok((recogniser, unadapted, Some(labeller)))
     }
 
     fn destination(&self, recording: &Named, format: Format) -> Option<PathBuf> {

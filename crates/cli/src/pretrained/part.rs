@@ -9,7 +9,7 @@ use crate::{console, folders};
 use attune_core::Result;
 use attune_core::store::{self, Stored};
 use attune_train::data::write_atomically;
-use attune_whisper::{Decoder, DecoderFile, Encoder, EncoderFile, SecondEncoderFile};
+use attune_whisper::{DecoderFile, Encoder, EncoderFile, SecondEncoderFile, TextDecoder};
 use std::fs;
 use std::path::{Path, PathBuf};
 
@@ -75,7 +75,7 @@ impl Pretrained<'_> {
         let source = match self.kind {
             Kind::Encoder => EncoderFile::from_bytes(file).map(|file| file.source),
             Kind::SecondEncoder => Encoder::second(file).map(|encoder| encoder.source().into()),
-            Kind::Decoder => Decoder::from_bytes(file).map(|decoder| decoder.source().into()),
+            Kind::Decoder => TextDecoder::from_bytes(file).map(|decoder| decoder.source().into()),
         };
         source.is_ok_and(|source| match self.origin {
             Origin::Hub(model) => source == model.name,

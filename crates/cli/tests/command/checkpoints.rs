@@ -2,7 +2,7 @@
 
 use crate::support::{Ran, Scratch, checkout};
 use attune_core::audio::Clip;
-use attune_whisper::{Adapter, Decoder, Encoder, Spectrogram};
+use attune_whisper::{Adapter, Encoder, Spectrogram, TextDecoder};
 use safetensors::tensor::TensorView;
 use safetensors::{Dtype, SafeTensors};
 use serde::Deserialize;
@@ -36,11 +36,11 @@ impl Checkpoint {
         Ran::of(&mut command).err
     }
 
-    fn networks(&self) -> (Encoder, Decoder) {
+    fn networks(&self) -> (Encoder, TextDecoder) {
         let said = self.convert();
         assert!(said.contains("error: the encoder of openai/whisper-base"), "{said}");
         let encoder = Encoder::second(&self.0.read("model/second-encoder.attune")).unwrap();
-        (encoder, Decoder::from_bytes(&self.0.read("model/decoder.attune")).unwrap())
+        (encoder, TextDecoder::from_bytes(&self.0.read("model/decoder.attune")).unwrap())
     }
 
     fn name(&self) -> String {

@@ -5,7 +5,7 @@ use attune_core::audio::Clip;
 use attune_core::model::Parts;
 use attune_core::neural::{EncoderFile, encoder_of, log_mel};
 use attune_core::store::Stored;
-use attune_whisper::{Adapter, Decoder, Encoder, Spectrogram};
+use attune_whisper::{Adapter, Encoder, Spectrogram, TextDecoder};
 use serde::Deserialize;
 use std::fs;
 
@@ -76,7 +76,7 @@ fn the_decoder_and_tokeniser_agree_with_the_reference_implementations() {
     scratch.succeeds("fetch-encoder --decoder --out model");
     let file = scratch.read("model/decoder.attune");
     assert!(file.len() < 32_000_000);
-    let (decoder, adapter) = (Decoder::from_bytes(&file).unwrap(), Adapter::default());
+    let (decoder, adapter) = (TextDecoder::from_bytes(&file).unwrap(), Adapter::default());
     let encoder = EncoderFile::from_bytes(&scratch.read("model/encoder.attune")).unwrap();
     let speech = Spectrogram::new(&samples(), 1.0);
     let encoded = Encoder::new(encoder).forward(&speech, &[], &adapter, None);

@@ -6,7 +6,7 @@ use attune_base::store;
 use std::any::{Any, TypeId};
 use std::borrow::Cow;
 use std::collections::BTreeMap;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
 type Parsed = BTreeMap<(String, TypeId), Arc<dyn Any + Send + Sync>>;
 
@@ -18,7 +18,8 @@ type File = Option<Arc<Cow<'static, [u8]>>>;
 pub struct Parts {
     id: u32,
     acoustic: AcousticModel,
-    scorer: GmmScorer,
+    /// It takes megabytes, and the large families have no use for it.
+    scorer: OnceLock<GmmScorer>,
     files: BTreeMap<String, Mutex<File>>,
     parsed: Mutex<Parsed>,
     consuming: Mutex<()>,
@@ -34,7 +35,7 @@ impl Parts {
         let acoustic = AcousticModel::from_bytes(acoustic_file)?;
         Ok(Self {
             id: store::checksum(acoustic_file)?,
-            scorer: GmmScorer::new(&acoustic.gmm),
+            scorer: OnceLock::new(),
             acoustic,
             files: BTreeMap::new(),
             parsed: Mutex::default(),
@@ -52,7 +53,7 @@ impl Parts {
     }
 
     pub fn scorer(&self) -> &GmmScorer {
-        &self.scorer
+        self.scorer.get_or_init(|| GmmScorer::new(&self.acoustic.gmm))
     }
 
     /// Adds or replaces a part, if its file is intact.

@@ -2,7 +2,7 @@
 
 use crate::Result;
 use crate::engine::Recogniser;
-use crate::families::joint::{LearntVoice, Lesson};
+use crate::families::joint::{LearntVoice, Trainer};
 use crate::family::{Example, Family, Settings};
 
 /// A network is trained on this many seconds of the latest speech, which bounds time and memory.
@@ -27,16 +27,16 @@ pub fn trainer(
     takes: &[&Example],
     (family, settings): (&Family, Settings),
     earlier: Option<(&LearntVoice, usize)>,
-) -> Result<Lesson> {
+) -> Result<Trainer> {
     let settings = if family.keeps_voice() { settings } else { Settings::default() };
-    let lesson = Lesson::new(recogniser.parts(), within_budget(takes), &settings)?;
+    let trainer = Trainer::new(recogniser.parts(), within_budget(takes), &settings)?;
     let is_worth_keeping = |&(voice, known): &(&LearntVoice, usize)| {
         known < takes.len()
             && voice.sentence_count() == within_budget(&takes[..known]).len()
             && takes[..known].iter().map(|take| take.seconds()).sum::<f32>() >= LEAST_TO_GO_ON
     };
     Ok(match earlier.filter(is_worth_keeping) {
-        Some((voice, known)) => lesson.going_on_from(voice, takes.len() - known),
-        None => lesson,
+        Some((voice, known)) => trainer.going_on_from(voice, takes.len() - known),
+        None => trainer,
     })
 }

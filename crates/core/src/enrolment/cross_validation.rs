@@ -6,7 +6,7 @@
 use super::folds::{Fold, Texts};
 use super::{Heard, Verdict, trainer};
 use crate::engine::Recogniser;
-use crate::families::joint::Lesson;
+use crate::families::joint::Trainer;
 use crate::family::{Adapted, Example, Family, Method, Settings};
 use crate::idiolect::OwnWords;
 use crate::pipeline::Vocabulary;
@@ -47,7 +47,7 @@ pub struct CrossValidation {
 
 enum Task {
     /// Learns from these takes. A family that keeps its voice does so with a trainer.
-    Learn(Vec<usize>, Option<Box<Lesson>>),
+    Learn(Vec<usize>, Option<Box<Trainer>>),
     /// Every tested take is heard twice: first before, and then after.
     Hear(usize),
 }
@@ -97,7 +97,7 @@ impl CrossValidation {
             Some(Task::Learn(takes, mut trainer)) => {
                 // The last speaker is freed first, since WebAssembly's memory never shrinks.
                 self.speaker = None;
-                if trainer.as_deref_mut().is_some_and(Lesson::step) {
+                if trainer.as_deref_mut().is_some_and(Trainer::step) {
                     self.tasks.push_front(Task::Learn(takes, trainer));
                 } else {
                     let trained = trainer.map(|done| done.finish().adapted(recogniser.parts()));
@@ -107,6 +107,14 @@ impl CrossValidation {
             None => return Ok(false),
         }
         Ok(true)
+    }
+
+    /// The trainer that the next step advances, if it advances one.
+    pub fn trainer(&mut self) -> Option<&mut Trainer> {
+        match self.tasks.front_mut()? {
+            Task::Learn(_, trainer) => trainer.as_deref_mut(),
+            Task::Hear(_) => None,
+        }
     }
 
     /// The share of the work that is done, from 0 to 1.

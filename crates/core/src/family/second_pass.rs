@@ -2,7 +2,7 @@
 
 use super::{Context, RescoringVector};
 use crate::acoustic::{Analysis, Parts};
-use attune_hmm::search::{Alignment, Decoder, Emissions, Hypothesis, Pronouncer, WordPosteriors};
+use attune_hmm::search::{Alignment, Emissions, Hypothesis, Pronouncer, Search, WordPosteriors};
 use attune_text::inverse_normalisation::OwnForm;
 use std::ops::Range;
 
@@ -23,7 +23,7 @@ pub trait SecondPass {
 pub struct Rescoring<'a> {
     pub parts: &'a Parts,
     /// The search of the first pass, with its language model and pronunciations.
-    pub decoder: &'a Decoder,
+    pub search: &'a Search,
     pub pronouncer: &'a Pronouncer<'a>,
     /// How the speaker writes the words that they have listed.
     pub own_forms: &'a [OwnForm],

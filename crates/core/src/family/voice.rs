@@ -5,7 +5,7 @@ use crate::Result;
 use crate::acoustic::{Analysis, GmmScorer, Parts};
 use attune_hmm::features::{Cepstra, Frames};
 use attune_hmm::search::{
-    Alignment, BLOCK, Decoder, Emissions, Hypothesis, Pronouncer, Scaled, Transcript, align,
+    Alignment, BLOCK, Emissions, Hypothesis, Pronouncer, Scaled, Search, Transcript, align,
 };
 use std::sync::Arc;
 
@@ -73,14 +73,14 @@ pub trait Voice: Send + Sync {
     fn recognise(
         &self,
         parts: &Parts,
-        decoder: &mut Decoder,
+        search: &mut Search,
         pronouncer: &Pronouncer,
         cepstra: &Cepstra,
     ) -> Hypothesis {
         let clip = cepstra.clone().into();
         match self.family(&clip) {
-            Some(_) => self.recognise_clip(parts, decoder, pronouncer, &clip),
-            None => decoder.decode(&mut *self.emissions(parts, cepstra)),
+            Some(_) => self.recognise_clip(parts, search, pronouncer, &clip),
+            None => search.decode(&mut *self.emissions(parts, cepstra)),
         }
     }
 
@@ -88,24 +88,24 @@ pub trait Voice: Send + Sync {
     fn recognise_clip(
         &self,
         parts: &Parts,
-        decoder: &mut Decoder,
+        search: &mut Search,
         pronouncer: &Pronouncer,
         clip: &Analysis,
     ) -> Hypothesis {
         let Some(family) = self.family(clip) else {
-            return self.recognise(parts, decoder, pronouncer, clip.cepstra());
+            return self.recognise(parts, search, pronouncer, clip.cepstra());
         };
         let mut emissions = self.clip_emissions(parts, clip);
         let mut scaled = Scaled(&mut *emissions, family.acoustic_scale);
-        let Some(pass) = self.second_pass(clip, true) else { return decoder.decode(&mut scaled) };
+        let Some(pass) = self.second_pass(clip, true) else { return search.decode(&mut scaled) };
         let (hypotheses, posteriors) =
-            decoder.n_best_with_posteriors(&mut scaled, pass.hypotheses());
+            search.n_best_with_posteriors(&mut scaled, pass.hypotheses());
         let calibrations = Calibrations::of(parts).unwrap_or_default();
         let weights = pass.network().and_then(|name| calibrations.0.get(name)?.rescoring);
         let (emissions, own_forms) = (&mut scaled, &[]);
         let rescoring = Rescoring {
             parts,
-            decoder,
+            search,
             pronouncer,
             own_forms,
             clip,

@@ -3,7 +3,7 @@
 //! The model has no capitals, and may lack the name. But names keep the same company, so the words
 //! around it are scored with some well-known ones in its place.
 
-use attune_hmm::search::Decoder;
+use attune_hmm::search::Search;
 use attune_text::LanguageModel;
 use attune_text::inverse_normalisation::is_name;
 use std::ops::Range;
@@ -28,7 +28,7 @@ const REACH: usize = 2;
 #[derive(Clone, Copy)]
 pub(super) struct Context<'a> {
     pub language: &'a LanguageModel,
-    pub decoder: &'a Decoder,
+    pub search: &'a Search,
 }
 
 impl Context<'_> {
@@ -95,7 +95,7 @@ impl Context<'_> {
 
     fn unigram(self, word: &str) -> f32 {
         let step = |number| self.language.advance(self.language.shortest_history(), number);
-        self.decoder.number(word).and_then(step).map_or(f32::NEG_INFINITY, |step| step.log_prob)
+        self.search.number(word).and_then(step).map_or(f32::NEG_INFINITY, |step| step.log_prob)
     }
 
     /// An unknown word costs nothing, and clears the history.
@@ -103,7 +103,7 @@ impl Context<'_> {
         let (history, total) =
             words.iter().fold((history, 0.0), |(history, total), word| {
                 match self
-                    .decoder
+                    .search
                     .number(word)
                     .and_then(|number| self.language.advance(history, number))
                 {

@@ -3,7 +3,7 @@
 use super::Idiolect;
 use super::entries::Entry;
 use super::name_odds::Context;
-use attune_hmm::search::{Decoder, Pronouncer};
+use attune_hmm::search::{Pronouncer, Search};
 use attune_text::LanguageModel;
 use attune_text::inverse_normalisation::{OwnForm, is_name};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -43,16 +43,16 @@ pub(crate) struct Respelling {
 }
 
 impl Spellings {
-    /// `language` is anybody's, `decoder` searches it with the person's words, and `pronouncer` has
+    /// `language` is anybody's, `search` covers it with the person's words, and `pronouncer` has
     /// its lexicon. Returns `None` if nothing is listed.
     pub fn new(
         idiolect: &Idiolect,
         language: Arc<LanguageModel>,
-        decoder: &Decoder,
+        search: &Search,
         pronouncer: &Pronouncer,
     ) -> Option<Self> {
         let entries = Some(&idiolect.entries).filter(|entries| !entries.is_empty())?;
-        let context = Context { language: &language, decoder };
+        let context = Context { language: &language, search };
         let homophones = homophones(entries, &language, pronouncer);
         let mut aliases = FxHashMap::<String, Vec<Alias>>::default();
         for entry in entries {
@@ -90,11 +90,11 @@ impl Spellings {
     /// Returns the respellings in order. `phones_of` gives the pronunciation that a word was heard in.
     pub fn find(
         &self,
-        decoder: &Decoder,
+        search: &Search,
         words: &[&str],
         phones_of: impl Fn(usize) -> Vec<u8>,
     ) -> Vec<Respelling> {
-        let context = Context { language: &self.language, decoder };
+        let context = Context { language: &self.language, search };
         let (mut found, mut at) = (Vec::new(), 0);
         while at < words.len() {
             let is_meant = |Alias { words: alias, entry, is_sure }: &&Alias| {

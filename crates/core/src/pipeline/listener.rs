@@ -7,7 +7,7 @@ use crate::family::{Calibrations, Family};
 use crate::goodness::Allowance;
 use crate::idiolect::{Idiolect, Spellings};
 use attune_audio::segmenter::Segmenter;
-use attune_hmm::search::{DecodeOptions, Decoder};
+use attune_hmm::search::{DecodeOptions, Search};
 use attune_text::inverse_normalisation::OwnForm;
 use attune_text::{LanguageModel, phrases_in_any_format};
 use serde::{Deserialize, Serialize};
@@ -41,7 +41,7 @@ impl Recogniser {
 /// needs a clone of its own.
 #[derive(Clone)]
 pub struct Listener {
-    pub(super) decoder: Decoder,
+    pub(super) search: Search,
     pub(super) expected: Expected,
     /// The listed words that are written as listed wherever they stand.
     pub(super) written_forms: Vec<OwnForm>,
@@ -93,13 +93,13 @@ impl Listener {
         let pronouncer = recogniser.pronouncer_with(lexicon.unwrap_or(recogniser.lexicon()));
         let pronouncer = pronouncer.of_person(idiolect);
         let is_verified = *vocabulary != Vocabulary::Free;
-        let decoder = Decoder::new(&parts.acoustic().hmm, &pronouncer, language, options)?;
+        let search = Search::new(&parts.acoustic().hmm, &pronouncer, language, options)?;
         let spellings =
-            usual_language.and_then(|usual| Spellings::new(idiolect, usual, &decoder, &pronouncer));
+            usual_language.and_then(|usual| Spellings::new(idiolect, usual, &search, &pronouncer));
         let is_meant =
             |form: &OwnForm| spellings.as_ref().is_some_and(|all| all.is_always_meant(form));
         Ok(Self {
-            decoder,
+            search,
             expected,
             longest_utterance: family.longest_utterance.filter(|_| !is_verified),
             written_forms: idiolect.all_forms().filter(is_meant).collect(),
@@ -111,7 +111,7 @@ impl Listener {
 
     /// How many words of the vocabulary have no pronunciation and so cannot be recognised.
     pub fn unpronounceable_words(&self) -> usize {
-        self.decoder.unpronounceable_words()
+        self.search.unpronounceable_words()
     }
 
     /// A segmenter that suits the vocabulary and the family. For a microphone, use its

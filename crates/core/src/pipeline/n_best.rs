@@ -21,16 +21,16 @@ pub struct ScoredHypothesis {
 impl Pipeline<'_> {
     /// Up to `count` different word sequences, best first, before any second pass.
     pub fn n_best(&mut self, clip: &Analysis, count: usize) -> Vec<ScoredHypothesis> {
-        let (parts, decoder) = (self.recogniser.parts(), &mut self.listener.decoder);
+        let (parts, search) = (self.recogniser.parts(), &mut self.listener.search);
         let mut emissions = self.voice.clip_emissions(parts, clip);
         let scale = Family::of(self.voice, clip).acoustic_scale;
-        let hypotheses = decoder.n_best(&mut Scaled(&mut *emissions, scale), count);
+        let hypotheses = search.n_best(&mut Scaled(&mut *emissions, scale), count);
         let scored = |Hypothesis { words, score, .. }| {
-            let transcript = decoder.transcript(&words, &self.recogniser.pronouncer())?;
+            let transcript = search.transcript(&words, &self.recogniser.pronouncer())?;
             let alignment = align(&parts.acoustic().hmm, &transcript, &mut *emissions).ok()?;
-            let (model, mut language) = (decoder.language(), 0.0);
+            let (model, mut language) = (search.language(), 0.0);
             let history = words.iter().try_fold(model.start(), |history, word| {
-                let step = model.advance(history, decoder.number(word)?)?;
+                let step = model.advance(history, search.number(word)?)?;
                 language += f64::from(step.log_prob);
                 Some(step.next)
             })?;

@@ -19,7 +19,7 @@ impl Pipeline<'_> {
             own.map(|(phone, _)| phone).collect()
         };
         let said = Vec::from_iter(words.iter().map(|word| word.word.as_str()));
-        let found = spellings.find(&self.listener.decoder, &said, phones_of);
+        let found = spellings.find(&self.listener.search, &said, phones_of);
         found.into_iter().rev().for_each(|respelling| apply(respelling, words));
     }
 }

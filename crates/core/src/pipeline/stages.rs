@@ -132,12 +132,11 @@ impl Pipeline<'_> {
         second_pass: Option<&dyn SecondPass>,
         effort: Effort,
     ) -> (Vec<Hypothesis>, Option<WordPosteriors>) {
-        let (decoder, count) =
-            (&mut self.listener.decoder, second_pass.map(SecondPass::hypotheses));
+        let (search, count) = (&mut self.listener.search, second_pass.map(SecondPass::hypotheses));
         if effort != Effort::Confidences && count.is_none() {
-            return (vec![decoder.decode(emissions)], None);
+            return (vec![search.decode(emissions)], None);
         }
-        let (best, posteriors) = decoder.n_best_with_posteriors(emissions, count.unwrap_or(1));
+        let (best, posteriors) = search.n_best_with_posteriors(emissions, count.unwrap_or(1));
         (best, Some(posteriors))
     }
 
@@ -151,17 +150,17 @@ impl Pipeline<'_> {
     ) -> Option<Rescored> {
         let weights = self.calibration(clip).rescoring;
         let (parts, pronouncer) = (self.recogniser.parts(), &self.recogniser.pronouncer());
-        let Listener { decoder, written_forms: own_forms, .. } = self.listener;
+        let Listener { search, written_forms: own_forms, .. } = self.listener;
         if self.voice.family(clip).is_none() {
             #[allow(deprecated, reason = "a voice from outside Attune may search in its own way")]
-            return Some(self.voice.recognise_clip(parts, decoder, pronouncer, clip).into());
+            return Some(self.voice.recognise_clip(parts, search, pronouncer, clip).into());
         }
         let Some((pass, posteriors)) = second_pass else {
             return hypotheses.into_iter().next().map(Rescored::from);
         };
         Some(pass.rescore(Rescoring {
             parts,
-            decoder,
+            search,
             pronouncer,
             own_forms,
             clip,
@@ -177,7 +176,7 @@ impl Pipeline<'_> {
     fn align(&self, words: &[String], emissions: &mut dyn Emissions) -> Option<Alignment> {
         let is_free = matches!(self.listener.expected, Expected::Anything);
         let align = if is_free { align } else { align_widely };
-        let transcript = self.listener.decoder.transcript(words, &self.recogniser.pronouncer())?;
+        let transcript = self.listener.search.transcript(words, &self.recogniser.pronouncer())?;
         align(&self.recogniser.parts().acoustic().hmm, &transcript, emissions).ok()
     }
 

@@ -3,8 +3,8 @@
 use super::Pipeline;
 use crate::family::Contexts;
 use crate::{Result, SAMPLE_RATE};
-use attune_audio::Resampler;
 use attune_audio::segmenter::{Segmenter, Utterance};
+use attune_audio::{MAX_CHANNELS, Mix, Resampler};
 use attune_transcript::{Heard, RunningText, Segment, Style};
 
 /// Seconds between previews.
@@ -16,6 +16,8 @@ const SHARE_BETWEEN_PREVIEWS: f64 = 0.2;
 pub struct Stream {
     /// `None` once the stream has ended.
     resampler: Option<Resampler>,
+    rate: u32,
+    mix: Mix,
     segmenter: Segmenter,
     text: RunningText,
     contexts: Contexts,
@@ -28,6 +30,8 @@ impl Stream {
     pub fn new(rate: u32, segmenter: Segmenter) -> Result<Self> {
         Ok(Self {
             resampler: Some(Resampler::new(rate, SAMPLE_RATE)?),
+            rate,
+            mix: Mix::new(1, rate),
             segmenter,
             text: RunningText::default(),
             contexts: Contexts::default(),
@@ -43,14 +47,18 @@ impl Stream {
 
     /// Takes the next samples of each channel, and returns the utterances that they end.
     pub fn push(&mut self, channels: &[impl AsRef<[f32]>]) -> Vec<Utterance> {
-        let Some(resampler) = &mut self.resampler else { return Vec::new() };
         let length = channels.iter().map(|channel| channel.as_ref().len()).min().unwrap_or(0);
-        let mean = |at: usize| {
-            let sum: f32 = channels.iter().map(|channel| channel.as_ref()[at]).sum();
-            if sum.is_finite() { sum / channels.len() as f32 } else { 0.0 }
+        let Some(resampler) = self.resampler.as_mut().filter(|_| length > 0) else {
+            return Vec::new();
         };
+        let channels = &channels[..channels.len().min(MAX_CHANNELS)];
+        if self.mix.channels() != channels.len() {
+            self.mix = Mix::new(channels.len(), self.rate);
+        }
+        let frame = |at: usize| channels.iter().map(move |channel| channel.as_ref()[at]);
+        let finite = (0..length).flat_map(frame).map(|x| if x.is_finite() { x } else { 0.0 });
         let mut samples = Vec::new();
-        resampler.push(&Vec::from_iter((0..length).map(mean)), &mut samples);
+        resampler.push(&self.mix.apply_live(finite.collect()), &mut samples);
         self.segmenter.push(&samples)
     }
 

@@ -66,14 +66,14 @@ impl Pipeline<'_> {
         spoken: &[SpokenWord],
         wording: Wording,
     ) -> Option<Vec<Segment>> {
-        let (decoder, own_forms) = (&self.listener.decoder, &self.listener.written_forms);
+        let (search, own_forms) = (&self.listener.search, &self.listener.written_forms);
         let said = Vec::from_iter(spoken.iter().map(|word| word.word.as_str()));
-        let numbers = Vec::from_iter(said.iter().map(|word| decoder.number(word)));
+        let numbers = Vec::from_iter(said.iter().map(|word| search.number(word)));
         let mut whole = match written_words(words, spoken) {
-            Some(written) => sentences::finish(written, decoder.language(), &numbers),
+            Some(written) => sentences::finish(written, search.language(), &numbers),
             None => {
                 let tokens = listed_tokens(words, tokens(&said, own_forms));
-                sentences::write(spoken, tokens, decoder.language(), &numbers)
+                sentences::write(spoken, tokens, search.language(), &numbers)
             }
         }?;
         if let (Some(_), Some(written)) = (&words[0].listed_as, &words[0].written) {

@@ -5,7 +5,7 @@ use super::network::Network;
 use super::prefixes::{Prefixes, Weights};
 use super::viterbi::{Detail, Outcome, Pruning, search};
 use super::{Emissions, Pronouncer, Transcript, WordPosteriors};
-use crate::features::Projection;
+use crate::features::{FRAMES_PER_SECOND, Projection};
 use crate::topology::Hmm;
 use attune_base::{Error, ErrorKind, Result};
 use attune_text::LanguageModel;
@@ -16,6 +16,10 @@ pub(super) const ALTERNATIVES_BEAM: f32 = 60.0;
 
 /// Spelling tells little of how a name sounds, so a word outside the lexicon gets this many guesses.
 const GUESSES: usize = 3;
+
+/// After a clip of more frames than this the network is freed. Regrowing it costs little beside such
+/// a clip, and a second pass needs the room.
+const LONG_CLIP: usize = 20 * FRAMES_PER_SECOND;
 
 /// Penalties and the beam are in units of acoustic log-likelihood. The default suits uncorrected
 /// features; `Family::decode_options` suits any model.
@@ -84,7 +88,7 @@ pub struct Hypothesis {
 /// later clips faster and never changes a result. Any [`Emissions`] over the same tied states can
 /// use it, adapted or not.
 #[derive(Clone)]
-pub struct Decoder {
+pub struct Search {
     network: Network,
     language: Arc<LanguageModel>,
     /// The numbers of its words in alphabetical order.
@@ -93,7 +97,7 @@ pub struct Decoder {
     unpronounceable: usize,
 }
 
-impl Decoder {
+impl Search {
     pub fn new(
         hmm: &Hmm,
         pronouncer: &Pronouncer,
@@ -138,8 +142,7 @@ impl Decoder {
     }
 
     pub fn decode(&mut self, emissions: &mut dyn Emissions) -> Hypothesis {
-        let Some(outcome) = search(&mut self.network, emissions, self.pruning, Detail::Words)
-        else {
+        let Some(outcome) = self.run(emissions, Detail::Words) else {
             return Hypothesis::default();
         };
         self.hypothesis(
@@ -154,7 +157,7 @@ impl Decoder {
         self.n_best_with_posteriors(emissions, count).0
     }
 
-    /// As [`Decoder::n_best`], with how closely other words competed with those of the best path.
+    /// As [`Search::n_best`], with how closely other words competed with those of the best path.
     #[doc(hidden)]
     pub fn n_best_with_posteriors(
         &mut self,
@@ -162,7 +165,7 @@ impl Decoder {
         count: usize,
     ) -> (Vec<Hypothesis>, WordPosteriors) {
         let detail = Detail::Alternatives(ALTERNATIVES_BEAM);
-        let Some(outcome) = search(&mut self.network, emissions, self.pruning, detail) else {
+        let Some(outcome) = self.run(emissions, detail) else {
             return Default::default();
         };
         let sequences = outcome.lattice.best_sequences(outcome.end, count).into_iter().take(count);
@@ -198,6 +201,14 @@ impl Decoder {
         };
         let pronunciations = words.iter().map(variants).collect::<Option<_>>()?;
         Some(Transcript { words: words.to_vec(), pronunciations })
+    }
+
+    fn run(&mut self, emissions: &mut dyn Emissions, detail: Detail) -> Option<Outcome> {
+        let outcome = search(&mut self.network, emissions, self.pruning, detail);
+        if emissions.frames() > LONG_CLIP {
+            self.network.free();
+        }
+        outcome
     }
 
     fn hypothesis(

@@ -16,7 +16,7 @@ mod pronounce;
 mod viterbi;
 
 pub use align::{Alignment, Segment, align};
-pub use decode::{DecodeOptions, Decoder, Hypothesis};
+pub use decode::{DecodeOptions, Hypothesis, Search};
 pub use emissions::{BLOCK, Emissions};
 pub use pronounce::{Pronouncer, Transcript};
 /// What the recognition pipeline needs. It may change in any release.
@@ -29,6 +29,9 @@ pub use {
     posteriors::{WordPosterior, WordPosteriors},
     pronounce::{Personal, Variant},
 };
+
+#[deprecated = "use `Search`"]
+pub type Decoder = Search;
 
 #[cfg(test)]
 mod tests;

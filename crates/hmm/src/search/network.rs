@@ -5,7 +5,7 @@
 //! first phone. That fan of arcs is most of the network, so nodes share it, and every history that
 //! backs off to a shorter one shares the shorter one's.
 
-use super::prefixes::Prefixes;
+use super::prefixes::{Ending, Prefixes};
 use crate::topology::{Context, Contexts, Hmm, PhoneSet, SILENCE, Triphone};
 use rustc_hash::FxHashMap;
 use std::ops::Range;
@@ -16,8 +16,10 @@ pub(super) const NO_WORD: u32 = u32::MAX;
 pub(super) const FAN: u16 = u16::MAX;
 const UNEXPANDED: u32 = u32::MAX;
 const RESOLVED: u32 = u32::MAX;
-/// Past this many nodes and arcs the network is dropped and regrown, which bounds its memory.
-const MAX_SIZE: usize = if cfg!(target_arch = "wasm32") { 800_000 } else { 5_000_000 };
+/// Past this many nodes and arcs for each active state, the network is dropped and regrown, which
+/// bounds its memory. WebAssembly never gives memory back, so there the bound is always the least.
+const SIZE_PER_ACTIVE: usize = if cfg!(target_arch = "wasm32") { 0 } else { 1500 };
+const SIZES: [usize; 2] = [800_000, 5_000_000];
 
 #[derive(Clone, Copy)]
 pub(super) struct Arc {
@@ -75,6 +77,7 @@ pub(super) struct Network {
     pub prefixes: Prefixes,
     contexts: Shared<Contexts>,
     stay: Vec<f32>,
+    max_size: usize,
 }
 
 impl Network {
@@ -90,6 +93,7 @@ impl Network {
             prefixes,
             contexts: hmm.contexts(),
             stay: hmm.stay.clone(),
+            max_size: SIZES[1],
         }
     }
 
@@ -101,12 +105,12 @@ impl Network {
         self.contexts.get(self.identities[node as usize].context)
     }
 
-    /// The arcs into the first frame: a pause, or a word at once.
-    pub fn start_arcs(&mut self) -> Range<usize> {
+    /// The arcs into the first frame of a search this wide: a pause, or a word at once.
+    pub fn start_arcs(&mut self, max_active: usize) -> Range<usize> {
+        self.max_size = SIZE_PER_ACTIVE.saturating_mul(max_active).clamp(SIZES[0], SIZES[1]);
         // Places cannot be renumbered under live tokens, so they are dropped only between clips.
-        if self.prefixes.size() > MAX_SIZE / 2 {
-            self.prefixes.clear();
-            self.clear();
+        if self.prefixes.size() > self.max_size / 2 {
+            self.free();
         }
         let place = self.prefixes.boundary(self.prefixes.grammar.start());
         let first = self.leave_boundary(place, SILENCE, (0..=u8::MAX).collect(), 0.0);
@@ -150,7 +154,7 @@ impl Network {
 
     /// If the network has outgrown its bound, forgets all but `live` and renumbers those.
     pub fn shrink<'a>(&mut self, live: impl Iterator<Item = &'a mut u32>) {
-        if (self.ids.len() + self.fans.len()) * 3 + self.arcs.len() < MAX_SIZE {
+        if (self.ids.len() + self.fans.len()) * 3 + self.arcs.len() < self.max_size {
             return;
         }
         let live: Vec<_> = live.map(|node| (self.identities[*node as usize], node)).collect();
@@ -158,6 +162,13 @@ impl Network {
         for (identity, node) in live {
             *node = self.node(identity.place, identity.context);
         }
+    }
+
+    /// Forgets all that has been built, and gives its memory back. No search may be under way.
+    pub fn free(&mut self) {
+        self.prefixes.free();
+        (self.nodes, self.arcs, self.fans, self.identities) = Default::default();
+        (self.fan_ids, self.ids) = Default::default();
     }
 
     fn clear(&mut self) {
@@ -244,9 +255,9 @@ impl Network {
         let place = self.prefixes.child(parent, branch);
         self.link(place, firsts(false), weight, NO_WORD);
         for id in self.prefixes.place(place).endings.clone() {
-            let entry = self.prefixes.entry(id);
-            let boundary = self.prefixes.boundary(entry.next);
-            self.link(boundary, firsts(true), weight + entry.score, entry.word);
+            let Ending { word, next, score } = self.prefixes.ending(place, id);
+            let boundary = self.prefixes.boundary(next);
+            self.link(boundary, firsts(true), weight + score, word);
         }
     }
 

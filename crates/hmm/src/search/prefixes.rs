@@ -9,6 +9,7 @@ use super::Variant;
 use crate::topology::{PhoneSet, SILENCE};
 use attune_text::{LanguageModel, Successor};
 use rustc_hash::FxHashMap;
+use std::num::NonZeroU32;
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -43,15 +44,21 @@ pub(super) struct Weights {
     pub pause_penalty: f32,
 }
 
-/// One pronunciation of a word that a history lists.
+/// One pronunciation of a word that a history lists. Half a minute of speech makes a million.
 #[derive(Clone, Copy)]
-pub(super) struct Entry {
+struct Entry {
     /// Its place among all pronunciations in lexicographic order.
     rank: u32,
+    /// The word's place among the history's successors.
+    successor: u32,
+    probability: f32,
+}
+
+/// A word whose last phone has been reached.
+pub(super) struct Ending {
     pub word: u32,
     pub next: u32,
     pub score: f32,
-    probability: f32,
 }
 
 /// The entries that continue a place with one phone.
@@ -76,6 +83,8 @@ impl Branch {
 pub(super) struct Place {
     pub history: u32,
     pub depth: u16,
+    /// Which list of entries is the history's.
+    list: u32,
     /// The entries that end with this prefix.
     pub endings: Range<u32>,
     pub branches: Range<u32>,
@@ -88,12 +97,14 @@ pub(super) struct Prefixes {
     sorted_pronunciations: Vec<Vec<u8>>,
     /// Each pronunciation has a log weight.
     ranks_of_words: Vec<Vec<(u32, f32)>>,
-    entries: Vec<Entry>,
+    /// A list for each history that has been reached, in the order of their ranks.
+    entries: Vec<Box<[Entry]>>,
+    entry_count: usize,
     branches: Vec<Branch>,
     places: Vec<Place>,
     boundaries: FxHashMap<u32, u32>,
-    /// For each branch, the place that it leads to, once known.
-    children: Vec<Option<u32>>,
+    /// For each branch, the place that it leads to, once known. Place 0 is always a boundary.
+    children: Vec<Option<NonZeroU32>>,
 }
 
 impl Prefixes {
@@ -129,6 +140,7 @@ impl Prefixes {
             sorted_pronunciations: variants.into_iter().map(|(phones, ..)| phones).collect(),
             ranks_of_words,
             entries: Vec::new(),
+            entry_count: 0,
             branches: Vec::new(),
             places: Vec::new(),
             boundaries: FxHashMap::default(),
@@ -142,24 +154,29 @@ impl Prefixes {
     }
 
     pub fn size(&self) -> usize {
-        self.branches.len() + self.entries.len()
+        self.branches.len() + self.entry_count
     }
 
     /// Forgets every place.
-    pub fn clear(&mut self) {
-        self.entries.clear();
-        self.branches.clear();
-        self.places.clear();
-        self.boundaries.clear();
-        self.children.clear();
+    pub fn free(&mut self) {
+        (self.entries, self.branches, self.places) = Default::default();
+        (self.boundaries, self.children, self.entry_count) = Default::default();
     }
 
     pub fn place(&self, id: u32) -> &Place {
         &self.places[id as usize]
     }
 
-    pub fn entry(&self, id: u32) -> Entry {
-        self.entries[id as usize]
+    /// One of the place's [`Place::endings`].
+    pub fn ending(&self, place: u32, id: u32) -> Ending {
+        let Place { history, list, .. } = *self.place(place);
+        let Entry { rank, successor, .. } = self.entries[list as usize][id as usize];
+        let Successor { word, log_prob, next } =
+            self.grammar.successors(history)[successor as usize];
+        let own = self.ranks_of_words[word as usize].iter().find(|&&(other, _)| other == rank);
+        let weight = own.expect("the entry was made from one of these").1;
+        let score = self.weights.language * (log_prob + weight) - self.weights.word_penalty;
+        Ending { word, next, score }
     }
 
     pub fn branch(&self, id: u32) -> Branch {
@@ -188,16 +205,11 @@ impl Prefixes {
         }
         let backoff =
             self.grammar.backoff(history).map(|(shorter, weight)| (self.boundary(shorter), weight));
-        let first = self.entries.len();
-        for &Successor { word, log_prob, next } in self.grammar.successors(history) {
-            let entries = self.ranks_of_words[word as usize].iter().map(|&(rank, weight)| {
-                let score = self.weights.language * (log_prob + weight) - self.weights.word_penalty;
-                Entry { rank, word, next, score, probability: (log_prob + weight).exp() }
-            });
-            self.entries.extend(entries.filter(|entry| entry.probability > 0.0));
-        }
-        self.entries[first..].sort_unstable_by_key(|entry| entry.rank);
-        let mut branches = self.group(first as u32..self.entries.len() as u32, 0);
+        let entries = self.entries_after(history);
+        let mut branches = self.group(&entries, 0..entries.len() as u32, 0);
+        let list = self.entries.len() as u32;
+        self.entry_count += entries.len();
+        self.entries.push(entries);
         if let Some((shorter, weight)) = backoff {
             let inherited = self.branches(shorter).iter().filter(|branch| branch.phone != SILENCE);
             let share = weight.exp();
@@ -220,7 +232,8 @@ impl Prefixes {
             }
             same
         });
-        let place = self.add_place(history, 0, 0..0, branches);
+        let place = self
+            .add_place(Place { history, depth: 0, list, endings: 0..0, branches: 0..0 }, branches);
         self.boundaries.insert(history, place);
         place
     }
@@ -228,27 +241,44 @@ impl Prefixes {
     /// The place that one of `parent`'s own branches leads to.
     pub fn child(&mut self, parent: u32, branch: u32) -> u32 {
         if let Some(place) = self.children[branch as usize] {
-            return place;
+            return place.get();
         }
         let Branch { first, end, .. } = self.branch(branch);
-        let (history, depth) = (self.place(parent).history, self.place(parent).depth + 1);
-        let ended = (first..end)
-            .take_while(|&id| self.phones(self.entry(id)).len() == depth.into())
-            .count() as u32;
-        let branches = self.group(first + ended..end, depth.into());
-        let place = self.add_place(history, depth, first..first + ended, branches);
-        self.children[branch as usize] = Some(place);
+        let Place { history, depth, list, .. } = *self.place(parent);
+        let (depth, entries) = (depth + 1, &self.entries[list as usize]);
+        let has_ended = |&id: &u32| self.phones(entries[id as usize]).len() == depth.into();
+        let endings = first..first + (first..end).take_while(has_ended).count() as u32;
+        let branches = self.group(entries, endings.end..end, depth.into());
+        let place =
+            self.add_place(Place { history, depth, list, endings, branches: 0..0 }, branches);
+        self.children[branch as usize] = NonZeroU32::new(place);
         place
+    }
+
+    fn entries_after(&self, history: u32) -> Box<[Entry]> {
+        let successors = self.grammar.successors(history);
+        let mut entries = Vec::with_capacity(successors.len());
+        for (successor, &Successor { word, log_prob, .. }) in (0..).zip(successors) {
+            let entry = |&(rank, weight): &(u32, f32)| Entry {
+                rank,
+                successor,
+                probability: (log_prob + weight).exp(),
+            };
+            let own = self.ranks_of_words[word as usize].iter().map(entry);
+            entries.extend(own.filter(|entry| entry.probability > 0.0));
+        }
+        entries.sort_unstable_by_key(|entry| entry.rank);
+        entries.into()
     }
 
     fn phones(&self, entry: Entry) -> &[u8] {
         &self.sorted_pronunciations[entry.rank as usize]
     }
 
-    fn group(&self, entries: Range<u32>, depth: usize) -> Vec<Branch> {
+    fn group(&self, entries: &[Entry], ids: Range<u32>, depth: usize) -> Vec<Branch> {
         let mut branches: Vec<Branch> = Vec::new();
-        for id in entries {
-            let entry = self.entry(id);
+        for id in ids {
+            let entry = entries[id as usize];
             let phone = self.phones(entry)[depth];
             match branches.last_mut().filter(|branch| branch.phone == phone) {
                 Some(branch) => {
@@ -262,22 +292,12 @@ impl Prefixes {
         branches
     }
 
-    fn add_place(
-        &mut self,
-        history: u32,
-        depth: u16,
-        endings: Range<u32>,
-        branches: Vec<Branch>,
-    ) -> u32 {
+    /// Gives the place its branches.
+    fn add_place(&mut self, place: Place, branches: Vec<Branch>) -> u32 {
         let first = self.branches.len() as u32;
         self.branches.extend(branches);
         self.children.resize(self.branches.len(), None);
-        self.places.push(Place {
-            history,
-            depth,
-            endings,
-            branches: first..self.branches.len() as u32,
-        });
+        self.places.push(Place { branches: first..self.branches.len() as u32, ..place });
         self.places.len() as u32 - 1
     }
 }

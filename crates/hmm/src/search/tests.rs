@@ -170,11 +170,11 @@ fn alignment_and_decoding_find_what_exhaustive_search_finds() {
         }
         sentences.sort_by(|a, b| b.1.total_cmp(&a.1));
 
-        let mut decoder = Decoder::new(&hmm, &pronouncer, language.clone(), OPTIONS).unwrap();
-        let best = decoder.decode(&mut table);
+        let mut search = Search::new(&hmm, &pronouncer, language.clone(), OPTIONS).unwrap();
+        let best = search.decode(&mut table);
         assert_eq!(best.words, sentences[0].0);
         assert!((best.score - sentences[0].1).abs() < 1e-3);
-        let list = decoder.n_best(&mut table, 5);
+        let list = search.n_best(&mut table, 5);
         assert_eq!((list.len(), &list[0]), (5, &best));
         for pair in list.windows(2) {
             let exact = sentences.iter().find(|(words, _)| *words == pair[1].words).unwrap().1;
@@ -212,9 +212,9 @@ fn a_long_clip_gives_back_the_words_and_times_that_made_it() {
     assert_eq!(alignment.words, spans);
     assert!(alignment.triphones().iter().map(|t| (t.phone, t.word_position)).eq(phones));
     let language = Arc::new(LanguageModel::parse_arpa(ARPA).unwrap());
-    let mut decoder = Decoder::new(&hmm, &pronouncer, language, OPTIONS).unwrap();
-    assert_eq!(decoder.decode(&mut table).words, words);
-    assert_eq!(decoder.n_best(&mut table, 1)[0].words, words);
+    let mut search = Search::new(&hmm, &pronouncer, language, OPTIONS).unwrap();
+    assert_eq!(search.decode(&mut table).words, words);
+    assert_eq!(search.n_best(&mut table, 1)[0].words, words);
 }
 
 #[test]
@@ -235,6 +235,6 @@ fn impossible_requests_are_explained() {
     let language = Arc::new(LanguageModel::parse_arpa(ARPA).unwrap());
     let options = DecodeOptions { beam: f32::NAN, ..OPTIONS };
     assert!(
-        Decoder::new(&hmm, &pronouncer, language, options).err().unwrap().cause.contains("beam")
+        Search::new(&hmm, &pronouncer, language, options).err().unwrap().cause.contains("beam")
     );
 }

@@ -54,7 +54,7 @@ pub(super) fn search(
     if matches!(detail, Detail::Alternatives(_)) {
         scores.leaders.resize(frames, (f32::MIN, 0));
     }
-    let mut search = Search {
+    let mut search = Trellis {
         network,
         scores,
         detail,
@@ -65,7 +65,7 @@ pub(super) fn search(
         beam: pruning.beam,
     };
     search.network.step += 1;
-    let arcs = search.network.start_arcs();
+    let arcs = search.network.start_arcs(pruning.max_active);
     search.leave(arcs, 0.0, START, f32::MIN);
     let mut active = Vec::new();
     let mut offset = 0.0;
@@ -83,7 +83,7 @@ pub(super) fn search(
     search.finish(offset)
 }
 
-struct Search<'a> {
+struct Trellis<'a> {
     network: &'a mut Network,
     scores: ScoreCache<'a>,
     detail: Detail,
@@ -95,7 +95,7 @@ struct Search<'a> {
     beam: f32,
 }
 
-impl Search<'_> {
+impl Trellis<'_> {
     /// Moves the surviving tokens to `active`, the best first, and returns the beam that they fill.
     fn prune_into(&mut self, active: &mut Vec<Token>, pruning: Pruning) -> f32 {
         const BINS: usize = 128;

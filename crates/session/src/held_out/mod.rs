@@ -13,9 +13,9 @@ mod word_scores;
 pub use survey::Job;
 
 use crate::catalogue;
-use crate::hearing::MOST_EXAMPLES;
 use crate::lab::Lab;
 use crate::recipe::Recipe;
+use crate::speakers::MOST_EXAMPLES;
 use attune_core::enrol::{HeldOut, folds};
 use attune_messages::{Adaptation, Comparison, NEURAL, Plan, Report, TakeId, TakeResult};
 use scores::{Score, Scores};

@@ -17,7 +17,7 @@ impl Loaded {
     /// Gives new speech the latest voice, and returns the recipe that hears it.
     fn take_up_voice(&mut self) -> Recipe {
         self.fine_tuner.follow(&self.lab, &self.plan);
-        self.hearing.learnt = self.fine_tuner.voice();
+        self.speakers.learnt = self.fine_tuner.voice();
         held_out::working_recipe(&self.lab, &self.plan)
     }
 
@@ -28,7 +28,7 @@ impl Loaded {
         let is_larger = family == JOINT && parts.has(SecondEncoderFile::PART);
         Ok(Provenance {
             model: Model { family: family.into(), is_larger, acoustic: parts.id() },
-            is_personal: !(self.lab.takes.is_empty() && self.hearing.words().is_empty()),
+            is_personal: !(self.lab.takes.is_empty() && self.speakers.words().is_empty()),
             style,
             source_start,
             window_start: source_start,
@@ -44,7 +44,7 @@ impl Loaded {
         is_live: bool,
     ) -> Result<Stream> {
         let recipe = self.take_up_voice();
-        let pipeline = self.hearing.personal(&mut self.lab, &recipe, vocabulary)?;
+        let pipeline = self.speakers.personal(&mut self.lab, &recipe, vocabulary)?;
         let segmenter = pipeline.listener().segmenter();
         Stream::new(rate, if is_live { segmenter.live() } else { segmenter })
     }
@@ -53,7 +53,7 @@ impl Loaded {
     pub(super) fn expect(&mut self, vocabulary: Vocabulary) -> Result<()> {
         if let Some(Listening::Transcript(dictation)) = &mut self.listening {
             let recipe = held_out::working_recipe(&self.lab, &self.plan);
-            self.hearing.personal(&mut self.lab, &recipe, &vocabulary)?;
+            self.speakers.personal(&mut self.lab, &recipe, &vocabulary)?;
             dictation.vocabulary = vocabulary;
         }
         Ok(())
@@ -85,7 +85,7 @@ impl Loaded {
             if is_heard {
                 let recipe = held_out::working_recipe(&self.lab, &self.plan);
                 let mut pipeline =
-                    self.hearing.personal(&mut self.lab, &recipe, &dictation.vocabulary)?;
+                    self.speakers.personal(&mut self.lab, &recipe, &dictation.vocabulary)?;
                 windows.push(dictation.transcribe(&mut pipeline, &window));
             } else {
                 dictation.pass_over(window);
@@ -96,7 +96,7 @@ impl Loaded {
 
     pub(super) fn guess(&mut self, wav: &[u8]) -> Result<String> {
         let family = held_out::working_recipe(&self.lab, &self.plan).family()?;
-        let mut pipeline = self.hearing.stock(&self.lab, family, &Vocabulary::Free)?;
+        let mut pipeline = self.speakers.stock(&self.lab, family, &Vocabulary::Free)?;
         let segments = pipeline.transcribe_all(&sound::samples(wav));
         Ok(Vec::from_iter(segments.into_iter().map(|segment| segment.text)).join(" "))
     }
@@ -105,7 +105,7 @@ impl Loaded {
         let Rehearing { passages, vocabulary, family, is_personal, has_context } = window;
         let mut pipeline = if *is_personal {
             let recipe = self.take_up_voice();
-            self.hearing.personal(&mut self.lab, &recipe, vocabulary)?
+            self.speakers.personal(&mut self.lab, &recipe, vocabulary)?
         } else {
             let mut known = passages.iter().flat_map(|passage| &passage.provenance);
             if known.any(|it| it.model.acoustic != self.lab.recogniser.parts().id()) {
@@ -113,7 +113,7 @@ impl Loaded {
                 let remedy = "Load that model, or transcribe the recording again";
                 return Err(Error::new(ErrorKind::Mismatch, cause, remedy));
             }
-            self.hearing.stock(&self.lab, Family::named(family)?, vocabulary)?
+            self.speakers.stock(&self.lab, Family::named(family)?, vocabulary)?
         };
         Ok(self.rehearers[usize::from(*is_personal)].hear(&mut pipeline, passages, *has_context))
     }
@@ -127,7 +127,7 @@ impl Loaded {
                 return None;
             }
             if working.family().ok()?.name == JOINT {
-                let joint = self.hearing.personal(&mut self.lab, &working, &Vocabulary::Free);
+                let joint = self.speakers.personal(&mut self.lab, &working, &Vocabulary::Free);
                 return dictation.stream.preview(&mut joint.ok()?);
             }
         }
@@ -136,7 +136,9 @@ impl Loaded {
         let Lab { recogniser, searches, .. } = &mut self.lab;
         let mut small = Pipeline::new(recogniser, searches.usual(recogniser).ok()?, &*voice);
         match self.listening.as_mut()? {
-            Listening::Take(take) => Some(running_text(&small.recognise(&take.news()?).words)),
+            Listening::Take(take) => {
+                Some(running_text(&small.recognise(&take.clip_to_preview()?).words))
+            }
             Listening::Transcript(dictation) => dictation.stream.preview(&mut small),
         }
     }

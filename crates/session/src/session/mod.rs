@@ -1,28 +1,25 @@
-//! Answers the page's requests, and works through its plan in between.
+//! Answers the page's requests. In between, `background` works through its plan.
 
+mod background;
 mod listening;
 
 use crate::dictation::Dictation;
 use crate::figures::Figures;
-use crate::fine_tuning::FineTuner;
-use crate::hearing::{self, Hearing};
-use crate::held_out::{self, Job};
+use crate::fine_tuning::{self, FineTuner};
+use crate::held_out;
 use crate::lab::Lab;
 use crate::labelling::Labeller;
 use crate::live::LiveTake;
 use crate::recipe::Recipe;
 use crate::rehearing::Rehearer;
+use crate::speakers::Speakers;
 use crate::{catalogue, export, picture, problem, sound, takes};
 use attune_core::features::Cepstra;
 use attune_core::model::Parts;
 use attune_core::recogniser::Recogniser;
 use attune_core::{Error, ErrorKind, Result};
-use attune_messages::{
-    Bytes, Event, Export, JOINT, Plan, Problem, Reply, Report, Request, Ticket, Vocabulary,
-};
-
-/// Results that the plan no longer asks for are kept up to this many, in case it changes back.
-const MOST_OUTCOMES: usize = 1000;
+use attune_messages::{Bytes, Event, Export, Plan, Problem, Reply, Report, Request, Ticket};
+use background::Next;
 
 #[derive(Default)]
 pub struct Session(Option<Loaded>);
@@ -36,8 +33,10 @@ struct Loaded {
     sent: Option<Report>,
     next: Next,
     listening: Option<Listening>,
-    hearing: Hearing,
+    speakers: Speakers,
     fine_tuner: FineTuner,
+    /// Whether another engine stands ready to share the training.
+    is_assisted: bool,
     /// One for the stock model and one for the profile, since the page may ask for both at once.
     rehearers: [Rehearer; 2],
     labeller: Labeller,
@@ -48,15 +47,6 @@ struct Loaded {
 enum Listening {
     Take(LiveTake),
     Transcript(Box<Dictation>),
-}
-
-enum Next {
-    /// A request may have changed what is wanted.
-    Unknown,
-    Measure(Job),
-    /// A step of the joint family's training or cross-validation.
-    FineTune,
-    Rest,
 }
 
 impl Session {
@@ -95,8 +85,9 @@ impl Session {
             sent: None,
             next: Next::Unknown,
             listening: None,
-            hearing: Hearing::default(),
+            speakers: Speakers::default(),
             fine_tuner: FineTuner::default(),
+            is_assisted: false,
             rehearers: Default::default(),
             labeller: Labeller::default(),
             outbox: Vec::new(),
@@ -115,7 +106,7 @@ impl Loaded {
             Request::Plan(plan) => self.plan = *plan,
             Request::Recall(rows) => self.lab.recalled = rows,
             Request::Hold(held) => self.held = held,
-            Request::Words(words) => self.hearing.set_words(&words).map_err(problem)?,
+            Request::Words(words) => self.speakers.set_words(&words).map_err(problem)?,
             Request::Add { id, text, origin, sound, replaces } => {
                 replaces.inspect(|&old| self.figures.forget(old));
                 return match takes::add(&mut self.lab, id, (text, origin), &sound, replaces) {
@@ -139,6 +130,11 @@ impl Loaded {
                 self.fine_tuner = FineTuner::default();
             }
             Request::Voice(kept) => self.fine_tuner.supply(kept).map_err(problem)?,
+            Request::Assisted(is_assisted) => self.is_assisted = is_assisted,
+            Request::ComputeGradient(job) => {
+                return fine_tuning::compute_gradient(&self.lab, &job).map(Reply::Gradient);
+            }
+            Request::Gradient(job, result) => self.fine_tuner.accept(job, &result),
             Request::Listen { rate } => {
                 self.listening = Some(Listening::Take(LiveTake::new(rate).map_err(problem)?));
             }
@@ -179,7 +175,10 @@ impl Loaded {
                 return labeller.label(&self.lab, &count, channels).map_err(problem);
             }
             Request::Start(family) => {
-                self.lab.voice(&Recipe::unadapted(&family)).map_err(problem)?;
+                let recipe = Recipe::unadapted(&family);
+                let language =
+                    recipe.family().and_then(|it| self.lab.recogniser.unpack_language_for(it));
+                language.and_then(|()| self.lab.voice(&recipe)).map_err(problem)?;
             }
             Request::Draw { id, wav } => {
                 let take = self.lab.takes.get(&id).ok_or("The take is gone. Choose another.")?;
@@ -215,7 +214,7 @@ impl Loaded {
             Export::Profile => {
                 let recipe = held_out::profile_recipe(&self.lab, &self.plan);
                 let voice = self.fine_tuner.exportable(&self.lab).cloned();
-                export::profile(&mut self.lab, &recipe, self.hearing.words(), voice)
+                export::profile(&mut self.lab, &recipe, self.speakers.words(), voice)
                     .map_err(problem)
             }
             Export::Kaldi { speaker, wavs } => export::kaldi(&self.lab, &speaker, wavs),
@@ -225,91 +224,6 @@ impl Loaded {
                 Ok(export::results(&self.lab, &self.plan, &report, accurate.as_deref()))
             }
             Export::Transcript(format, all) => Ok(export::transcript(format, all)),
-        }
-    }
-
-    /// Makes one measurement, and reports if that changed anything. While someone speaks, nothing
-    /// else is started.
-    fn step(&mut self) -> Option<Vec<Event>> {
-        if self.listening.is_some() {
-            return Some(vec![Event::Heard(self.preview()?)]);
-        }
-        if self.held || matches!(self.next, Next::Rest) {
-            return None;
-        }
-        let profile = held_out::profile_recipe(&self.lab, &self.plan);
-        let working = held_out::working_recipe(&self.lab, &self.plan);
-        if let Next::Measure((recipe, task)) = &self.next {
-            // The profile from before the newest take hears that take, and is then superseded.
-            let mut previous = profile.clone();
-            if self.lab.ready_voice(&profile).is_none() {
-                previous.takes.pop();
-            }
-            let unadapted = profile.without_profile();
-            self.lab.keep_voices(&[recipe, &profile, &previous, &unadapted, &working]);
-            self.lab.advance(recipe, *task);
-        }
-        let is_fine_tuning = matches!(self.next, Next::FineTune);
-        let taught = is_fine_tuning.then(|| self.fine_tuner.step(&self.lab));
-        let mut events = Vec::from_iter(taught.flatten());
-        self.fine_tuner.follow(&self.lab, &self.plan);
-        let mut findings = held_out::findings(&self.lab, &self.plan);
-        findings.report.joint = self.fine_tuner.report(&self.lab);
-        findings.report.working |= self.fine_tuner.is_working();
-        self.figures.add_to(&mut findings.report, &self.lab, &self.plan, &profile);
-        self.add_idiolect(&mut findings.report, &working);
-        if self.lab.outcomes.len() > MOST_OUTCOMES {
-            self.lab.retain(|recipe| findings.used.contains(recipe));
-        }
-        // The headline comes before fine-tuning, and that before the curves and the table.
-        self.next = match findings.next {
-            Some(job) if !(findings.report.settled && self.fine_tuner.is_working()) => {
-                Next::Measure(job)
-            }
-            _ if self.fine_tuner.is_working() => Next::FineTune,
-            _ => Next::Rest,
-        };
-        self.manage_searches(&working);
-        if self.sent.as_ref() != Some(&findings.report) {
-            self.sent = Some(findings.report.clone());
-            events.push(Event::Report(Box::new(findings.report)));
-        }
-        Some(events)
-    }
-
-    /// Builds the searches that speech will soon need, and frees those that a lesson or a large
-    /// model needs the room of. A failure here shows when speech comes.
-    fn manage_searches(&mut self, working: &Recipe) {
-        let Plan { large, awaits_large, expects_speech, .. } = &self.plan;
-        match self.next {
-            Next::FineTune => {
-                self.lab.free_searches();
-                self.hearing.free_searches();
-            }
-            Next::Rest if *awaits_large => self.lab.free_searches(),
-            Next::Rest => {
-                if large.as_deref() == Some(JOINT) && *expects_speech {
-                    self.lab.free_searches();
-                } else {
-                    self.lab.searches.usual(&self.lab.recogniser).ok();
-                }
-                let speaker = working.family().and_then(|it| self.hearing.speaker(&self.lab, it));
-                if let (Ok(speaker), true) = (speaker, expects_speech) {
-                    hearing::pipeline(speaker, &self.lab, &Vocabulary::Free).ok();
-                }
-            }
-            Next::Unknown | Next::Measure(_) => {}
-        }
-    }
-
-    /// It is learnt once the more urgent results are in. A failure here shows when speech comes.
-    fn add_idiolect(&mut self, report: &mut Report, working: &Recipe) {
-        let Ok(family) = working.family() else { return };
-        if report.settled {
-            self.hearing.speaker(&self.lab, family).ok();
-        }
-        if let Some(idiolect) = self.hearing.current_idiolect(&self.lab, family) {
-            (report.habits, report.word_warnings) = (idiolect.habits(), idiolect.warnings().into());
         }
     }
 }

@@ -3,7 +3,7 @@ use attune_messages::{
     Audio, Bytes, Event, Export, Family, MethodId, Passage, Plan, Problem, Reply, Report, Request,
     SAMPLE_RATE, Sound, TakeId, Vocabulary,
 };
-use attune_session::{Decoder, Session};
+use attune_session::{FileDecoder, Session};
 use std::io::Cursor;
 use std::path::{Path, PathBuf};
 use std::process::Command;
@@ -176,7 +176,7 @@ impl Page {
 }
 
 pub fn decoded(file: Vec<u8>) -> Audio {
-    match Decoder::default().handle(Request::DecodeAudio, Cursor::new(file)) {
+    match FileDecoder::default().handle(Request::DecodeAudio, Cursor::new(file)) {
         Ok(Reply::Audio(audio)) => audio,
         other => panic!("{other:?}"),
     }

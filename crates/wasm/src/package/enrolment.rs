@@ -2,7 +2,7 @@
 
 use super::values::{self, Result};
 use super::{Audio, Engine, Voice};
-use attune_core::adapt::{Family, Lesson, Method, Settings};
+use attune_core::adapt::{Family, Method, Settings, Trainer};
 use attune_core::enrol::{self, Recording};
 use attune_core::recogniser::{Profile, Speaker};
 use wasm_bindgen::prelude::*;
@@ -22,7 +22,7 @@ pub struct Enrolment {
     /// The profile that they add to, and the family that it is used with.
     earlier: Option<(Profile, &'static Family)>,
     /// The training under way, for a family that learns in steps.
-    trainer: Option<Lesson>,
+    trainer: Option<Trainer>,
 }
 
 #[wasm_bindgen]
@@ -34,7 +34,7 @@ impl Enrolment {
 
     /// The share of the training steps that are done, from 0 to 1.
     pub fn progress(&self) -> f32 {
-        self.trainer.as_ref().map_or(0.0, Lesson::progress)
+        self.trainer.as_ref().map_or(0.0, Trainer::progress)
     }
 
     /// The family, method and settings that the profile is to record.
@@ -96,7 +96,7 @@ impl Engine {
             enrolment.trainer =
                 Some(enrol::trainer(&self.recogniser, &takes, (family, settings), earlier)?);
         }
-        Ok(enrolment.trainer.as_mut().is_some_and(Lesson::step))
+        Ok(enrolment.trainer.as_mut().is_some_and(Trainer::step))
     }
 
     pub fn adapt(&self, enrolment: &mut Enrolment, options: JsValue) -> Result<Voice> {
@@ -108,7 +108,7 @@ impl Engine {
         let profile = Profile::new(&self.recogniser, family, method, settings, &takes)?
             .with_words(values::own_words(words, options)?);
         let profile = earlier.into_iter().fold(profile, Profile::with_voices_of);
-        let learnt = enrolment.trainer.take().map(Lesson::finish);
+        let learnt = enrolment.trainer.take().map(Trainer::finish);
         let keep = |profile: Profile, voice| {
             profile.with_voice_for(&Profile::network_of(self.recogniser.parts()), voice)
         };

@@ -1,16 +1,16 @@
 //! The gradient of a text's cross-entropy.
 
-use super::Decoder;
+use super::TextDecoder;
 use super::transcriber::TOKENS_AT_ONCE;
 use super::tree::Tree;
-use crate::layers::{Keys, activation_backward, attention_backward, self_attention_backward};
+use crate::layers::{Keys, Traces, attention_backward, self_attention_backward};
 use crate::{Encoded, Gradient, Token};
 use attune_kernels::{Matrix, add, softmax};
 
 /// Rarer tokens are left out of the gradient, which saves a product with the whole vocabulary.
 const LEAST_PROBABILITY: f32 = 1e-4;
 
-impl Decoder {
+impl TextDecoder {
     /// Adds the gradient of `weight` times the negative log probability of `text` after `prompt`.
     /// Returns the errors of the encoder's output, for [`Encoder::backward`](crate::Encoder::backward).
     pub fn backward(
@@ -23,8 +23,6 @@ impl Decoder {
     ) -> Vec<f32> {
         let (adapter, width) = (gradient.adapter, self.width);
         let heard = self.memory_norm.forward(&encoded.output);
-        let projected =
-            Vec::from_iter(self.blocks.iter().map(|block| block.memory.forward(&heard, adapter)));
 
         let mut targets = self.vocabulary.tokens_of(text);
         let mut tree = Tree::default();
@@ -32,12 +30,11 @@ impl Decoder {
         task.iter().chain(&targets).fold(None, |parent, &token| Some(tree.child(parent, token)));
         targets.push(self.vocabulary.end());
         let mut hidden = self.embed(tree.nodes.iter().map(|node| (node.token, node.position)));
-        let traces = self.forward(
-            &mut hidden,
-            &self.memory(encoded, projected.iter()),
-            adapter,
-            |block, all| tree.attend(0, block, all, (width, self.heads)),
-        );
+        let (memory, mut traces) = (self.memory(encoded, &heard, adapter), Traces::default());
+        self.forward(&mut hidden, &memory, adapter, Some(&mut traces), |block, all| {
+            tree.attend(0, block, all, (width, self.heads))
+        });
+        drop(memory);
 
         // The task's last token predicts the text's first.
         let mut errors = vec![0.0; (task.len() - 1) * width];
@@ -49,21 +46,26 @@ impl Decoder {
         let mut errors = self.final_norm.backward(&hidden, errors);
 
         let (mut of_heard, keys) = (vec![0.0; heard.len()], Keys::Weighted(&encoded.log_weights));
-        for ((block, [attended, crossed, fed]), both) in
-            self.blocks.iter().zip(traces).zip(projected).rev()
-        {
-            block.feed_forward.backward(fed, &mut errors, gradient, activation_backward);
-            let mut of_both = Vec::new();
-            block.cross_attention.backward(crossed, &mut errors, gradient, |queries, errors| {
-                let (queries, both) = (Matrix::new(&queries, width), Matrix::new(&both, 2 * width));
+        for block in self.blocks.iter().rev() {
+            block.feed_forward.feed_backward(&mut errors, &mut traces, gradient);
+            // Computing the keys and values again is cheap beside keeping every block's.
+            let (both, mut of_both) = (block.memory.forward(&heard, adapter), Vec::new());
+            let through_sound = |queries: &[f32], errors: &[f32]| {
+                let (queries, both) = (Matrix::new(queries, width), Matrix::new(&both, 2 * width));
                 let of_queries;
                 [of_queries, of_both] = attention_backward(queries, both, self.heads, keys, errors);
                 of_queries
-            });
+            };
+            block.cross_attention.attend_backward(
+                &mut errors,
+                &mut traces,
+                gradient,
+                through_sound,
+            );
             add(&mut of_heard, &block.memory.backward(&heard, &of_both, gradient));
-            block.attention.backward(attended, &mut errors, gradient, |all, errors| {
+            block.attention.attend_backward(&mut errors, &mut traces, gradient, |all, errors| {
                 self_attention_backward(
-                    Matrix::new(&all, 3 * width),
+                    Matrix::new(all, 3 * width),
                     self.heads,
                     Keys::Causal,
                     errors,

@@ -2,7 +2,7 @@
 //! gets back the memory that loading it took.
 
 use super::vocabulary::{Control, SLICE, Vocabulary};
-use super::{Block, Decoder};
+use super::{Block, TextDecoder};
 use crate::adapter::{Place, Role, Side};
 use crate::layers::{Projection, Sublayer};
 use crate::{BlockFile, LinearFile, Norm, Tokeniser};
@@ -12,7 +12,7 @@ use serde::{Deserialize, Serialize};
 
 const KIND: &str = "text decoder";
 
-/// What a decoder's file is written from, besides its blocks. [`Decoder::from_bytes`] reads it.
+/// What a decoder's file is written from, besides its blocks. [`TextDecoder::from_bytes`] reads it.
 pub struct DecoderFile {
     /// The name of the pretrained model, which ties the decoder to its encoder.
     pub source: String,
@@ -76,7 +76,7 @@ impl DecoderFile {
     }
 }
 
-impl Decoder {
+impl TextDecoder {
     pub fn from_bytes(bytes: &[u8]) -> Result<Self> {
         let mut file = PieceReader::open(bytes, KIND, DecoderFile::VERSION)?;
         let Header { source, width, heads, depth, memory_norm, final_norm } =

@@ -13,13 +13,13 @@ pub use file::{CrossAttentionFile, DecoderFile};
 pub use transcriber::{TextScore, TokenScore, Transcriber};
 pub use vocabulary::Control;
 
-use crate::layers::{KeysAndValues, Projection, Sublayer, Trace, activation};
+use crate::layers::{KeysAndValues, Projection, Sublayer, Traces};
 use crate::{Adapter, Encoded, Encoder, Norm, Token, Tokeniser};
 use attune_base::{Error, ErrorKind, Result};
-use attune_kernels::{Embedding, Matrix};
+use attune_kernels::{Bfloat, Embedding, Matrix};
 use vocabulary::Vocabulary;
 
-pub struct Decoder {
+pub struct TextDecoder {
     source: String,
     width: usize,
     heads: usize,
@@ -39,13 +39,14 @@ struct Block {
     feed_forward: Sublayer,
 }
 
-/// One clip, as each block's cross-attention sees it.
+/// One clip, as each block's cross-attention sees it. Every pass reads all of it, so 16 bits a value
+/// save time as well as memory.
 struct Memory {
-    blocks: Vec<KeysAndValues>,
+    blocks: Vec<KeysAndValues<Bfloat>>,
     log_weights: Vec<f32>,
 }
 
-impl Decoder {
+impl TextDecoder {
     /// The pretrained model that it comes from.
     pub fn source(&self) -> &str {
         &self.source
@@ -67,9 +68,8 @@ impl Decoder {
 
     /// Prepares to write or score texts for one clip, encoded with the same `adapter`.
     pub fn listen<'a>(&'a self, encoded: &Encoded, adapter: &'a Adapter) -> Transcriber<'a> {
-        let heard = self.memory_norm.forward(&encoded.output);
-        let projected = self.blocks.iter().map(|block| block.memory.forward(&heard, adapter));
-        Transcriber::new(self, adapter, self.memory(encoded, projected))
+        let memory = self.memory(encoded, &self.memory_norm.forward(&encoded.output), adapter);
+        Transcriber::new(self, adapter, memory)
     }
 
     /// The decoder's own attention is left alone, since it models the language and not the voice.
@@ -79,14 +79,13 @@ impl Decoder {
         })
     }
 
-    /// Takes each block's keys and values.
-    fn memory(
-        &self,
-        encoded: &Encoded,
-        projected: impl Iterator<Item = impl AsRef<[f32]>>,
-    ) -> Memory {
-        let pack = |both: &[f32]| KeysAndValues::new(Matrix::new(both, 2 * self.width), self.heads);
-        let blocks = projected.map(|both| pack(both.as_ref())).collect();
+    /// `heard` is the encoder's output after `memory_norm`.
+    fn memory(&self, encoded: &Encoded, heard: &[f32], adapter: &Adapter) -> Memory {
+        let of_block = |block: &Block| {
+            let both = block.memory.forward(heard, adapter);
+            KeysAndValues::new(Matrix::new(&both, 2 * self.width), self.heads)
+        };
+        let blocks = self.blocks.iter().map(of_block).collect();
         Memory { blocks, log_weights: encoded.log_weights.clone() }
     }
 
@@ -105,22 +104,20 @@ impl Decoder {
     /// and its queries, keys and values, and knows which tokens precede which.
     fn forward(
         &self,
-        hidden: &mut Vec<f32>,
+        hidden: &mut [f32],
         memory: &Memory,
         adapter: &Adapter,
+        mut traces: Option<&mut Traces>,
         mut attend_to_text: impl FnMut(usize, &[f32]) -> Vec<f32>,
-    ) -> Vec<[Trace; 3]> {
-        let blocks = self.blocks.iter().zip(&memory.blocks).enumerate();
-        let traces = blocks.map(|(number, (block, heard))| {
-            let attend_to_sound = |queries: &[f32]| {
+    ) {
+        for (number, (block, heard)) in self.blocks.iter().zip(&memory.blocks).enumerate() {
+            let to_text = |all: &[f32]| attend_to_text(number, all);
+            let to_sound = |queries: &[f32]| {
                 heard.attend(Matrix::new(queries, self.width), &memory.log_weights)
             };
-            [
-                block.attention.forward(hidden, adapter, |all| attend_to_text(number, all)),
-                block.cross_attention.forward(hidden, adapter, attend_to_sound),
-                block.feed_forward.forward(hidden, adapter, activation),
-            ]
-        });
-        traces.collect()
+            block.attention.attend(hidden, adapter, traces.as_deref_mut(), to_text);
+            block.cross_attention.attend(hidden, adapter, traces.as_deref_mut(), to_sound);
+            block.feed_forward.feed_forward(hidden, adapter, traces.as_deref_mut());
+        }
     }
 }

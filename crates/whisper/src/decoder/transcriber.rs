@@ -1,7 +1,7 @@
 //! The decoder at work on one clip: what it thinks of any text, and of the clip as a whole.
 
 use super::tree::{Prediction, Tree};
-use super::{Control, Decoder, Memory};
+use super::{Control, Memory, TextDecoder};
 use crate::{Adapter, Token};
 use attune_kernels::{Rounded, softmax};
 use std::ops::Range;
@@ -14,7 +14,7 @@ const RIVALS: usize = 4;
 /// It keeps all that it computes, so scoring a text costs only the tokens from the first that no
 /// earlier search or text shared.
 pub struct Transcriber<'a> {
-    pub(super) decoder: &'a Decoder,
+    pub(super) decoder: &'a TextDecoder,
     adapter: &'a Adapter,
     memory: Memory,
     pub(super) tree: Tree,
@@ -46,7 +46,7 @@ impl TextScore {
 }
 
 impl<'a> Transcriber<'a> {
-    pub(super) fn new(decoder: &'a Decoder, adapter: &'a Adapter, memory: Memory) -> Self {
+    pub(super) fn new(decoder: &'a TextDecoder, adapter: &'a Adapter, memory: Memory) -> Self {
         let mut new =
             Self { decoder, adapter, memory, tree: Tree::default(), computed: 0, root: 0 };
         new.set_prompt("");
@@ -173,7 +173,7 @@ impl<'a> Transcriber<'a> {
         for first in (*computed..tree.nodes.len()).step_by(TOKENS_AT_ONCE) {
             let new = tree.nodes[first..].iter().take(TOKENS_AT_ONCE);
             let mut hidden = decoder.embed(new.map(|node| (node.token, node.position)));
-            decoder.forward(&mut hidden, memory, adapter, |block, projected| {
+            decoder.forward(&mut hidden, memory, adapter, None, |block, projected| {
                 tree.attend(first, block, projected, (decoder.width, decoder.heads))
             });
             let states = decoder.final_norm.forward(&hidden);

@@ -2,7 +2,7 @@
 //! alike are computed once.
 
 use crate::Token;
-use attune_kernels::{add_scaled, dot, softmax};
+use attune_kernels::{Bfloat, add_scaled, dot, narrowed, softmax};
 use std::collections::BTreeMap;
 use std::iter::successors;
 
@@ -14,7 +14,7 @@ pub(super) struct Node {
     pub token: Token,
     pub position: usize,
     /// For each block so far, the token's key and then its value.
-    keys_and_values: Vec<Box<[f32]>>,
+    keys_and_values: Vec<Box<[Bfloat]>>,
     /// The decoder's output, which predicts the next token. It is empty until computed.
     pub state: Vec<f32>,
     /// What the state says of the next token, once that has been needed.
@@ -70,7 +70,7 @@ impl Tree {
         let mut weights = Vec::new();
         for (node, (projected, attended)) in (first..).zip(rows) {
             let (query, key_and_value) = projected.split_at(width);
-            self.nodes[node].keys_and_values.push(key_and_value.into());
+            self.nodes[node].keys_and_values.push(narrowed(key_and_value));
             let path = successors(Some(&self.nodes[node]), |node| Some(&self.nodes[node.parent?]));
             let path = Vec::from_iter(path.map(|node| node.keys_and_values[block].split_at(width)));
             for head in (0..width).step_by(size).map(|start| start..start + size) {

@@ -1,25 +1,26 @@
 //! Multi-head scaled dot-product attention (Vaswani and others, 2017, equation 1), in which each
 //! key counts as `exp(log_weight)` keys.
 
-use attune_kernels::{Matrix, Panels, in_parallel, softmax};
+use attune_kernels::{Float, Matrix, Panels, in_parallel, softmax};
 
 /// Queries are taken this many at a time, so that their scores stay in the processor's cache.
 const QUERIES_AT_ONCE: usize = 32;
 
 /// What queries attend to, laid out for any number of them.
-pub struct KeysAndValues {
+pub struct KeysAndValues<F> {
     /// Each head's keys, transposed, and its values.
-    heads: Vec<[Panels; 2]>,
+    heads: Vec<[Panels<F>; 2]>,
     head_width: usize,
 }
 
-impl KeysAndValues {
+impl<F: Float> KeysAndValues<F> {
     /// Each row of `both` holds a key and then its value.
     pub fn new(both: Matrix, heads: usize) -> Self {
         let head_width = both.width() / (2 * heads);
         let of_head = |head: usize| both.columns(head * head_width, head_width);
-        let pack = |head| [of_head(head).transposed(), of_head(heads + head)].map(Panels::new);
-        Self { heads: in_parallel(heads, pack), head_width }
+        let pack = |head| [of_head(head).transposed(), of_head(heads + head)].map(Panels::rounded);
+        // On this thread, so that the allocator can reuse the room of its earlier work.
+        Self { heads: (0..heads).map(pack).collect(), head_width }
     }
 
     /// For each row of `queries`, the heads' mixtures of values side by side.
@@ -56,6 +57,6 @@ impl KeysAndValues {
 pub fn self_attention(projected: &[f32], heads: usize, log_weights: &[f32]) -> Vec<f32> {
     let width = projected.len() / (3 * log_weights.len());
     let projected = Matrix::new(projected, 3 * width);
-    KeysAndValues::new(projected.columns(width, 2 * width), heads)
+    KeysAndValues::<f32>::new(projected.columns(width, 2 * width), heads)
         .attend(projected.columns(0, width), log_weights)
 }

@@ -3,92 +3,15 @@
 
 mod attention;
 mod attention_backward;
+mod sublayer;
 
 pub use attention::{KeysAndValues, self_attention};
 pub use attention_backward::{Keys, attention_backward, self_attention_backward};
+pub use sublayer::{Sublayer, Traces};
 
-use crate::adapter::{Adapter, Gradient, Place, Role, Side};
-use crate::{BlockFile, LinearFile, Norm};
-use attune_kernels::{
-    Linear, Matrix, add, gelu, gelu_slope, multiply, normalise, normalise_backward,
-};
-
-/// `x + output(mix(input(norm(x))))`: a pre-norm residual sublayer. It is an attention block or a
-/// feed-forward block according to the `mix` that it is given.
-pub struct Sublayer {
-    norm: Norm,
-    pub input: Projection,
-    pub output: Projection,
-}
-
-/// What a sublayer's backward pass needs of its forward pass.
-pub struct Trace {
-    input: Vec<f32>,
-    projected: Vec<f32>,
-    mixed: Vec<f32>,
-}
-
-impl Sublayer {
-    pub fn new(role: Role, block: usize, norm: Norm, [input, output]: [LinearFile; 2]) -> Self {
-        let projection = |side, file| Projection::new(Place { role, block, side }, file);
-        Self {
-            norm,
-            input: projection(Side::Input, input),
-            output: projection(Side::Output, output),
-        }
-    }
-
-    /// A block's self-attention and its feed-forward block.
-    pub fn pair(roles: [Role; 2], block: usize, file: BlockFile) -> [Self; 2] {
-        let attention = [file.attention_in, file.attention_out];
-        let feed_forward = [file.feed_forward_in, file.feed_forward_out];
-        [
-            Self::new(roles[0], block, file.attention_norm, attention),
-            Self::new(roles[1], block, file.feed_forward_norm, feed_forward),
-        ]
-    }
-
-    pub fn forward(
-        &self,
-        hidden: &mut Vec<f32>,
-        adapter: &Adapter,
-        mix: impl FnOnce(&[f32]) -> Vec<f32>,
-    ) -> Trace {
-        let projected = self.input.forward(&self.norm.forward(hidden), adapter);
-        let mixed = mix(&projected);
-        let mut output = self.output.forward(&mixed, adapter);
-        add(&mut output, hidden);
-        Trace { input: std::mem::replace(hidden, output), projected, mixed }
-    }
-
-    /// Turns the output's `errors` into the input's. `mix_backward` is given the mix's input and its
-    /// output's errors, and returns its input's.
-    pub fn backward(
-        &self,
-        Trace { input, projected, mixed }: Trace,
-        errors: &mut [f32],
-        gradient: &mut Gradient,
-        mix_backward: impl FnOnce(Vec<f32>, &[f32]) -> Vec<f32>,
-    ) {
-        let of_projected = mix_backward(projected, &self.output.backward(&mixed, errors, gradient));
-        let of_normalised =
-            self.input.backward(&self.norm.forward(&input), &of_projected, gradient);
-        add(errors, &self.norm.backward(&input, of_normalised));
-    }
-}
-
-/// The mix of a feed-forward block.
-pub fn activation(sums: &[f32]) -> Vec<f32> {
-    let mut units = sums.to_vec();
-    gelu(&mut units);
-    units
-}
-
-pub fn activation_backward(mut sums: Vec<f32>, errors: &[f32]) -> Vec<f32> {
-    gelu_slope(&mut sums);
-    multiply(&mut sums, errors);
-    sums
-}
+use crate::adapter::{Adapter, Gradient, Place};
+use crate::{LinearFile, Norm};
+use attune_kernels::{Linear, Matrix, multiply, normalise, normalise_backward};
 
 /// A frozen linear layer, which an adapter may change.
 pub struct Projection {

@@ -14,8 +14,8 @@ pub fn encoder() -> Encoder {
     Encoder::new(EncoderFile::from_bytes(ENCODER).unwrap())
 }
 
-pub fn decoder() -> Decoder {
-    Decoder::from_bytes(DECODER).unwrap()
+pub fn decoder() -> TextDecoder {
+    TextDecoder::from_bytes(DECODER).unwrap()
 }
 
 /// A rising tone.
@@ -92,15 +92,15 @@ fn random_decoder() -> (DecoderFile, Blocks) {
 
 type Blocks = Vec<(BlockFile, CrossAttentionFile)>;
 
-fn stored((file, blocks): (DecoderFile, Blocks)) -> attune_base::Result<Decoder> {
-    Decoder::from_bytes(&file.into_bytes(blocks.into_iter().map(Ok))?)
+fn stored((file, blocks): (DecoderFile, Blocks)) -> attune_base::Result<TextDecoder> {
+    TextDecoder::from_bytes(&file.into_bytes(blocks.into_iter().map(Ok))?)
 }
 
 #[test]
 fn the_stored_decoder_scores_as_one_that_is_written_today() {
     let adapter = Adapter::default();
     let encoded = encoder().forward(&speech(0.5), &[], &adapter, None);
-    let score = |decoder: Decoder| decoder.listen(&encoded, &adapter).score(&["in the sea"]);
+    let score = |decoder: TextDecoder| decoder.listen(&encoded, &adapter).score(&["in the sea"]);
     assert_eq!(score(decoder()), score(stored(random_decoder()).unwrap()));
 }
 

@@ -11,8 +11,8 @@ use std::cell::Cell;
 const DATABASE: &str = "attune";
 const DATABASE_VERSION: u32 = 1;
 pub const PROFILES: &str = "profiles";
-/// It holds all that belongs to a profile, and is named after the first such thing.
-pub const BELONGINGS: &str = "takes";
+/// Every profile's takes, words, voice and transcripts. Its stored name is from when it held only takes.
+pub const PROFILE_RECORDS: &str = "takes";
 const RECONNECT_MS: u32 = 200;
 
 const NOT_SAVED: &str = "New takes and transcripts last until you close this page; export your \
@@ -44,7 +44,7 @@ async fn open() -> Result<Database, idb::Error> {
     Database::builder(DATABASE)
         .version(DATABASE_VERSION)
         .add_object_store(ObjectStoreBuilder::new(PROFILES))
-        .add_object_store(ObjectStoreBuilder::new(BELONGINGS))
+        .add_object_store(ObjectStoreBuilder::new(PROFILE_RECORDS))
         .build()
         .await
 }
@@ -85,10 +85,11 @@ async fn commit(change: Change<'_>) -> Result<(), Problem> {
     let database = open().await.map_err(explain)?;
     let committed = async {
         let mut transaction =
-            database.transaction(&[PROFILES, BELONGINGS], TransactionMode::ReadWrite)?;
-        if let Err(error) =
-            change(&transaction.object_store(PROFILES)?, &transaction.object_store(BELONGINGS)?)
-        {
+            database.transaction(&[PROFILES, PROFILE_RECORDS], TransactionMode::ReadWrite)?;
+        if let Err(error) = change(
+            &transaction.object_store(PROFILES)?,
+            &transaction.object_store(PROFILE_RECORDS)?,
+        ) {
             return transaction.abort().and(Err(error));
         }
         // Awaiting the transaction would end at its first error, before the abort that follows.

@@ -25,7 +25,7 @@ use crate::state::{Edits, Heading, Heard, Profile, ProfileId, Recorded};
 use attune_messages::{
     Bytes, ChannelPowers, CrossValidated, KeptVoice, Problem, TakeId, Words, decode, encode,
 };
-use database::{BELONGINGS, PROFILES, read, write};
+use database::{PROFILE_RECORDS, PROFILES, read, write};
 use idb::{KeyRange, ObjectStore, Query};
 use record::{Record, seal};
 use std::rc::Rc;
@@ -45,7 +45,7 @@ fn under(prefix: &str) -> Result<Query, idb::Error> {
 }
 
 async fn read_under<T: Record>(prefix: String) -> Result<Found<T>, Problem> {
-    read(BELONGINGS, || under(&prefix).map(Some)).await
+    read(PROFILE_RECORDS, || under(&prefix).map(Some)).await
 }
 
 fn put(store: &ObjectStore, key: &str, value: &impl Record) -> Result<(), idb::Error> {
@@ -85,7 +85,7 @@ fn take_key(profile: ProfileId, take: TakeId) -> String {
 
 pub async fn takes(profile: ProfileId) -> Result<Found<Recorded>, Problem> {
     let [first, last] = [0, TakeId::MAX].map(|take| JsValue::from(take_key(profile, take)));
-    read(BELONGINGS, || Ok(Some(KeyRange::bound(&first, &last, None, None)?.into()))).await
+    read(PROFILE_RECORDS, || Ok(Some(KeyRange::bound(&first, &last, None, None)?.into()))).await
 }
 
 /// Stores the profile, removes a take from it and adds others.

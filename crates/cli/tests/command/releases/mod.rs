@@ -27,5 +27,7 @@ macro_rules! variants {
 mod names_1;
 #[allow(unused)]
 mod names_2;
+#[allow(unused)]
+mod names_3;
 mod program_1;
 mod program_2;

@@ -87,11 +87,11 @@ impl<'a> Acoustics<'a> {
         frames: Range<usize>,
         align: Aligner,
     ) -> Option<Alignment> {
-        let Rescoring { parts, decoder, pronouncer, emissions, .. } = &mut self.first_pass;
+        let Rescoring { parts, search, pronouncer, emissions, .. } = &mut self.first_pass;
         let (hmm, words) = (&parts.acoustic().hmm, spoken_of(words));
         let variants = |word: &String| {
             let known = self.pronunciations.entry(word.clone());
-            let variants = known.or_insert_with(|| decoder.pronunciations(word, pronouncer));
+            let variants = known.or_insert_with(|| search.pronunciations(word, pronouncer));
             (!variants.is_empty()).then(|| variants.clone())
         };
         let pronunciations = words.iter().map(variants).collect::<Option<_>>()?;

@@ -21,7 +21,7 @@ use attune_hmm::search::DecodeOptions;
 use attune_whisper::{DecoderFile, EncoderFile};
 use voice::JointVoice;
 
-pub use adapt::{LearntVoice, Lesson};
+pub use adapt::{GradientJob, GradientResult, LearntVoice, Trainer};
 pub use weights::UNCALIBRATED;
 
 pub(crate) static FAMILY: Family = Family {

@@ -5,7 +5,7 @@ use super::edits::{self, Edit};
 use super::weights::{Terms, Weights};
 use super::words::{fluent_words, text_of};
 use crate::family::{Rescoring, WrittenWord};
-use attune_hmm::search::{Alignment, Decoder};
+use attune_hmm::search::{Alignment, Search};
 use attune_whisper::Transcriber;
 
 /// The n-gram's log probability of a word outside its vocabulary.
@@ -38,7 +38,7 @@ pub(super) struct Scorer<'a, 'b> {
     pub transcriber: Transcriber<'a>,
     pub acoustics: Acoustics<'b>,
     pub weights: Weights,
-    search: &'b Decoder,
+    search: &'b Search,
     /// The decoder's log odds that the clip holds no speech, which is how it scores an empty text.
     no_speech: f32,
 }
@@ -51,7 +51,7 @@ impl<'a, 'b> Scorer<'a, 'b> {
     ) -> Self {
         let probability = transcriber.no_speech().clamp(1e-9, 1.0 - 1e-6);
         let no_speech = (probability / (1.0 - probability)).ln();
-        let search = first_pass.decoder;
+        let search = first_pass.search;
         Self { transcriber, acoustics: Acoustics::new(first_pass), weights, search, no_speech }
     }
 

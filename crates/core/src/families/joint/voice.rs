@@ -12,7 +12,7 @@ use crate::family::{Family, Rescored, Rescoring, SecondPass, Voice};
 use attune_hmm::features::Frames;
 use attune_hmm::search::Emissions;
 use attune_whisper::{
-    Adapter, Decoder, DecoderFile, Encoded, Encoder, Layout, SecondEncoderFile, Transcriber,
+    Adapter, DecoderFile, Encoded, Encoder, Layout, SecondEncoderFile, TextDecoder, Transcriber,
 };
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
@@ -25,7 +25,7 @@ fn new_id() -> u64 {
 
 pub(super) struct JointVoice {
     pub neural: Arc<NeuralVoice>,
-    pub decoder: Arc<Decoder>,
+    pub decoder: Arc<TextDecoder>,
     pub second_encoder: Option<Arc<Encoder>>,
     adapter: Adapter,
     /// Tells this voice's encoding of a clip from another's.
@@ -42,7 +42,7 @@ impl JointVoice {
     pub fn of(parts: &Parts) -> Result<Arc<Self>> {
         parts.derive(FAMILY.name, || {
             let neural = NeuralVoice::of(parts)?;
-            let decoder = parts.consume(DecoderFile::PART, Decoder::from_bytes)?;
+            let decoder = parts.consume(DecoderFile::PART, TextDecoder::from_bytes)?;
             let has_own_encoder =
                 decoder.source() != neural.encoder.source() && parts.has(SecondEncoderFile::PART);
             let second_encoder = has_own_encoder

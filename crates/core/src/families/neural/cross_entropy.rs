@@ -5,6 +5,9 @@ use attune_hmm::features::{Frames, network};
 use attune_kernels::{add, multiply, softmax};
 use nalgebra::DMatrix;
 
+/// The backward pass takes this many of the encoder's frames at a time, which bounds its memory.
+const ROWS_AT_ONCE: usize = if cfg!(test) { 4 } else { 256 };
+
 /// A pass through the head, and back as far as its time-delay layers.
 pub struct CrossEntropy<'a> {
     pub loss: f32,
@@ -60,17 +63,20 @@ impl<'a> CrossEntropy<'a> {
 impl HeadWeights {
     /// The gradient of the cross-entropy of `states` with respect to the encoder's frames.
     pub(crate) fn backward(&self, encoded: &Frames, states: &[u16]) -> Frames {
-        let targets = Vec::from_iter(states.iter().copied().enumerate());
-        let pass = CrossEntropy::new(self, self.input(encoded, 0..encoded.len()), &targets);
-        let errors = pass.errors_of_layers();
-        let mut of_input = pass.layers.input_errors(&self.layers, errors);
-
         let (before, dim) = (network::reach(&self.layers).0, encoded.dim());
         let mut of_encoded = Frames::zeros(encoded.len(), dim);
-        for (t, errors) in of_input.rows_mut().enumerate() {
-            multiply(errors, &self.scales);
-            let source = t.saturating_sub(before).min(encoded.len() - 1);
-            add(&mut of_encoded.values_mut()[source * dim..], errors);
+        let batches = states.chunks(ROWS_AT_ONCE * SUBFRAMES).zip((0..).step_by(ROWS_AT_ONCE));
+        for (states, first) in batches {
+            let targets = Vec::from_iter(states.iter().copied().enumerate());
+            let input = self.input(encoded, first..encoded.len().min(first + ROWS_AT_ONCE));
+            let pass = CrossEntropy::new(self, input, &targets);
+            let errors = pass.errors_of_layers();
+            let mut of_input = pass.layers.input_errors(&self.layers, errors);
+            for (t, errors) in (first..).zip(of_input.rows_mut()) {
+                multiply(errors, &self.scales);
+                let source = t.saturating_sub(before).min(encoded.len() - 1);
+                add(&mut of_encoded.values_mut()[source * dim..], errors);
+            }
         }
         of_encoded
     }

@@ -6,7 +6,7 @@ use crate::{Progress, read_clips};
 use attune_core::features::{Cepstra, Projection};
 use attune_core::model::{Hmm, Parts, Unadapted, Voice};
 use attune_core::score::WordErrors;
-use attune_core::search::{DecodeOptions, Decoder, Emissions, Pronouncer};
+use attune_core::search::{DecodeOptions, Emissions, Pronouncer, Search};
 use attune_core::sgmm::{ACOUSTIC_SCALE, Observations, Scorer, Selector, Sgmm};
 use attune_core::text::{self, LanguageModel, Lexicon};
 use attune_core::{Error, ErrorKind, Result};
@@ -155,9 +155,9 @@ impl<'a> Judge<'a> {
         let beam = usual.beam * (language_weight / usual.language_weight).max(1.0);
         let options = DecodeOptions { language_weight, beam, ..usual };
         let pronouncer = Pronouncer::new(hmm.phones(), self.lexicon, None);
-        let mut decoder = Decoder::new(hmm, &pronouncer, self.language.clone(), options)?;
+        let mut search = Search::new(hmm, &pronouncer, self.language.clone(), options)?;
         let errors = |at: usize| {
-            WordErrors::between(&self.clips[at].words, &decoder.decode(&mut *emissions(at)).words)
+            WordErrors::between(&self.clips[at].words, &search.decode(&mut *emissions(at)).words)
         };
         Ok(clips.map(errors).collect())
     }

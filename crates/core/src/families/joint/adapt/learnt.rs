@@ -13,10 +13,10 @@ use std::sync::Arc;
 
 /// A factor is stored to this fraction of its root mean square, which takes about five bits a value.
 const STEP: f32 = 0.12;
-/// No lesson comes near this, and larger values could overflow the networks.
+/// No training comes near this, and larger values could overflow the networks.
 const LARGEST_VALUE: f32 = 10.0;
 
-/// What a [`Lesson`](super::Lesson) has learnt: small changes to Whisper's weights.
+/// What a [`Trainer`](super::Trainer) has learnt: small changes to Whisper's weights.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct LearntVoice {
     /// The checksum of the head that it was learnt under, which names the encoder in turn.
@@ -27,7 +27,7 @@ pub struct LearntVoice {
     material: Material,
 }
 
-/// What a lesson had to go on.
+/// What a trainer had to go on.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(super) struct Material {
     /// Sentences.

@@ -1,16 +1,19 @@
 //! Learns a voice as low-rank changes inside Whisper's encoder and decoder (Hu and others, 2022).
 //!
-//! Each take becomes a `training_example`. A `lesson` follows their gradients with `adam`, and ends
-//! in a voice that is `learnt` once and kept.
+//! Each take becomes a `training_example`. A `trainer` follows their gradients with `adam`, in the
+//! order of a `schedule`, and ends in a voice that is `learnt` once and kept.
 
 mod adam;
+mod gradient_job;
 mod learnt;
-mod lesson;
+mod schedule;
+mod trainer;
 mod training_example;
 mod written_form;
 
+pub use gradient_job::{GradientJob, GradientResult};
 pub use learnt::LearntVoice;
-pub use lesson::Lesson;
+pub use trainer::Trainer;
 
 use crate::family::{Knob, Method};
 
@@ -23,7 +26,7 @@ pub(super) const METHODS: &[Method] = &[Method {
               a while, so the result is kept.",
     rank: Some(RANK),
     adapt: |parts, sentences, settings| {
-        Lesson::new(parts, sentences, settings)?.finish().adapted(parts)
+        Trainer::new(parts, sentences, settings)?.finish().adapted(parts)
     },
     ..Method::PLAIN
 }];

@@ -13,19 +13,19 @@ use std::sync::Arc;
 /// their text.
 pub const MOST_EXAMPLES: usize = 50;
 
-/// A speaker's searches take about a second to build, so the speaker is kept with a digest of what
-/// they were learnt from.
+/// The visitor, and the stock speaker who stands for anybody. Their searches take about a second to
+/// build, so the visitor is kept with a digest of what they were learnt from.
 #[derive(Default)]
-pub struct Hearing {
+pub struct Speakers {
     /// The voice of a family that keeps its voice, and so has no recipe for it.
     pub learnt: Option<Arc<dyn Voice>>,
     words: OwnWords,
     words_key: u64,
-    speaker: Option<(u64, Speaker)>,
-    stranger: Option<Speaker>,
+    visitor: Option<(u64, Speaker)>,
+    stock: Option<Speaker>,
 }
 
-impl Hearing {
+impl Speakers {
     pub fn set_words(&mut self, words: &Words) -> Result<()> {
         (self.words, self.words_key) = (OwnWords::default(), digest(words));
         self.words.add_text(&words.text)?;
@@ -37,8 +37,8 @@ impl Hearing {
     }
 
     pub fn free_searches(&mut self) {
-        self.speaker.iter_mut().for_each(|(_, speaker)| speaker.free_searches());
-        self.stranger = None;
+        self.visitor.iter_mut().for_each(|(_, speaker)| speaker.free_searches());
+        self.stock = None;
     }
 
     fn key(&self, lab: &Lab, family: &Family) -> u64 {
@@ -47,15 +47,15 @@ impl Hearing {
     }
 
     pub fn current_idiolect(&self, lab: &Lab, family: &Family) -> Option<&Idiolect> {
-        let (key, speaker) = self.speaker.as_ref()?;
+        let (key, speaker) = self.visitor.as_ref()?;
         (*key == self.key(lab, family)).then_some(speaker.idiolect())
     }
 
-    /// The visitor, with their words and habits. [`Hearing::personal`] gives them their voice.
-    pub fn speaker(&mut self, lab: &Lab, family: &'static Family) -> Result<&mut Speaker> {
+    /// The visitor, with their words and habits. [`Speakers::personal`] gives them their voice.
+    pub fn visitor(&mut self, lab: &Lab, family: &'static Family) -> Result<&mut Speaker> {
         let key = self.key(lab, family);
         // An outdated speaker is freed first, since WebAssembly's memory never shrinks.
-        let current = self.speaker.take().filter(|(known, _)| *known == key);
+        let current = self.visitor.take().filter(|(known, _)| *known == key);
         let learn = || {
             let (mut words, newest_first) = (self.words.clone(), || lab.takes.values().rev());
             newest_first().skip(MOST_EXAMPLES).try_for_each(|take| words.add_text(&take.text))?;
@@ -66,7 +66,7 @@ impl Hearing {
             Ok((key, Speaker::new(&lab.recogniser, family, adapted, &examples, &words)?))
         };
         let current: Result<_> = current.map_or_else(learn, Ok);
-        Ok(&mut self.speaker.insert(current?).1)
+        Ok(&mut self.visitor.insert(current?).1)
     }
 
     /// The pipeline that knows the visitor's words and habits, with the recipe's voice.
@@ -79,7 +79,7 @@ impl Hearing {
         let family = recipe.family()?;
         let learnt = self.learnt.clone().filter(|_| family.keeps_voice());
         let voice = learnt.map_or_else(|| lab.voice(recipe), Ok)?;
-        let speaker = self.speaker(lab, family)?;
+        let speaker = self.visitor(lab, family)?;
         speaker.set_voice(voice);
         pipeline(speaker, lab, vocabulary)
     }
@@ -91,10 +91,10 @@ impl Hearing {
         family: &'static Family,
         vocabulary: &Vocabulary,
     ) -> Result<Pipeline<'a>> {
-        let current = self.stranger.take().filter(|known| known.family().name == family.name);
+        let current = self.stock.take().filter(|known| known.family().name == family.name);
         let new = || Speaker::unadapted(&lab.recogniser, family, &OwnWords::default());
-        let stranger = self.stranger.insert(current.map_or_else(new, Ok)?);
-        pipeline(stranger, lab, vocabulary)
+        let stock = self.stock.insert(current.map_or_else(new, Ok)?);
+        pipeline(stock, lab, vocabulary)
     }
 }
 

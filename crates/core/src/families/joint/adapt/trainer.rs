@@ -3,7 +3,9 @@
 use super::super::voice::JointVoice;
 use super::RANK;
 use super::adam::Adam;
+use super::gradient_job::{GradientJob, GradientResult};
 use super::learnt::{LearntVoice, Material};
+use super::schedule::{Step, schedule};
 use super::training_example::TrainingExample;
 use crate::Result;
 use crate::acoustic::Parts;
@@ -11,56 +13,58 @@ use crate::families::neural::Windows;
 use crate::family::{Example, Settings};
 use attune_hmm::topology::Hmm;
 use attune_whisper::{Adapter, Layout};
-use rand::seq::SliceRandom;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use std::ops::Range;
 use std::sync::Arc;
 
-const EPOCHS: usize = 3;
 const PEAK_RATE: f32 = 1e-3;
 const WARM_UP_STEPS: f32 = 5.0;
 
 /// Learns a voice for the `joint` family in short steps, so that its caller can show progress and
 /// stop. The same sentences and settings always give the same voice.
-pub struct Lesson {
+pub struct Trainer {
     voice: Arc<JointVoice>,
     hmm: Hmm,
     material: Material,
     examples: Vec<TrainingExample>,
-    /// The number of the example in each step, for all the epochs.
-    schedule: Vec<usize>,
+    schedule: Vec<Step>,
     done: usize,
     layout: Layout,
     values: Vec<f32>,
+    /// The values as they were when the present pair of steps began.
+    adapter: Adapter,
+    /// The step whose gradient is being computed elsewhere, and that gradient once it has come.
+    delegated: Option<(usize, Option<Vec<f32>>)>,
     adam: Adam,
     random: ChaCha8Rng,
 }
 
-impl Lesson {
+impl Trainer {
     /// Fails if the family's parts are missing. Sentences of over 29 s, and those from profiles that
     /// kept no spectrograms, are left out, and the voice's report says so.
     pub fn new(parts: &Parts, sentences: &[&Example], settings: &Settings) -> Result<Self> {
         settings.check()?;
         let voice = JointVoice::of(parts)?;
-        let example = |(at, take): (usize, &&Example)| {
+        let (mut examples, mut frames) = (Vec::new(), 0);
+        for (at, take) in sentences.iter().enumerate() {
+            let Some(speech) = Windows::stored_spectrogram(&take.clip) else { continue };
             let previous = sentences[..at].last().copied();
-            Some(TrainingExample::new(take, Windows::stored_spectrogram(&take.clip)?, previous))
-        };
-        let examples = Vec::from_iter(sentences.iter().enumerate().filter_map(example));
-        let words = examples.iter().flat_map(|example| &example.take.alignment.words);
-        let (offered, used, frames) =
-            (sentences.len(), examples.len(), words.map(Range::len).sum());
+            examples.push(TrainingExample::new(take, Arc::unwrap_or_clone(speech), previous));
+            frames += take.alignment.words.iter().map(Range::len).sum::<usize>();
+        }
         let rank = settings.rank.unwrap_or(RANK.default as u32).min(RANK.most as u32);
         let (layout, mut random) = (voice.layout(rank as usize), ChaCha8Rng::seed_from_u64(0));
         Ok(Self {
             voice,
             hmm: parts.acoustic().hmm.clone(),
-            material: Material { offered, used, frames },
-            examples,
+            material: Material { offered: sentences.len(), used: examples.len(), frames },
             values: no_change(&layout, &mut random),
-            schedule: schedule(0, used, &mut random),
+            schedule: schedule(0, &lengths(&examples), &mut random),
+            examples,
             done: 0,
+            adapter: Adapter::default(),
+            delegated: None,
             adam: Adam::new(layout.size()),
             layout,
             random,
@@ -71,24 +75,56 @@ impl Lesson {
     /// for other weights or another rank.
     pub(crate) fn going_on_from(mut self, earlier: &LearntVoice, added: usize) -> Self {
         if let Some(values) = earlier.values_for(&self.voice, &self.layout) {
-            let count = self.examples.len();
-            self.schedule = schedule(count.saturating_sub(added), count, &mut self.random);
+            let known = self.examples.len().saturating_sub(added);
+            self.schedule = schedule(known, &lengths(&self.examples), &mut self.random);
             self.values = values;
         }
         self
     }
 
-    /// Works on one sentence. Returns `false`, and does nothing, once the lesson is over.
+    /// Works on one sentence. Returns `false`, and does nothing, once all steps are done.
     pub fn step(&mut self) -> bool {
-        let Some(&number) = self.schedule.get(self.done) else { return false };
-        let (example, adapter) =
-            (&self.examples[number], Adapter::new(&self.layout, self.values.clone()));
-        let gradient = example.gradient(&self.voice, &self.hmm, &adapter);
+        let Some(&Step { example, is_second_of_pair }) = self.schedule.get(self.done) else {
+            return false;
+        };
+        if !is_second_of_pair {
+            self.adapter = Adapter::new(&self.layout, self.values.clone());
+        }
+        let supplied = self.delegated.take_if(|(step, _)| *step == self.done);
+        let gradient = supplied.and_then(|(_, gradient)| gradient).unwrap_or_else(|| {
+            self.examples[example].gradient(&self.voice, &self.hmm, &self.adapter)
+        });
         let remaining = 1.0 - self.done as f32 / self.schedule.len() as f32;
         self.done += 1;
         let rate = PEAK_RATE * remaining.min(self.done as f32 / WARM_UP_STEPS);
         self.adam.step(&mut self.values, &gradient, rate);
         true
+    }
+
+    /// Hands over the step after the next, if the two can be computed at once. The voice is the same
+    /// whether or not any step is handed over.
+    #[doc(hidden)]
+    pub fn delegate(&mut self) -> Option<GradientJob> {
+        let is_free = |step: &&Step| step.is_second_of_pair && self.delegated.is_none();
+        let example =
+            self.examples[self.schedule.get(self.done + 1).filter(is_free)?.example].clone();
+        self.delegated = Some((self.done + 1, None));
+        Some(GradientJob { example, rank: self.layout.rank(), values: self.values.clone() })
+    }
+
+    /// Takes the result of the job that was handed over last.
+    #[doc(hidden)]
+    pub fn accept(&mut self, result: GradientResult) {
+        if let Some((step, gradient)) = &mut self.delegated {
+            self.examples[self.schedule[*step].example] = result.example;
+            *gradient = Some(result.gradient);
+        }
+    }
+
+    /// Whether the next step would repeat a job whose result has yet to come.
+    #[doc(hidden)]
+    pub fn awaits_result(&self) -> bool {
+        matches!(self.delegated, Some((step, None)) if step == self.done)
     }
 
     /// The share of its steps that are done.
@@ -103,18 +139,8 @@ impl Lesson {
     }
 }
 
-/// Each epoch has every example after the `known` ones. It also has as many of those, so that they
-/// are not forgotten.
-fn schedule(known: usize, count: usize, random: &mut ChaCha8Rng) -> Vec<usize> {
-    let epoch = |_| {
-        let mut numbers = Vec::from_iter(0..known);
-        numbers.shuffle(random);
-        numbers.truncate(count - known);
-        numbers.extend(known..count);
-        numbers.shuffle(random);
-        numbers
-    };
-    (0..EPOCHS).flat_map(epoch).collect()
+fn lengths(examples: &[TrainingExample]) -> Vec<usize> {
+    examples.iter().map(|example| example.frames).collect()
 }
 
 /// Each layer's first factor is a random projection that keeps its input's scale, and its second is 0.
@@ -125,16 +151,4 @@ fn no_change(layout: &Layout, random: &mut ChaCha8Rng) -> Vec<f32> {
         values[down.values.clone()].fill_with(|| random.random_range(-bound..bound));
     }
     values
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn going_on_costs_twice_the_new_examples_however_many_are_known() {
-        let steps = schedule(500, 504, &mut ChaCha8Rng::seed_from_u64(0));
-        assert_eq!(steps.len(), 8 * EPOCHS);
-        assert!((500..504).all(|new| steps.iter().filter(|&&step| step == new).count() == EPOCHS));
-    }
 }

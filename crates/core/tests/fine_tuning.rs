@@ -1,6 +1,6 @@
 //! Enrolling takes, and learning and keeping the joint family's voice, on small networks with random weights.
 
-use attune_core::adapt::{Example, Family, LearntVoice, Lesson, Settings};
+use attune_core::adapt::{Example, Family, LearntVoice, Settings, Trainer};
 use attune_core::audio::Clip;
 use attune_core::enrol::{self, BUDGET_SECONDS, Enrolment, Origin, Recording};
 use attune_core::model::{Analysis, Parts, Voice};
@@ -44,8 +44,8 @@ fn joint() -> &'static Family {
     Family::named("joint").unwrap()
 }
 
-fn lesson(recogniser: &Recogniser, sentences: &[Example]) -> Lesson {
-    Lesson::new(recogniser.parts(), &Vec::from_iter(sentences), &Settings::default()).unwrap()
+fn trainer(recogniser: &Recogniser, sentences: &[Example]) -> Trainer {
+    Trainer::new(recogniser.parts(), &Vec::from_iter(sentences), &Settings::default()).unwrap()
 }
 
 fn profile(recogniser: &Recogniser, sentences: &[Example]) -> Profile {
@@ -58,16 +58,16 @@ fn fit(recogniser: &Recogniser, voice: &dyn Voice, sentence: &Example) -> f64 {
 }
 
 #[test]
-fn a_lesson_fits_its_sentences_better_and_its_progress_rises_to_one() {
+fn a_trained_voice_fits_its_sentences_better_and_its_progress_rises_to_one() {
     let recogniser = recogniser();
     let sentences = sentences(&recogniser);
-    let (mut lesson, mut shares) = (lesson(&recogniser, &sentences), vec![0.0]);
-    while lesson.step() {
-        shares.push(lesson.progress());
+    let (mut trainer, mut shares) = (trainer(&recogniser, &sentences), vec![0.0]);
+    while trainer.step() {
+        shares.push(trainer.progress());
     }
     assert!(shares.is_sorted_by(|a, b| a < b) && shares.last() == Some(&1.0), "{shares:?}");
 
-    let after = lesson.finish().adapted(recogniser.parts()).unwrap();
+    let after = trainer.finish().adapted(recogniser.parts()).unwrap();
     let before = joint().unadapted(recogniser.parts()).unwrap();
     assert!(after.report.fallback.is_none() && after.report.frames > 300);
     for one in &sentences {
@@ -76,14 +76,35 @@ fn a_lesson_fits_its_sentences_better_and_its_progress_rises_to_one() {
 }
 
 #[test]
+fn the_voice_is_the_same_whichever_steps_another_model_computes() {
+    let (recogniser, other) = (recogniser(), recogniser());
+    let mut sentences = sentences(&recogniser);
+    sentences.iter_mut().for_each(|sentence| sentence.written = None);
+    let (mut shared, mut jobs) = (trainer(&recogniser, &sentences), 0);
+    while shared.progress() < 1.0 {
+        let job = shared.delegate().expect("the two sentences make a pair");
+        assert!(shared.delegate().is_none() && !shared.awaits_result());
+        assert!(shared.step() && shared.awaits_result());
+        jobs += 1;
+        // The second job is lost, as when a worker crashes.
+        if jobs != 2 {
+            shared.accept(job.run(other.parts()).unwrap());
+            assert!(!shared.awaits_result());
+        }
+        shared.step();
+    }
+    assert!(jobs == 3 && shared.finish() == trainer(&recogniser, &sentences).finish());
+}
+
+#[test]
 fn a_profile_keeps_the_voice_and_enough_to_learn_it_again() {
     let recogniser = recogniser();
     let sentences = sentences(&recogniser);
-    let voice = lesson(&recogniser, &sentences).finish();
+    let voice = trainer(&recogniser, &sentences).finish();
     let bytes = profile(&recogniser, &sentences).with_voice(voice.clone()).to_bytes();
     let opened = Profile::from_bytes(&bytes).unwrap().rebuilt_for(&recogniser).unwrap();
     assert!(opened.voice() == Some(&voice));
-    assert!(lesson(&recogniser, &opened.examples(&recogniser).unwrap()).finish() == voice);
+    assert!(trainer(&recogniser, &opened.examples(&recogniser).unwrap()).finish() == voice);
 }
 
 #[test]
@@ -103,7 +124,7 @@ fn a_sentence_without_a_spectrogram_is_left_out_and_reported() {
     let recogniser = recogniser();
     let mut sentences = sentences(&recogniser);
     sentences[0].clip = sentences[0].clip.cepstra().clone().into();
-    let voice = lesson(&recogniser, &sentences).finish();
+    let voice = trainer(&recogniser, &sentences).finish();
     let report = voice.adapted(recogniser.parts()).unwrap().report;
     assert_eq!(voice.sentence_count(), 1);
     assert!(report.fallback.unwrap().starts_with("1 of the 2 sentences"));

@@ -8,7 +8,7 @@ pub struct Family {
     pub title: String,
     pub summary: String,
     pub methods: Vec<Method>,
-    /// The parts that it needs to hear anything, besides the acoustic model.
+    /// The model parts that the family needs for recognition, besides the acoustic model.
     pub parts: Vec<String>,
 }
 
@@ -17,7 +17,7 @@ pub struct Method {
     pub id: MethodId,
     pub title: String,
     pub summary: String,
-    /// In the order of [`Settings`]; `None` for a setting that the method does not have.
+    /// The range of each setting, in the order of [`Settings`]. `None` if the method lacks it.
     pub knobs: [Option<Knob>; 3],
     /// Whether its prior weight falls as the speech grows, unless a weight is given.
     pub loosens_prior: bool,
@@ -77,7 +77,7 @@ pub struct Plan {
     pub compare_all: bool,
     /// Whether the table tests every take with the full search, which takes minutes.
     pub thorough: bool,
-    /// The method whose row is open. It is measured even if the others are not.
+    /// The method whose row of the table is open. It is measured even if the others are not.
     pub opened: Option<MethodId>,
     pub experiment: Option<Experiment>,
     /// Whether dictation may start soon, so that its voice and search should be made in advance.
@@ -88,7 +88,7 @@ pub struct Plan {
     pub awaits_large: bool,
     /// Whether the visitor has cancelled the learning of the joint family's voice.
     pub declines_training: bool,
-    /// Whether the joint family's before and after is wanted, which takes minutes.
+    /// Whether to cross-validate the joint family, which takes minutes.
     pub wants_cross_validation: bool,
     /// Whether the map of speakers, which needs a download, has come into view.
     pub wants_map: bool,

@@ -3,24 +3,25 @@
 use crate::{Adaptation, Bytes, Comparison, Problem, TakeId, TakeResult};
 use serde::{Deserialize, Serialize};
 
-/// Each take's id and text, oldest first. It tells whether a result is still up to date.
-pub type Taught = Vec<(TakeId, String)>;
+/// Each take's id and text, oldest first. A result keeps these to tell whether it is out of date.
+pub type TakeTexts = Vec<(TakeId, String)>;
 
 /// The browser's store holds this, so its shape is frozen.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct KeptVoice {
     pub file: Bytes,
-    /// The takes that there were when it was learnt.
-    pub taught: Taught,
+    /// The profile's takes at the time when the voice was learnt.
+    pub take_texts: TakeTexts,
 }
 
-/// Before and after for the joint family. Each take was heard by a voice that had not learnt it.
+/// The joint family's errors before and after fine-tuning. Each take was recognised with a voice
+/// that was not trained on it.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct CrossValidated {
-    pub taught: Taught,
+    pub take_texts: TakeTexts,
     /// How many different texts there were to test on. Confirming a guess adds one.
     pub sentences: usize,
-    /// Their fit is not measured.
+    /// The words recognised in each take. Likelihood is not measured here, so every `fit` is 0.
     pub takes: Vec<TakeResult>,
     pub overall: Comparison,
 }
@@ -29,11 +30,11 @@ pub struct CrossValidated {
 pub struct FineTuning {
     /// What the kept voice was learnt from.
     pub learnt: Option<Adaptation>,
-    /// Whether the takes differ from those that it was learnt from.
+    /// Whether the takes have changed since the kept voice was learnt.
     pub is_outdated: bool,
-    /// The share that is done, while the voice is being learnt.
+    /// The share of the training that is done, from 0 to 1. `None` when there is no training.
     pub learning: Option<f32>,
-    /// The same for a [`CrossValidated`].
+    /// The share of the cross-validation that is done. `None` when none is running.
     pub validating: Option<f32>,
     pub problem: Option<Problem>,
 }

@@ -27,7 +27,7 @@ pub const MAX_LIVE_SECONDS: usize = 120;
 /// The largest file that becomes a take or is read whole. It is checked before the file is read.
 pub const MAX_FILE_BYTES: usize = 256 << 20;
 
-/// Takes sort by this into the order in which they were made.
+/// Ids rise with time, so sorting by id puts takes in the order in which they were made.
 pub type TakeId = u64;
 
 /// A failure in whole sentences for the visitor: the cause, then the remedy.

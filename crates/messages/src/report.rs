@@ -9,7 +9,7 @@ pub struct Report {
     pub takes: Vec<TakeResult>,
     /// How many different texts can be tested on. A guessed text cannot.
     pub sentences: usize,
-    /// Pooled over the takes that have both results.
+    /// The totals over the takes that have both a `before` and an `after`.
     pub overall: Option<Comparison>,
     /// Whether `takes` and `overall` are complete and up to date.
     pub settled: bool,
@@ -40,12 +40,12 @@ pub struct Report {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct TakeResult {
     pub id: TakeId,
-    pub before: Option<Hearing>,
-    pub after: Option<Hearing>,
+    pub before: Option<ScoredWords>,
+    pub after: Option<ScoredWords>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Hearing {
+pub struct ScoredWords {
     pub words: Vec<Word>,
     pub errors: usize,
     /// Log-likelihood per frame of speech.
@@ -64,9 +64,9 @@ pub struct Word {
 pub enum Mark {
     Right,
     Wrong,
-    /// Right now, and wrong before adaptation.
+    /// The word is right after adaptation, and was wrong before.
     Corrected,
-    /// Wrong now, and right before adaptation.
+    /// The word is wrong after adaptation, and was right before.
     NewlyWrong,
 }
 
@@ -144,7 +144,7 @@ pub struct Row {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct ExperimentResult {
     pub asked: Experiment,
-    /// How many were learnt from, which is fewer than were asked for if the takes are few.
+    /// How many sentences each system learnt from. With few takes, it is fewer than were asked for.
     pub sentences: usize,
     pub most_sentences: usize,
     /// The first arm's family, unadapted.
@@ -155,14 +155,14 @@ pub struct ExperimentResult {
     pub problem: Option<Problem>,
 }
 
-/// Gains are in log-likelihood per frame over the arm's own family, unadapted. They arrive before
-/// `tally`.
+/// Gains are in log-likelihood per frame over the arm's own family, unadapted. They need no
+/// recognition, so they are filled in before `tally`.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct ArmResult {
     pub held_out_gain: Option<f32>,
     pub training_gain: Option<f32>,
     pub tally: Option<Tally>,
     pub adaptation: Option<Adaptation>,
-    /// The held-out gain from each number of sentences. It arrives last.
+    /// The held-out gain from each number of sentences. It is measured after the other fields.
     pub curve: Vec<(usize, f32)>,
 }

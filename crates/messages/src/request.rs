@@ -42,7 +42,7 @@ pub enum Request {
     AddAttachedPart(String),
     Plan(Box<Plan>),
     /// Rows of the table that were measured before the page was reloaded.
-    Recall(Vec<Row>),
+    RestoreRows(Vec<Row>),
     /// Replies [`Reply::Added`] or [`Reply::WrongText`].
     Add {
         id: TakeId,
@@ -61,15 +61,15 @@ pub enum Request {
     Remove(TakeId),
     /// Also forgets the joint family's voice.
     RemoveAll,
-    /// Supplies the joint family's voice, as it was learnt earlier.
+    /// Restores the joint family's voice, as it was learnt earlier.
     Voice(KeptVoice),
     /// Says whether another engine stands ready for [`Event::GradientJob`]s.
     Assisted(bool),
-    /// For that other engine: one such job. Replies [`Reply::Gradient`].
+    /// Asks the assisting engine to compute one [`Event::GradientJob`]. Replies [`Reply::Gradient`].
     ComputeGradient(Bytes),
-    /// The result of the job with this number.
+    /// Gives the main engine the result of the gradient job with this number.
     Gradient(u64, Bytes),
-    /// While held, the worker starts no comparison, as when many takes are on their way.
+    /// Pauses or resumes the background work. The page pauses it while it sends many takes.
     Hold(bool),
     /// Sets the profile's own words.
     Words(Words),
@@ -82,7 +82,7 @@ pub enum Request {
         rate: u32,
         vocabulary: Vocabulary,
         style: Style,
-        /// The time of its first sample, if it continues another.
+        /// The time of the first sample in seconds, which is not 0 if this continues a transcript.
         start: f64,
         /// Whether someone is waiting for the words of the passage being spoken.
         is_live: bool,
@@ -91,10 +91,10 @@ pub enum Request {
     Expect(Vocabulary),
     /// The next samples of each channel of the microphone. Passages come as events.
     Samples(Vec<Vec<f32>>),
-    /// The next samples of a file. None at all are its end. Replies [`Reply::Passages`].
+    /// The next samples of a file. An empty block ends the file. Replies [`Reply::Passages`].
     FileSamples {
         samples: Vec<f32>,
-        /// If not, the windows that these samples end are passed over, as another engine has them.
+        /// Whether to recognise the windows that end in this block. If not, another engine does.
         is_heard: bool,
     },
     /// Ends the transcript and returns its [`Reply::Warnings`], or the take, as [`Reply::Audio`].
@@ -103,11 +103,12 @@ pub enum Request {
     Guess(Bytes),
     /// Replies [`Reply::Words`].
     HearAgain(Rehearing),
-    /// Names the person of the present takes, so that a speaker can be known as them.
-    Introduce(String),
+    /// Registers the speaker of the present takes under this name, for [`Request::Label`] to use.
+    AddPerson(String),
     /// The next passages of a transcript whose speakers are to be told apart.
-    Overhear(Vec<Passage>),
-    /// Replies [`Reply::Turns`] for those passages. `count` is "auto" or a number.
+    AddPassagesToLabel(Vec<Passage>),
+    /// Labels the speakers of the passages added so far, and replies [`Reply::Turns`]. `count` is
+    /// the number of speakers, or "auto".
     Label {
         count: String,
         channels: ChannelPowers,
@@ -130,8 +131,8 @@ pub enum Request {
     /// For the decoding worker: the next seconds of the attached audio file, which is opened if it
     /// is the first. Replies [`Reply::Block`], and at the end [`Reply::Ended`].
     ReadAudio,
-    /// For the decoding worker, which not every visitor downloads. It takes a title, and replies
-    /// [`Reply::File`].
+    /// Writes a Word document with this title, and replies [`Reply::File`]. The decoding worker
+    /// does it, so that only visitors who need that code download it.
     WordDocument(String, Vec<Quoted>),
 }
 
@@ -145,7 +146,7 @@ pub enum Export {
     TextGrids {
         speaker: String,
     },
-    /// With the joint family's before and after, if that is up to date.
+    /// The table of results, with the joint family's cross-validation if that is up to date.
     Csv(Option<Box<CrossValidated>>),
     Transcript(TranscriptFormat, Vec<Quoted>),
 }
@@ -198,12 +199,12 @@ pub enum Event {
     Started,
     Reply(Ticket, Result<Reply, Problem>),
     Report(Box<Report>),
-    /// The words so far in the take or passage being spoken.
+    /// The words recognised so far in the take or passage being spoken.
     Heard(String),
     /// The passages of one window.
     Passages(Vec<Passage>),
-    /// A step of training for another engine, and its number. Training waits for its
-    /// [`Request::Gradient`], or to be told that it is not [`Request::Assisted`] after all.
+    /// A numbered step of training for the assisting engine. Training waits until the result comes
+    /// as [`Request::Gradient`], or until [`Request::Assisted`] says that the assistant has gone.
     GradientJob(u64, Bytes),
     Learnt(KeptVoice),
     CrossValidated(Box<CrossValidated>),

@@ -9,12 +9,12 @@ use std::ops::Range;
 /// browser's store holds this and all that is in it, so their shapes are frozen.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Passage {
-    /// Its text is empty if the sound was no speech, or none that the vocabulary allows.
+    /// The segment's text is empty if the sound held no speech that the vocabulary allows.
     #[serde(with = "stored_segment")]
     pub segment: Segment,
     pub audio: Audio,
     pub audio_start: f64,
-    /// Earlier releases did not record it.
+    /// `None` for a passage that was stored by a release which did not record provenance.
     pub provenance: Option<Provenance>,
 }
 
@@ -25,18 +25,18 @@ pub struct Provenance {
     /// Whether the profile had any takes or words.
     pub is_personal: bool,
     pub style: Style,
-    /// When its file or its run of dictation began. What came before gave it no context.
+    /// When the passage's file or run of dictation began. Earlier text was not used as context.
     pub source_start: f64,
-    /// When its window began. A window is the sound that a model hears in one go.
+    /// When the passage's window began. A window is the sound that a model hears in one go.
     pub window_start: f64,
-    /// The parts of its sound that were in the window, which leaves long pauses out.
+    /// The parts of the passage's sound that the model heard. Long pauses are left out.
     pub excerpts: Vec<Excerpt>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Model {
     pub family: String,
-    /// Whether its second pass is Whisper small's.
+    /// Whether the second pass uses Whisper small in place of Whisper base.
     pub is_larger: bool,
     /// The checksum of its acoustic model.
     pub acoustic: u32,
@@ -86,9 +86,10 @@ pub struct Rehearing {
     pub passages: Vec<Passage>,
     pub vocabulary: Vocabulary,
     pub family: String,
-    /// Whether to listen with the profile. Without it, the model must be the passages' own.
+    /// Whether to use the profile. If not, the loaded model must be the one that first heard them.
     pub is_personal: bool,
-    /// Whether the last window that was heard again in this way comes just before it.
+    /// Whether the previous request with this `is_personal` was for the window just before this
+    /// one, so that its text can serve as context.
     pub has_context: bool,
 }
 

@@ -15,7 +15,7 @@ pub struct Dictation {
     is_live: bool,
     /// What all its passages have in common.
     provenance: Provenance,
-    /// The latest window, if another engine has heard it.
+    /// The latest window, if it was skipped because another engine recognises it.
     passed_over: Option<Utterance>,
 }
 
@@ -45,7 +45,8 @@ impl Dictation {
         self.passed_over = Some(window);
     }
 
-    /// A passage for each sentence, or one without text. They share all of the window's sound.
+    /// Returns a passage for each sentence of the window, or one without text if it has no words.
+    /// The window's sound is divided among the passages, with none left over.
     pub fn transcribe(&mut self, pipeline: &mut Pipeline, window: &Utterance) -> Vec<Passage> {
         // A window's prompt is the text of the one before, so that is heard even if it is not wanted.
         if let Some(before) = self.passed_over.take() {
@@ -76,7 +77,7 @@ impl Dictation {
         own: Range<usize>,
     ) -> Passage {
         let (samples, start) = (&window.samples[own.clone()], self.provenance.source_start);
-        // Judging it finds the faults, such as clipping, that would make it unfit to learn from.
+        // `from_channels` finds faults, such as clipping, that make a passage unfit to learn from.
         let clip = Clip::from_channels(&[samples], SAMPLE_RATE)
             .unwrap_or_else(|_| Clip { samples: samples.into(), warnings: Vec::new() });
         let scale = sound::scale(&clip.samples);

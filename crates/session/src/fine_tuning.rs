@@ -2,15 +2,15 @@
 
 use crate::catalogue;
 use crate::held_out;
-use crate::lab::{Lab, digest};
 use crate::problem;
+use crate::workspace::{Workspace, digest};
 use attune_core::Result;
 use attune_core::adapt::{Adapted, Example, Family, LearntVoice, Settings, Trainer};
 use attune_core::enrol::{self, CrossValidation, GradientJob};
 use attune_core::model::Voice;
 use attune_core::store::Stored;
 use attune_messages::{
-    Bytes, CrossValidated, Event, FineTuning, JOINT, KeptVoice, Plan, Problem, TakeId, Taught,
+    Bytes, CrossValidated, Event, FineTuning, JOINT, KeptVoice, Plan, Problem, TakeId, TakeTexts,
     decode, encode,
 };
 use std::sync::Arc;
@@ -19,7 +19,7 @@ use std::sync::Arc;
 pub struct FineTuner {
     kept: Option<Kept>,
     /// The takes that the trainer and the validation began with. Both are dropped if the takes change.
-    taught: Taught,
+    take_texts: TakeTexts,
     trainer: Option<Trainer>,
     validation: Option<CrossValidation>,
     has_validated: bool,
@@ -30,14 +30,15 @@ pub struct FineTuner {
 
 struct Kept {
     voice: LearntVoice,
-    taught: Taught,
-    /// Made once the family's parts have come.
+    take_texts: TakeTexts,
+    /// The voice, ready for recognition. `None` until the family's parts have been added.
     adapted: Option<Adapted>,
 }
 
 impl FineTuner {
-    pub fn supply(&mut self, KeptVoice { file, taught }: KeptVoice) -> Result<()> {
-        self.kept = Some(Kept { voice: LearntVoice::from_bytes(&file)?, taught, adapted: None });
+    pub fn restore_voice(&mut self, KeptVoice { file, take_texts }: KeptVoice) -> Result<()> {
+        self.kept =
+            Some(Kept { voice: LearntVoice::from_bytes(&file)?, take_texts, adapted: None });
         Ok(())
     }
 
@@ -46,16 +47,19 @@ impl FineTuner {
         Some(self.kept.as_ref()?.adapted.as_ref()?.voice.clone())
     }
 
-    /// The kept voice for a profile's file, unless a take that taught it has been deleted or edited.
-    pub fn exportable(&self, lab: &Lab) -> Option<&LearntVoice> {
+    /// The kept voice, for export. `None` if a take that it learnt from has been deleted or edited.
+    pub fn exportable(&self, workspace: &Workspace) -> Option<&LearntVoice> {
         let kept = self.kept.as_ref()?;
-        let is_present =
-            |(id, text): &(TakeId, String)| lab.takes.get(id).is_some_and(|it| it.text == *text);
-        kept.taught.iter().all(is_present).then_some(&kept.voice)
+        let is_present = |(id, text): &(TakeId, String)| {
+            workspace.takes.get(id).is_some_and(|it| it.text == *text)
+        };
+        kept.take_texts.iter().all(is_present).then_some(&kept.voice)
     }
 
-    pub fn is_outdated(&self, lab: &Lab) -> bool {
-        self.kept.as_ref().map_or(!lab.takes.is_empty(), |kept| kept.taught != taught(lab))
+    pub fn is_outdated(&self, workspace: &Workspace) -> bool {
+        self.kept
+            .as_ref()
+            .map_or(!workspace.takes.is_empty(), |kept| kept.take_texts != take_texts(workspace))
     }
 
     pub fn has_voice(&self) -> bool {
@@ -63,11 +67,11 @@ impl FineTuner {
     }
 
     /// Starts and abandons work, as the plan and the takes now require.
-    pub fn follow(&mut self, lab: &Lab, plan: &Plan) {
-        let (taught, is_joint) = (taught(lab), plan.large.as_deref() == Some(JOINT));
-        if self.taught != taught || !is_joint {
-            let kept = self.kept.take().filter(|_| !taught.is_empty());
-            *self = Self { kept, taught, ..Self::default() };
+    pub fn follow(&mut self, workspace: &Workspace, plan: &Plan) {
+        let (take_texts, is_joint) = (take_texts(workspace), plan.large.as_deref() == Some(JOINT));
+        if self.take_texts != take_texts || !is_joint {
+            let kept = self.kept.take().filter(|_| !take_texts.is_empty());
+            *self = Self { kept, take_texts, ..Self::default() };
         }
         if plan.declines_training {
             self.trainer = None;
@@ -76,31 +80,36 @@ impl FineTuner {
             (self.validation, self.has_validated) = (None, false);
         }
         if is_joint && self.problem.is_none() {
-            self.problem = self.start(lab, plan).err().map(problem);
+            self.problem = self.start(workspace, plan).err().map(problem);
         }
     }
 
-    fn start(&mut self, lab: &Lab, plan: &Plan) -> Result<()> {
+    fn start(&mut self, workspace: &Workspace, plan: &Plan) -> Result<()> {
         // A voice that was learnt for other weights is dropped, and so learnt again.
         self.kept = self.kept.take().and_then(|kept| {
             let adapted =
-                kept.adapted.or_else(|| kept.voice.adapted(lab.recogniser.parts()).ok())?;
+                kept.adapted.or_else(|| kept.voice.adapted(workspace.recogniser.parts()).ok())?;
             Some(Kept { adapted: Some(adapted), ..kept })
         });
         let (recogniser, joint, settings) =
-            (&lab.recogniser, Family::named(JOINT)?, Settings::default());
+            (&workspace.recogniser, Family::named(JOINT)?, Settings::default());
         let is_wanted = plan.expects_speech && !plan.declines_training;
-        if is_wanted && self.trainer.is_none() && self.is_outdated(lab) {
-            let kept = self.kept.as_ref().filter(|kept| self.taught.starts_with(&kept.taught));
-            let earlier = kept.map(|kept| (&kept.voice, kept.taught.len()));
-            self.trainer =
-                Some(enrol::trainer(recogniser, &sentences(lab), (joint, settings), earlier)?);
+        if is_wanted && self.trainer.is_none() && self.is_outdated(workspace) {
+            let kept =
+                self.kept.as_ref().filter(|kept| self.take_texts.starts_with(&kept.take_texts));
+            let earlier = kept.map(|kept| (&kept.voice, kept.take_texts.len()));
+            self.trainer = Some(enrol::trainer(
+                recogniser,
+                &sentences(workspace),
+                (joint, settings),
+                earlier,
+            )?);
         }
         if plan.wants_cross_validation && self.validation.is_none() && !self.has_validated {
             let tested = (joint, joint.default_method()?, settings);
             let options = joint.decode_options(recogniser.parts());
             self.validation =
-                Some(CrossValidation::new(recogniser, tested, options, &sentences(lab))?);
+                Some(CrossValidation::new(recogniser, tested, options, &sentences(workspace))?);
         }
         Ok(())
     }
@@ -133,32 +142,33 @@ impl FineTuner {
         self.current_trainer().is_some_and(|trainer| trainer.awaits_result())
     }
 
-    /// Works on one sentence. The voice that is to be used comes before its cross-validation.
-    pub fn step(&mut self, lab: &Lab) -> Option<Event> {
+    /// Works on one sentence. The voice for new speech is trained first, and cross-validation waits.
+    pub fn step(&mut self, workspace: &Workspace) -> Option<Event> {
         if let Some(trainer) = &mut self.trainer {
             let is_over = !trainer.step();
-            let (voice, taught) =
-                (self.trainer.take_if(|_| is_over)?.finish(), self.taught.clone());
-            let stored = KeptVoice { file: voice.to_bytes().into(), taught: taught.clone() };
-            self.kept = Some(Kept { voice, taught, adapted: None });
+            let (voice, take_texts) =
+                (self.trainer.take_if(|_| is_over)?.finish(), self.take_texts.clone());
+            let stored =
+                KeptVoice { file: voice.to_bytes().into(), take_texts: take_texts.clone() };
+            self.kept = Some(Kept { voice, take_texts, adapted: None });
             return Some(Event::Learnt(stored));
         }
-        let outcome = self.validation.as_mut()?.step(&lab.recogniser);
+        let outcome = self.validation.as_mut()?.step(&workspace.recogniser);
         let validation = self.validation.take_if(|_| outcome != Ok(true))?;
         self.has_validated = true;
         outcome.map_err(|error| self.problem = Some(problem(error))).ok()?;
-        let (takes, overall) = held_out::compare_words(lab, validation.results());
-        let (taught, sentences) = (taught(lab), lab.texts().tested.len());
+        let (takes, overall) = held_out::compare_words(workspace, validation.results());
+        let (take_texts, sentences) = (take_texts(workspace), workspace.texts().tested.len());
         Some(Event::CrossValidated(
-            CrossValidated { taught, sentences, takes, overall: overall? }.into(),
+            CrossValidated { take_texts, sentences, takes, overall: overall? }.into(),
         ))
     }
 
-    pub fn report(&self, lab: &Lab) -> FineTuning {
+    pub fn report(&self, workspace: &Workspace) -> FineTuning {
         let adapted = self.kept.as_ref().and_then(|kept| kept.adapted.as_ref());
         FineTuning {
             learnt: adapted.map(|adapted| catalogue::adaptation(adapted.report.clone())),
-            is_outdated: self.is_outdated(lab),
+            is_outdated: self.is_outdated(workspace),
             learning: self.trainer.as_ref().map(Trainer::progress),
             validating: self.validation.as_ref().map(CrossValidation::progress),
             problem: self.problem.clone(),
@@ -167,15 +177,15 @@ impl FineTuner {
 }
 
 /// Does a job that another engine's [`FineTuner::delegate`] made.
-pub fn compute_gradient(lab: &Lab, job: &[u8]) -> Result<Bytes, Problem> {
+pub fn compute_gradient(workspace: &Workspace, job: &[u8]) -> Result<Bytes, Problem> {
     let job: GradientJob = decode(job).ok_or("The job is damaged. Reload the page.")?;
-    Ok(encode(&job.run(lab.recogniser.parts()).map_err(problem)?).into())
+    Ok(encode(&job.run(workspace.recogniser.parts()).map_err(problem)?).into())
 }
 
-fn taught(lab: &Lab) -> Taught {
-    lab.takes.iter().map(|(&id, take)| (id, take.text.clone())).collect()
+fn take_texts(workspace: &Workspace) -> TakeTexts {
+    workspace.takes.iter().map(|(&id, take)| (id, take.text.clone())).collect()
 }
 
-fn sentences(lab: &Lab) -> Vec<&Example> {
-    lab.takes.values().map(|take| &take.sentence).collect()
+fn sentences(workspace: &Workspace) -> Vec<&Example> {
+    workspace.takes.values().map(|take| &take.sentence).collect()
 }

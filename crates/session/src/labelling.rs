@@ -1,7 +1,7 @@
 //! Tells the speakers of a transcript apart, from its stored passages.
 
-use crate::lab::Lab;
 use crate::sound;
+use crate::workspace::Workspace;
 use attune_core::Result;
 use attune_core::speakers::{Conversation, Person, SpeakerModel, Unlabelled};
 use attune_messages::{ChannelPowers, Passage, Reply};
@@ -13,15 +13,15 @@ pub struct Labeller {
 }
 
 impl Labeller {
-    /// Takes the lab's takes to be this person's.
-    pub fn introduce(&mut self, lab: &Lab, name: String) -> Result<()> {
-        let takes = Vec::from_iter(lab.takes.values().map(|take| &take.sentence));
-        self.people.push(SpeakerModel::of(lab.recogniser.parts())?.person_of(name, &takes)?);
+    /// Registers a known person, whose speech is the workspace's present takes.
+    pub fn add_person(&mut self, workspace: &Workspace, name: String) -> Result<()> {
+        let takes = Vec::from_iter(workspace.takes.values().map(|take| &take.sentence));
+        self.people.push(SpeakerModel::of(workspace.recogniser.parts())?.person_of(name, &takes)?);
         Ok(())
     }
 
-    pub fn overhear(&mut self, lab: &Lab, passages: Vec<Passage>) -> Result<()> {
-        let model = SpeakerModel::of(lab.recogniser.parts())?;
+    pub fn add_passages(&mut self, workspace: &Workspace, passages: Vec<Passage>) -> Result<()> {
+        let model = SpeakerModel::of(workspace.recogniser.parts())?;
         for Passage { segment, audio, audio_start, .. } in passages {
             let (samples, segments) = (sound::samples(&audio.wav), [segment]);
             self.heard.snippets.extend(model.snippets_in(&samples, audio_start, &segments));
@@ -30,8 +30,13 @@ impl Labeller {
         Ok(())
     }
 
-    pub fn label(self, lab: &Lab, count: &str, channels: ChannelPowers) -> Result<Reply> {
-        let model = SpeakerModel::of(lab.recogniser.parts())?;
+    pub fn label(
+        self,
+        workspace: &Workspace,
+        count: &str,
+        channels: ChannelPowers,
+    ) -> Result<Reply> {
+        let model = SpeakerModel::of(workspace.recogniser.parts())?;
         let heard = Unlabelled { channels: channels.into(), ..self.heard };
         let segments =
             Conversation::new(&model, heard, count.parse()?, &self.people).into_segments();

@@ -10,7 +10,6 @@ mod export;
 mod figures;
 mod fine_tuning;
 mod held_out;
-mod lab;
 mod labelling;
 mod live;
 mod picture;
@@ -21,6 +20,7 @@ mod session;
 mod sound;
 mod speakers;
 mod takes;
+mod workspace;
 
 pub use decoding::FileDecoder;
 pub use session::Session;

@@ -13,11 +13,11 @@ const BELOW_LOUDEST: f32 = 1e-3;
 const FAINTEST_POWER: f32 = 1e-9;
 /// Sound that lasts this many frames in a row is a syllable, not the click of a key.
 const SYLLABLE: usize = 4;
-/// These four are in seconds.
+/// This duration and the three below are in seconds.
 const LEAST_SPEECH: f32 = 0.2;
 const CLOSING_PAUSE: f32 = 1.2;
 const LONGEST_WAIT: f32 = 8.0;
-const BETWEEN_HEARINGS: f32 = 0.5;
+const PREVIEW_INTERVAL: f32 = 0.5;
 
 pub struct LiveTake {
     rate: u32,
@@ -26,7 +26,7 @@ pub struct LiveTake {
     powers: Vec<f32>,
     ended: bool,
     /// How long the take was when it was last decoded.
-    heard_at: f32,
+    previewed_at: f32,
 }
 
 impl LiveTake {
@@ -35,11 +35,11 @@ impl LiveTake {
             let cause = format!("the microphone runs at {rate} Hz, which is not supported");
             return Err(Error::new(ErrorKind::Unsupported, cause, "Choose another microphone"));
         }
-        Ok(Self { rate, channels: Vec::new(), powers: Vec::new(), ended: false, heard_at: 0.0 })
+        Ok(Self { rate, channels: Vec::new(), powers: Vec::new(), ended: false, previewed_at: 0.0 })
     }
 
-    /// Whether these samples end the take. Any that come later are ignored, so a busy machine
-    /// records the same take as an idle one.
+    /// Adds samples, and returns whether they end the take. Any that come later are ignored, so a
+    /// busy machine records the same take as an idle one.
     pub fn push(&mut self, block: &[Vec<f32>]) -> bool {
         if self.ended || block.is_empty() {
             return false;
@@ -99,15 +99,15 @@ impl LiveTake {
     /// The take so far, if enough is new to decode it again. A long take is decoded less often,
     /// which keeps the total work linear in its length.
     pub fn clip_to_preview(&mut self) -> Option<Analysis> {
-        let wait = BETWEEN_HEARINGS.max(self.heard_at / 10.0);
-        if self.ended || self.seconds() < self.heard_at + wait {
+        let wait = PREVIEW_INTERVAL.max(self.previewed_at / 10.0);
+        if self.ended || self.seconds() < self.previewed_at + wait {
             return None;
         }
         // Once the speech has been heard to its end, the pause after it changes nothing.
-        if self.last_speech()? + BETWEEN_HEARINGS / 2.0 < self.heard_at {
+        if self.last_speech()? + PREVIEW_INTERVAL / 2.0 < self.previewed_at {
             return None;
         }
-        self.heard_at = self.seconds();
+        self.previewed_at = self.seconds();
         self.clip().ok().map(|clip| Analysis::new(clip.samples))
     }
 

@@ -1,5 +1,5 @@
-//! Hears stored passages again, in the windows and with the context of their first hearing. In any
-//! other windows the words would differ by chance, and the profile would get the credit.
+//! Recognises stored passages again, with the same windows and context as the first time. Other
+//! windows would change some words by chance, which would look like an effect of the profile.
 
 use crate::sound;
 use attune_core::SAMPLE_RATE;
@@ -9,7 +9,7 @@ use attune_core::transcribe::{Contexts, RunningText, Segment, Utterance, Word};
 use attune_messages::{Excerpt, Passage};
 
 const RATE: f64 = SAMPLE_RATE as f64;
-/// A window is condensed in whole frames of this many samples.
+/// The samples in one frame. Pauses are cut out of a window in whole frames.
 const FRAME: usize = SAMPLE_RATE as usize / FRAMES_PER_SECOND;
 /// Gains whose ratio is this near to 1 differ only by rounding.
 const SAME_GAIN: f32 = 1e-4;
@@ -90,7 +90,7 @@ fn retime(segment: &mut Segment, pieces: &[Piece]) {
     segment.end = segment.words.last().map_or(segment.end, |word| word.end);
 }
 
-/// What the windows that have been heard again mean for the next.
+/// The context that the windows already heard again pass on to the next one.
 #[derive(Default)]
 pub struct Rehearer {
     contexts: Contexts,

@@ -15,13 +15,13 @@ thread_local! {
     static DECODER: RefCell<FileDecoder> = RefCell::default();
     static FILE: RefCell<Option<Blob>> = RefCell::default();
     static SESSION: RefCell<Session> = RefCell::default();
-    /// A message to itself lets the worker see waiting requests between steps. Unlike a timer, it
-    /// is not slowed in a background tab.
+    /// The worker posts itself a message for each step, so that waiting requests are read between
+    /// steps. Unlike a timer, a message is not slowed in a background tab.
     static NEXT_STEP: MessageChannel = MessageChannel::new().unwrap_throw();
     static STEP_IS_DUE: Cell<bool> = const { Cell::new(false) };
 }
 
-/// Recognises, adapts and measures.
+/// Runs the engine worker, which recognises, adapts and measures.
 pub fn run_engine() {
     NEXT_STEP.with(|channel| channel.port1().set_onmessage(Some(&listener(|_| step()))));
     serve(|ticket, request, file| {
@@ -49,7 +49,7 @@ fn with_attachment(request: Request, file: JsValue) -> Result<Request, Problem> 
     Ok(Request::AddPart(name, bytes.into()))
 }
 
-/// Decodes audio and text files.
+/// Runs the decoding worker, which reads audio and text files.
 pub fn run_decoder() {
     serve(|ticket, request, file| {
         FILE.set(file.dyn_into().ok());

@@ -7,7 +7,7 @@ use crate::state::{HeavyWork, Place, Preset};
 use attune_messages::{Request, Row, decode, encode};
 
 impl App {
-    /// One that is asked for while the model loads starts when it has loaded.
+    /// Starts a preset's experiment. If the model is still loading, it starts once that is done.
     pub fn run_experiment(&self, preset: &'static Preset) {
         self.name_section("experiment");
         self.update(|state| state.preset = Some(preset));
@@ -25,7 +25,7 @@ impl App {
         self.focus(format!("presets-{}", preset.paper));
     }
 
-    /// Back may lead to an address with another experiment than the open one.
+    /// Opens the experiment that the address names, which the Back button may have changed.
     pub(super) fn follow_experiment(&self) {
         let named = address::preset().and_then(|name| Preset::named(&name));
         let is_open =
@@ -51,15 +51,15 @@ impl App {
         }
     }
 
-    /// The engine uses only those rows whose takes and settings are unchanged.
-    pub(super) fn recall_table(&self) -> Option<()> {
+    /// Sends the engine the rows from before a reload. It uses those whose takes and settings match.
+    pub(super) fn restore_table(&self) -> Option<()> {
         let (kept, state) = (COMPARISON.get()?, self.state());
         let digits =
             kept.strip_prefix(&state.site.release).filter(|_| state.own_model.is_none())?;
         let digits = digits.trim();
         let byte = |at: usize| u8::from_str_radix(digits.get(at..at + 2)?, 16).ok();
         let bytes = (0..digits.len()).step_by(2).map(byte).collect::<Option<Vec<_>>>()?;
-        self.tell(Request::Recall(decode(&bytes)?));
+        self.tell(Request::RestoreRows(decode(&bytes)?));
         Some(())
     }
 }

@@ -7,7 +7,7 @@ use crate::state::HeavyWork;
 use std::collections::BTreeSet;
 
 impl App {
-    pub(super) fn recall_crash(&self) {
+    pub(super) fn detect_crash(&self) {
         let noted = HEAVY_WORK.get().unwrap_or_default();
         let is_noted = |work: &HeavyWork| noted.split(' ').any(|name| name == work.name());
         self.interrupt(HeavyWork::ALL.into_iter().filter(is_noted).collect());
@@ -23,12 +23,13 @@ impl App {
         });
     }
 
-    /// The visitor has answered the question about this work, one way or the other.
+    /// Clears the record of a crash in this work, once the visitor has chosen what to do about it.
     pub fn forget_crash(&self, work: HeavyWork) {
         self.update(|state| state.interrupted.remove(&work));
     }
 
-    /// Work that is ended by leaving the page has not crashed. Back may bring the page to life again.
+    /// Clears the note when the visitor leaves, since that is no crash. The Back button may restore
+    /// the page, and the note is then written again.
     pub fn set_leaving(&self, is_leaving: bool) {
         self.is_leaving.set(is_leaving);
         self.note_heavy_work();

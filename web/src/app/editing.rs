@@ -46,7 +46,7 @@ impl App {
         self.focus(format!("correct-{id}"));
     }
 
-    /// Makes a correction of what is being typed.
+    /// Saves the open editor's text as a correction, if it differs from the line's.
     pub(super) fn save_draft(&self) {
         let Some(line) = self.state().transcript.edited() else { return };
         let (id, draft) = (line.heard.id, line.edits.draft.iter());
@@ -89,7 +89,7 @@ impl App {
         self.notify(Place::Transcript, false, note);
     }
 
-    /// Takes a new step, which ends the chance to redo others.
+    /// Applies a new step, and clears the steps that could have been redone.
     pub(super) fn revise(&self, step: Step) {
         if !step.revisions.is_empty() {
             let reverse = self.apply(step);

@@ -29,8 +29,8 @@ impl App {
                 state.chosen_sample = address::sample();
                 state.preset = address::preset().and_then(|name| Preset::named(&name));
             });
-            app.recall_settings(remembered_profile().unwrap_or_default());
-            app.recall_crash();
+            app.load_settings(remembered_profile().unwrap_or_default());
+            app.detect_crash();
             app.sample_is_due.set(true);
             address::forget_scrolling();
             app.follow_address();
@@ -148,7 +148,7 @@ impl App {
         });
         self.change_plan(|_| {});
         if is_first {
-            self.recall_table();
+            self.restore_table();
             self.open_profile(remembered_profile()).await
         } else {
             let takes = self.state().takes.iter().map(|take| take.recorded.clone()).collect();

@@ -8,7 +8,7 @@ use attune_messages::{JOINT, Model, Plan, Problem, Request};
 use std::rc::Rc;
 
 const SMALL_FOLDER: &str = "small/";
-/// They take the place of base's decoder.
+/// Whisper small's parts, which take the place of Whisper base's decoder.
 const SMALL_PARTS: [&str; 2] = ["small/second-encoder", "small/decoder"];
 
 /// A large model that an engine can be started with.
@@ -24,14 +24,14 @@ impl Large {
         Self { family: JOINT.into(), is_larger: true }
     }
 
-    /// About what an engine needs to transcribe with it.
+    /// Roughly the memory that an engine needs to transcribe with this model.
     pub fn gigabytes(&self) -> f64 {
         if self.is_larger { 0.9 } else { 0.55 }
     }
 }
 
 impl App {
-    /// The parts that come from the site, besides the first ones.
+    /// The name and size of each part that the model needs from the site, besides the small model's.
     pub(super) fn parts_of(&self, large: &Large) -> Result<Vec<(String, usize)>, Problem> {
         let mut parts = self.site_parts(&large.family)?;
         if large.is_larger {
@@ -72,9 +72,9 @@ impl App {
     ) -> Result<Rc<Worker>, Problem> {
         let engine = Rc::new(Worker::start("engine", drop)?);
         let show = |loading| self.update(|state| state.large.loading_extra = Some(loading));
-        let equipped = self.equip(&engine, large, is_personal, &show).await;
+        let prepared = self.prepare_engine(&engine, large, is_personal, &show).await;
         self.update(|state| state.large.loading_extra = None);
-        equipped.map(|()| engine)
+        prepared.map(|()| engine)
     }
 
     /// Gives a new engine the model's files. It unpacks each when it first needs it.
@@ -104,7 +104,7 @@ impl App {
     }
 
     /// Gives a new engine the model and, if it `is_personal`, all that the main one knows of the visitor.
-    pub(super) async fn equip(
+    pub(super) async fn prepare_engine(
         &self,
         engine: &Worker,
         large: &Large,

@@ -1,4 +1,4 @@
-//! The accurate model's voice and its before and after. Both take minutes, so both are stored.
+//! The accurate model's voice and its cross-validation. Both take minutes, so both are stored.
 
 use super::App;
 use crate::browser::store;
@@ -9,7 +9,7 @@ use std::rc::Rc;
 
 impl App {
     /// Gives the engine what was learnt earlier from the takes that it has just been sent.
-    pub(super) async fn recall_voice(&self) {
+    pub(super) async fn restore_voice(&self) {
         let Some(owner) = self.takes_owner.get() else { return };
         // A voice that the engine cannot read is simply learnt again.
         let voice = self.readable(store::voice(owner).await).pop();
@@ -20,14 +20,15 @@ impl App {
         self.update(|state| state.cross_validation = cross_validation);
     }
 
-    /// What is learnt for a sample speaker, or under the visitor's own model, is not stored.
-    fn learner(&self) -> Option<ProfileId> {
+    /// The profile under which to store what is learnt. `None` for a sample speaker or the
+    /// visitor's own model, whose results are not stored.
+    fn profile_to_store_in(&self) -> Option<ProfileId> {
         self.takes_owner.get().filter(|_| self.state().own_model.is_none())
     }
 
     pub(super) fn keep_voice(&self, voice: KeptVoice) {
         self.voice.replace(Some(voice.clone()));
-        let Some(owner) = self.learner() else { return };
+        let Some(owner) = self.profile_to_store_in() else { return };
         self.spawn(async move |app| app.after_write(store::save_voice(owner, &voice).await));
     }
 
@@ -35,7 +36,7 @@ impl App {
         let result = Rc::new(result);
         self.update(|state| state.cross_validation = Some(result.clone()));
         self.want_cross_validation(false);
-        let Some(owner) = self.learner() else { return };
+        let Some(owner) = self.profile_to_store_in() else { return };
         let release = self.state().site.release.clone();
         // Losing it costs only time, so a failure is not reported.
         self.spawn(async move |_| {

@@ -53,7 +53,7 @@ impl App {
         self.replace_takes(takes).await
     }
 
-    /// Puts away what belongs to the last profile or sample.
+    /// Switches to this profile, and closes the previous profile's transcript or the sample.
     async fn enter(&self, profile: Profile) {
         if profile.id != self.state().profile.id && !self.state().transcript.lines.is_empty() {
             self.show_transcript(Transcript::default());
@@ -152,9 +152,9 @@ impl App {
         self.change_words(|own| *own = words);
         self.save(&takes, None).await;
         if let Some(file) = voice {
-            let taught = takes.iter().map(|take| (take.id, take.text.clone())).collect();
+            let take_texts = takes.iter().map(|take| (take.id, take.text.clone())).collect();
             let id = self.state().profile.id;
-            self.after_write(store::save_voice(id, &KeptVoice { file, taught }).await);
+            self.after_write(store::save_voice(id, &KeptVoice { file, take_texts }).await);
         }
         self.replace_takes(takes).await
     }
@@ -186,7 +186,7 @@ impl App {
                 app.note_unfinished_files();
                 app.show_transcript(Transcript::default());
                 preferences::PERSONAL.iter().for_each(|setting| setting.of(id).remove());
-                app.recall_settings(id);
+                app.load_settings(id);
                 app.after_write(store::delete_profile(id).await);
                 app.open_profile(None).await
             });
@@ -201,7 +201,7 @@ impl App {
                 preferences::erase();
                 app.takes_owner.take();
                 app.unsaved.take();
-                app.recall_settings(0);
+                app.load_settings(0);
                 app.update(|state| {
                     (state.store_problem, state.microphone) = (None, None);
                     state.interrupted.clear();
@@ -248,7 +248,7 @@ impl App {
         });
     }
 
-    /// `make` gets the speaker's name. The file is called that, followed by `suffix`.
+    /// Saves an export. `make` gets the speaker's name, and the file's name is that plus `suffix`.
     pub fn export(
         &self,
         place: Place,

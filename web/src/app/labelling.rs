@@ -13,7 +13,7 @@ use std::collections::BTreeMap;
 use std::rc::Rc;
 
 const PART: &str = "speakers";
-/// A profile's person is known by this many of its newest takes.
+/// How many of a profile's newest takes are used to identify its person among the speakers.
 const TAKES_TO_KNOW: usize = 10;
 const STOPPED: &str = "Stopped. Nothing was changed.";
 
@@ -55,8 +55,8 @@ impl App {
         self.update(|state| state.transcript.labelling = None);
     }
 
-    /// Shows how far it has got, and fails if the visitor has cancelled it.
-    fn reach(&self, doing: &'static str, done: usize, of: usize) -> Result<(), Problem> {
+    /// Shows the labelling's progress, and fails if the visitor has cancelled it.
+    fn show_progress(&self, doing: &'static str, done: usize, of: usize) -> Result<(), Problem> {
         let progress = Labelling { doing: Some(doing), share: done as f32 / of.max(1) as f32 };
         let shown =
             self.update(|state| state.transcript.labelling.as_mut().map(|it| *it = progress));
@@ -69,10 +69,10 @@ impl App {
         engine.ask(Request::AddAttachedPart(PART.into()), Some(&part)).await?;
         let profiles = self.state().profiles.clone();
         for (done, profile) in profiles.iter().enumerate() {
-            self.reach("Listening to your profiles", done, profiles.len())?;
-            self.lend_profile(&engine, profile, TAKES_TO_KNOW).await?;
+            self.show_progress("Listening to your profiles", done, profiles.len())?;
+            self.send_profile(&engine, profile, TAKES_TO_KNOW).await?;
             // A profile that has no speech yet names nobody.
-            let _ = engine.ask(Request::Introduce(profile.name.clone()), None).await;
+            let _ = engine.ask(Request::AddPerson(profile.name.clone()), None).await;
         }
         let windows = Vec::from_iter(self.state().transcript.windows().map(<[_]>::to_vec));
         let turns = self.turns(&engine, &windows).await?;
@@ -104,18 +104,18 @@ impl App {
         windows: &[Vec<Rc<Line>>],
     ) -> Result<Vec<Turn>, Problem> {
         for (done, lines) in windows.iter().enumerate() {
-            self.reach("Telling the speakers apart", done, windows.len())?;
+            self.show_progress("Telling the speakers apart", done, windows.len())?;
             let passages = lines.iter().map(|line| line.heard.passage.clone()).collect();
-            engine.ask(Request::Overhear(passages), None).await?;
+            engine.ask(Request::AddPassagesToLabel(passages), None).await?;
         }
-        let filed = self.filed(self.state().transcript.heading.clone());
-        let channels = self.readable(filed.channels().await).pop().unwrap_or_default();
+        let stored = self.stored_transcript(self.state().transcript.heading.clone());
+        let channels = self.readable(stored.channels().await).pop().unwrap_or_default();
         let count = self.state().transcript.speaker_count.clone().unwrap_or("auto".into());
         reply!(engine.ask(Request::Label { count, channels }, None).await, Reply::Turns(turns) => turns)
     }
 
     /// Gives the engine a stored profile in place of any other, with its `most` newest takes.
-    async fn lend_profile(
+    async fn send_profile(
         &self,
         engine: &Worker,
         profile: &Profile,
@@ -156,10 +156,10 @@ impl App {
             let due = windows.iter().map(|lines| Vec::from_iter(lines.iter().filter(is_due)));
             let due = Vec::from_iter(due.filter(|lines| !lines.is_empty()));
             if let Some(profile) = profile.filter(|_| !due.is_empty()) {
-                self.lend_profile(engine, profile, usize::MAX).await?;
+                self.send_profile(engine, profile, usize::MAX).await?;
             }
             for (done, lines) in due.iter().enumerate() {
-                self.reach("Hearing each speaker with their own profile", done, due.len())?;
+                self.show_progress("Hearing each speaker with their own profile", done, due.len())?;
                 let (lines, family) =
                     (Vec::from_iter(lines.iter().copied().cloned()), self.labelling_model().family);
                 let heard =
@@ -174,7 +174,7 @@ impl App {
         Ok(())
     }
 
-    /// A name that another speaker has already merges the two.
+    /// Renames a speaker. If another speaker already has the new name, the two are merged.
     pub fn rename_speaker(&self, old: &str, new: &str) {
         let new = Vec::from_iter(new.split_whitespace()).join(" ");
         if new.is_empty() || new == old {
@@ -201,7 +201,7 @@ impl App {
         });
     }
 
-    /// One step, of the lines that `revise` changes.
+    /// Applies `revise` to every line, and records the changes as one step to undo.
     fn revise_each(&self, label: &'static str, mut revise: impl FnMut(&Line) -> Option<Revision>) {
         let changed = |line: &Rc<Line>| {
             Some((line.heard.id, revise(line).filter(|new| *new != line.edits.revision)?))

@@ -6,7 +6,7 @@ use crate::state::{HeavyWork, Loading, Place, Status};
 use attune_messages::{JOINT, LargeModel, NEURAL, Problem, Request};
 use gloo_timers::future::TimeoutFuture;
 
-const LOOK_MS: u32 = 100;
+const POLL_MS: u32 = 100;
 
 pub(super) fn remembered_choice() -> Option<String> {
     match &LARGE_MODEL.get()?[..] {
@@ -44,13 +44,13 @@ impl App {
         Ok(parts)
     }
 
-    /// `None` is the small model.
+    /// Chooses the large family that hears new speech, or with `None` the small model.
     pub fn choose_model(&self, family: Option<&str>) {
         LARGE_MODEL.set(family.unwrap_or("off"));
         self.update(|state| state.large.chosen = family.map(String::from));
         self.dismiss(Place::Model);
         self.forget_crash(HeavyWork::StartingModel);
-        // Only a new engine is rid of a large model's memory.
+        // WebAssembly's memory never shrinks, so a restart is the only way to free a large model.
         if family.is_none() && !self.state().large.started.is_empty() && self.state().is_free() {
             self.update(|state| state.status = Status::Loading);
             return self.spawn(async |app| app.boot().await);
@@ -73,7 +73,7 @@ impl App {
         };
         self.update(|state| state.large.loading = Some(Loading::Starting));
         self.spawn(async move |app| {
-            let outcome = app.supply(&family, &parts).await;
+            let outcome = app.load_large_model(&family, &parts).await;
             app.update(|state| state.large.loading = None);
             if let Err(problem) = outcome {
                 app.update(|state| state.large.chosen.take_if(|chosen| *chosen == family));
@@ -83,9 +83,13 @@ impl App {
         });
     }
 
-    /// Stops early if another family is chosen, or if the engine loads another model and so loses
-    /// the parts.
-    async fn supply(&self, family: &str, parts: &[(String, usize)]) -> Result<(), Problem> {
+    /// Downloads the parts, gives them to the engine and starts the family. It stops early if
+    /// another family is chosen, or if the engine loads another model and so loses the parts.
+    async fn load_large_model(
+        &self,
+        family: &str,
+        parts: &[(String, usize)],
+    ) -> Result<(), Problem> {
         let load = self.loads.get();
         let is_wanted = || self.state().large.chosen.as_deref() == Some(family);
         let (mut done, total) = (0, parts.iter().map(|(_, size)| size).sum());
@@ -113,7 +117,7 @@ impl App {
     pub(super) async fn await_chosen_model(&self) -> Result<(), Problem> {
         let was_awaited = self.state().large.is_awaited();
         while self.state().large.is_awaited() {
-            TimeoutFuture::new(LOOK_MS).await;
+            TimeoutFuture::new(POLL_MS).await;
         }
         if was_awaited && self.state().notices.contains_key(&Place::Model) {
             return Err("It was not transcribed, because the model did not load.".into());

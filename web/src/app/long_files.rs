@@ -16,7 +16,7 @@ use std::ops::Range;
 use std::rc::Rc;
 use web_sys::File;
 
-const LOOK_MS: u32 = 50;
+const POLL_MS: u32 = 50;
 
 /// What the engines that hear one file have in common.
 struct Job {
@@ -100,7 +100,7 @@ impl App {
         let extras = Vec::from_iter(extras.filter_map(|large| self.join(&job, large.clone())));
         self.work(&job, &mut lane, first_stretch).await;
         while job.working.get() > 0 && !self.must_stop(&job) {
-            TimeoutFuture::new(LOOK_MS).await;
+            TimeoutFuture::new(POLL_MS).await;
         }
         extras.iter().for_each(|engine| engine.stop());
         self.store_channels(job.channels.take());
@@ -114,7 +114,7 @@ impl App {
         let (job, own) = (job.clone(), engine.clone());
         self.spawn(async move |app| {
             let ready = async {
-                app.equip(&own, &large, true, &drop).await?;
+                app.prepare_engine(&own, &large, true, &drop).await?;
                 Lane::new(own, &job.file).await
             };
             let Ok(mut lane) = ready.await else { return };
@@ -152,7 +152,7 @@ impl App {
                     stretch = job.stretches.borrow_mut().claim();
                 }
             }
-            // Half a window is not heard, so that the file can be continued as if it had not stopped.
+            // Skip the unfinished window, so that continuing the file later gives the same text.
             lane.give(Vec::new(), false).await?;
             if let Reply::Warnings(all) = lane.engine.ask(Request::Finish, None).await? {
                 job.warn(all);

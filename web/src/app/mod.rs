@@ -73,7 +73,7 @@ pub struct Shared {
     /// The heavy work that this page last noted in the browser.
     noted_work: RefCell<String>,
     is_leaving: Cell<bool>,
-    /// Held while the engine is training.
+    /// Keeps the screen on while the engine is training.
     awake: RefCell<Option<WakeLock>>,
     /// Takes that the store had no room for.
     unsaved: RefCell<Vec<(ProfileId, Rc<Recorded>)>>,
@@ -82,7 +82,7 @@ pub struct Shared {
     store_is_stale: Cell<bool>,
     /// Whether passages are being heard again without the profile.
     is_rehearing: Cell<bool>,
-    /// The last line that was, since the engine has its text as the context of the next.
+    /// The last line heard again without the profile. The engine keeps its text as context.
     last_reheard: Cell<Option<u64>>,
     /// Whether the takes on show may not be those of the chosen sample or experiment.
     sample_is_due: Cell<bool>,
@@ -160,7 +160,7 @@ impl App {
     /// Starts the first of the tasks that had to wait while the page was busy.
     fn catch_up(&self) {
         self.carry_correction();
-        self.supply_sample();
+        self.load_sample_if_due();
         self.catch_up_with_other_tabs();
     }
 

@@ -17,7 +17,7 @@ pub(super) struct Pin {
 }
 
 impl Pin {
-    /// An address of the comparison leads to its open row.
+    /// Scrolls to the section or, if that is the comparison, to its open row.
     fn place(&mut self) {
         let row = browser::element("opened-method").filter(|_| self.section == "compare");
         row.or_else(|| browser::element(&self.section)).inspect(|it| it.scroll_into_view());
@@ -63,8 +63,8 @@ impl App {
         self.pinned.borrow().is_some()
     }
 
-    /// Dragging the scroll bar gives no other sign than that the page has moved. The page also moves
-    /// when its height changes, which is none of the visitor's doing.
+    /// Unpins the section if the visitor has scrolled. Dragging the scroll bar fires only `scroll`,
+    /// but so does a change in the page's height, which must not unpin it.
     pub fn has_scrolled(&self) {
         let (position, height) = browser::scroll_position();
         self.pinned.borrow_mut().take_if(|pin| match pin.placed {
@@ -112,7 +112,8 @@ impl App {
         self.redraw.emit(());
     }
 
-    /// What lies above the address's section grows as results come, so it is scrolled to each time.
+    /// Runs after each drawing. The pinned section is scrolled to again, since what lies above it
+    /// grows as results come.
     pub fn has_been_drawn(&self) {
         self.note_heavy_work();
         self.pinned.borrow_mut().iter_mut().for_each(Pin::place);

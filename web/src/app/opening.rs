@@ -60,7 +60,8 @@ impl App {
         reply!(self.decode(Request::DecodeText, file).await, Reply::Text(text) => text)
     }
 
-    /// Audio finds its text in a file of the same name, or on a line that starts with its name.
+    /// Makes takes of audio files. Each one's text is taken from a text file of the same name, or
+    /// from a line that starts with that name.
     pub fn open_files(&self, chosen: Vec<File>) {
         self.exclusively(Place::Reading, "Opening files…", async move |app| {
             let chosen =

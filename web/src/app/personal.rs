@@ -18,7 +18,7 @@ impl App {
         setting.of(self.settings_owner.get()).set(value);
     }
 
-    pub(super) fn recall_settings(&self, profile: ProfileId) {
+    pub(super) fn load_settings(&self, profile: ProfileId) {
         self.settings_owner.set(profile);
         let get = |it: Preference| it.of(profile).get().or_else(|| it.get()).unwrap_or_default();
         let all = [Vocabulary::Digits, Vocabulary::Phrases(String::new())];
@@ -30,7 +30,7 @@ impl App {
         });
     }
 
-    /// Leaves nothing of the last person on show, if this profile is another's.
+    /// Loads the profile's settings. If it is a different profile, the notices are cleared too.
     pub(super) fn take_up_settings(&self, profile: ProfileId) {
         // What an earlier release kept for all profiles goes to the first that is opened.
         for setting in PERSONAL {
@@ -40,7 +40,7 @@ impl App {
             setting.remove();
         }
         if self.settings_owner.get() != profile {
-            self.recall_settings(profile);
+            self.load_settings(profile);
             self.update(|state| {
                 state.notices.clear();
                 (state.words_problem, state.shows_stock) = (None, false);

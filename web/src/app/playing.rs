@@ -4,10 +4,10 @@ use super::App;
 use crate::state::{Cursor, Line, Place};
 use std::rc::Rc;
 
-/// These are in seconds. A word that a correction squeezed between two others has no time of its own.
+/// The shortest sound played, in seconds. A word that a correction added may have no duration.
 const SHORTEST_PLAYED: f64 = 0.1;
 const STEP_BACK: f64 = 2.0;
-/// A doubtful word is played with this much on either side, since a word alone is hard to judge.
+/// The seconds played on either side of a doubtful word, since a word alone is hard to judge.
 const CONTEXT: f64 = 0.8;
 
 /// The element of the cursor's word.

@@ -1,4 +1,4 @@
-//! Hears a transcript again: without the profile, or with what its corrections have taught.
+//! Recognises a transcript again: without the profile, or after learning from its corrections.
 
 use super::extra_engines::Large;
 use super::{App, reply};
@@ -11,7 +11,7 @@ use attune_transcript::Word;
 use gloo_timers::future::TimeoutFuture;
 use std::rc::Rc;
 
-const LOOK_MS: u32 = 100;
+const POLL_MS: u32 = 100;
 
 /// The lines that were heard in one go, and the id of the line whose text was their context.
 struct Window {
@@ -34,7 +34,8 @@ impl Window {
         self.lines.last().map(|line| line.heard.id)
     }
 
-    /// Returns the words of each line. `last` is the last line that the engine heard in this way.
+    /// Returns the words of each line. `last` is the last line that the engine has heard again. If
+    /// this window follows that line, the engine uses its text as context.
     async fn hear(
         &self,
         engine: &Worker,
@@ -74,7 +75,7 @@ impl App {
         self.hear_with_stock_model();
     }
 
-    /// Has each passage's own model hear it without the profile, for as long as that is shown.
+    /// Recognises each passage again with its own model and no profile, while the comparison shows.
     pub(super) fn hear_with_stock_model(&self) {
         if !self.state().shows_stock || self.is_rehearing.replace(true) {
             return;
@@ -202,7 +203,7 @@ impl App {
             *status == Status::Ready && report.working && is_learning
         };
         while is_due() && self.is_relearning() {
-            TimeoutFuture::new(LOOK_MS).await;
+            TimeoutFuture::new(POLL_MS).await;
         }
     }
 

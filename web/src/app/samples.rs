@@ -10,7 +10,7 @@ use gloo_timers::future::TimeoutFuture;
 const PACE_MS: u32 = 100;
 
 impl App {
-    /// `None` is the visitor's own voice.
+    /// Switches to a sample speaker, or with `None` back to the visitor's own voice.
     pub fn choose_sample(&self, number: Option<usize>) {
         if number.is_none() {
             return self.close_sample();
@@ -22,7 +22,7 @@ impl App {
 
     /// Loads the chosen sample with as many sentences as are needed. An experiment runs on the first
     /// sample if the visitor has fewer than two takes.
-    pub(super) fn supply_sample(&self) {
+    pub(super) fn load_sample_if_due(&self) {
         if !self.state().is_free() || !self.sample_is_due.take() {
             return;
         }

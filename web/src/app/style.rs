@@ -16,7 +16,7 @@ pub(super) fn remembered() -> Style {
 }
 
 impl App {
-    /// It applies from the next dictation or file on, so a dictation under way ends.
+    /// A style applies from the next dictation or file on, so this ends a dictation under way.
     pub fn choose_style(&self, style: Style) {
         self.stop_recording();
         let named = NAMES.into_iter().find(|(wording, _)| *wording == style.wording);

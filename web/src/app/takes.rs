@@ -192,7 +192,7 @@ impl App {
             let verdict = self.offer(recorded, None).await.flatten();
             self.update(|state| state.takes.get_mut(index).map(|take| take.verdict = verdict));
         }
-        self.recall_voice().await;
+        self.restore_voice().await;
         self.send_words();
         self.change_plan(|_| {});
         self.ask(Request::Hold(false)).await?;

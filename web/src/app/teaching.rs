@@ -31,7 +31,8 @@ impl App {
         });
     }
 
-    /// The visitor has checked every passage up to this one, so those that they left alone are right.
+    /// Learns from every passage up to this one. The visitor has checked them all, so even the
+    /// uncorrected ones count as right.
     pub fn learn_up_to(&self, id: u64) {
         self.save_draft();
         let mut lines = self.state().transcript.lines.clone();

@@ -9,13 +9,14 @@ use attune_transcript::Segment;
 use std::rc::Rc;
 use web_sys::File;
 
-/// The page keeps the sound of every passage, at 115 MB an hour.
+/// The longest transcript. The page keeps the sound of every passage, at 115 MB an hour.
 pub(super) const MOST_SECONDS: f64 = 2.0 * 3600.0;
 /// The element below the last passage.
 const END: &str = "transcript-end";
 
 impl App {
-    /// Its passages begin the transcript of that heading, or else go on from the open one.
+    /// Starts a dictation or a file. Its passages begin a new transcript if `begins` has a heading,
+    /// and otherwise continue the open one.
     fn begin_source(&self, begins: Option<Heading>, is_file: bool, vocabulary: Vocabulary) {
         self.send_words();
         self.update(|state| {

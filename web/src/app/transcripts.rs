@@ -1,7 +1,7 @@
 //! Transcripts in the browser's store: kept as they grow, listed, reopened and deleted.
 
 use super::App;
-use crate::browser::store::{self, Filed};
+use crate::browser::store::{self, StoredTranscript};
 use crate::browser::{self, preferences::TRANSCRIPT};
 use crate::state::{Edits, Heading, Heard, Line, Place, Transcript};
 use attune_messages::{ChannelPowers, Problem};
@@ -11,39 +11,39 @@ use std::rc::Rc;
 const OPENING_WORDS: usize = 10;
 
 impl App {
-    pub(super) fn filed(&self, heading: Heading) -> Filed {
-        Filed { profile: self.state().profile.clone(), heading }
+    pub(super) fn stored_transcript(&self, heading: Heading) -> StoredTranscript {
+        StoredTranscript { profile: self.state().profile.clone(), heading }
     }
 
     /// Changes the open transcript's records. Other tabs are not told, since they would read all
     /// their takes again at every word.
-    fn store(&self, change: impl AsyncFnOnce(&Filed) -> Result<(), Problem> + 'static) {
-        let filed = self.filed(self.state().transcript.heading.clone());
+    fn store(&self, change: impl AsyncFnOnce(&StoredTranscript) -> Result<(), Problem> + 'static) {
+        let stored = self.stored_transcript(self.state().transcript.heading.clone());
         self.spawn(async move |app| {
-            if let Err(problem) = change(&filed).await {
+            if let Err(problem) = change(&stored).await {
                 app.update(|state| {
-                    state.transcript.is_unsaved |= state.transcript.heading.id == filed.heading.id;
+                    state.transcript.is_unsaved |= state.transcript.heading.id == stored.heading.id;
                     state.store_problem = Some(problem);
                 });
             }
         });
     }
 
-    /// Stores the heading with them.
+    /// Stores the passages, and the transcript's heading with them.
     pub(super) fn store_passages(&self, passages: Vec<Rc<Heard>>) {
-        self.store(async move |filed| filed.save_passages(&passages).await);
+        self.store(async move |stored| stored.save_passages(&passages).await);
     }
 
-    /// They will tell the speakers apart, if each has a channel.
+    /// Stores the channels' levels, which tell the speakers apart if each has a channel.
     pub(super) fn store_channels(&self, channels: ChannelPowers) {
         if !channels.is_empty() && self.state().source.as_ref().is_some_and(|it| it.has_given_words)
         {
-            self.store(async move |filed| filed.save_channels(&channels).await);
+            self.store(async move |stored| stored.save_channels(&channels).await);
         }
     }
 
     pub(super) fn unstore_passage(&self, id: u64) {
-        self.store(async move |filed| filed.delete_passage(id).await);
+        self.store(async move |stored| stored.delete_passage(id).await);
     }
 
     pub(super) fn change_edits(&self, id: u64, change: impl FnOnce(&mut Edits)) {
@@ -54,7 +54,7 @@ impl App {
     pub(super) fn store_edits(&self, ids: &[u64]) {
         let edits_of = |&id| Some((id, self.state().transcript.line(id)?.edits.clone()));
         let edits = Vec::from_iter(ids.iter().filter_map(edits_of));
-        self.store(async move |filed| filed.save_edits(&edits).await);
+        self.store(async move |stored| stored.save_edits(&edits).await);
     }
 
     /// Changes the open transcript's heading, and its entry in the list.
@@ -69,7 +69,7 @@ impl App {
         });
     }
 
-    /// Asks only if the store has refused some of the open transcript.
+    /// Whether the open transcript may be closed. The visitor is asked only if some of it is unsaved.
     pub(super) fn may_leave_transcript(&self) -> bool {
         let question = "This transcript could not be saved, and has not been copied or downloaded. \
                         Discard it?";
@@ -124,14 +124,18 @@ impl App {
     }
 
     async fn read_transcript(&self, heading: Heading) {
-        let filed = self.filed(heading);
-        let mut edits = BTreeMap::from_iter(self.readable(filed.edits().await));
+        let stored = self.stored_transcript(heading);
+        let mut edits = BTreeMap::from_iter(self.readable(stored.edits().await));
         let line = |heard: Heard| {
             let edits = edits.remove(&heard.id).unwrap_or_default();
             Rc::new(Line::new(Rc::new(heard), edits))
         };
-        let lines = self.readable(filed.passages().await).into_iter().map(line).collect();
-        self.show_transcript(Transcript { heading: filed.heading, lines, ..Transcript::default() });
+        let lines = self.readable(stored.passages().await).into_iter().map(line).collect();
+        self.show_transcript(Transcript {
+            heading: stored.heading,
+            lines,
+            ..Transcript::default()
+        });
     }
 
     pub fn open_transcript(&self, heading: Heading) {
@@ -145,10 +149,11 @@ impl App {
         }
     }
 
-    /// Its corrections leave the profile's words. Takes are the profile's own, and stay.
+    /// Deletes a transcript, and removes its corrections from the profile's words. Takes that were
+    /// made of it stay in the profile.
     pub fn delete_transcript(&self, heading: Heading) {
         self.exclusively(Place::Transcripts, "Deleting the transcript…", async |app| {
-            let edits = app.readable(app.filed(heading.clone()).edits().await);
+            let edits = app.readable(app.stored_transcript(heading.clone()).edits().await);
             let corrections = edits.iter().filter_map(|(_, it)| it.revision.correction.as_deref());
             let corrections = Vec::from_iter(corrections);
             let is_kept = |take| app.state().sample.is_some() || app.state().take(take).is_some();
@@ -174,7 +179,7 @@ impl App {
             self.show_transcript(Transcript::default());
         }
         self.update(|state| state.transcripts.retain(|listed| listed.id != heading.id));
-        let filed = self.filed(heading);
-        self.spawn(async move |app| app.after_write(filed.delete().await));
+        let stored = self.stored_transcript(heading);
+        self.spawn(async move |app| app.after_write(stored.delete().await));
     }
 }

@@ -52,7 +52,7 @@ fn replace(url: &str) {
         window().history().and_then(|it| it.replace_state_with_url(&JsValue::NULL, "", Some(url)));
 }
 
-/// A place remembered from before a reload is wrong until the page has filled, so none is used.
+/// Turns off the browser's restoring of the scroll position, which is wrong until the page fills.
 pub fn forget_scrolling() {
     let _ = window().history().and_then(|it| it.set_scroll_restoration(ScrollRestoration::Manual));
 }
@@ -112,7 +112,7 @@ fn written_settings(prefix: &str, values: &Settings) -> Vec<String> {
     SETTING_KEYS.into_iter().zip(values).filter_map(pair).collect()
 }
 
-/// `preset` is the name of what the plan's experiment began as.
+/// Writes the plan into the address. `preset` names the preset that its experiment started from.
 pub fn write(families: &[Family], plan: &Plan, sample: Option<usize>, preset: Option<&str>) {
     let mut pairs = Vec::new();
     let default = families.first().and_then(|family| family.methods.first());

@@ -16,7 +16,7 @@ use web_sys::{
 
 const WATCH_MS: u32 = 500;
 /// The device counts as stalled after this many checks without a sample.
-const PATIENCE: u32 = 8;
+const MOST_CHECKS: u32 = 8;
 const OTHER_WAYS: &str = "You can also try a sample speaker or add audio files.";
 
 pub enum Signal {
@@ -38,7 +38,7 @@ pub struct Microphone {
 }
 
 impl Microphone {
-    /// Call it straight from a click or a key, or the browser may keep its audio suspended.
+    /// Call this straight from a click or a key, or the browser may keep its audio suspended.
     pub fn new() -> Result<Self, Problem> {
         devices()?;
         let context = AudioContext::new().map_err(|_| {
@@ -85,12 +85,12 @@ impl Microphone {
         node.connect_with_audio_node(&self.context.destination())?;
         let _ = self.context.resume();
 
-        let quiet_looks = Rc::new(Cell::new(0));
+        let quiet_checks = Rc::new(Cell::new(0));
         let port = node.port()?;
         self.listeners.push(EventListener::new(&port, "message", {
-            let (hear, quiet_looks) = (hear.clone(), quiet_looks.clone());
+            let (hear, quiet_checks) = (hear.clone(), quiet_checks.clone());
             move |message| {
-                quiet_looks.set(0);
+                quiet_checks.set(0);
                 let block = message.unchecked_ref::<MessageEvent>().data();
                 let channels = Array::from(&property(&block, "channels"));
                 let channels =
@@ -118,7 +118,7 @@ impl Microphone {
         }));
         let context = self.context.clone();
         self.watchdog = Some(Interval::new(WATCH_MS, move || {
-            if quiet_looks.replace(quiet_looks.get() + 1) == PATIENCE {
+            if quiet_checks.replace(quiet_checks.get() + 1) == MOST_CHECKS {
                 hear(Signal::Lost(stall(context.state()).into()));
             }
         }));

@@ -7,8 +7,8 @@ use serde::de::DeserializeOwned;
 use wasm_bindgen::prelude::*;
 use web_sys::{Blob, ReadableStreamDefaultReader, Response};
 
-/// Joins some files, each given with its size, and calls `progress` with the bytes received so far.
-/// They stay out of the page's own memory, which could never give the room back.
+/// Downloads and joins some files, each given with its size, and calls `progress` with the bytes
+/// received so far. The result is a blob, since WebAssembly's memory never shrinks.
 pub async fn download(
     files: &[(String, usize)],
     progress: &dyn Fn(usize),
@@ -23,7 +23,7 @@ pub async fn download(
     join(&pieces)
 }
 
-/// As [`download`], for files that the browser has kept. It hands them over without reading them.
+/// As [`download`], for files in the browser's cache. They become blobs without being read here.
 pub async fn kept(files: &[(String, usize)]) -> Result<Blob, Problem> {
     let pieces = Array::new();
     for (path, size) in files {
@@ -36,7 +36,7 @@ fn join(blobs: &Array) -> Result<Blob, Problem> {
     Blob::new_with_blob_sequence(blobs).map_err(|_| failed("the model"))
 }
 
-/// Returns the size of the file.
+/// Downloads a file onto the end of `pieces`, and returns its size.
 async fn append(path: &str, pieces: &Array, progress: &dyn Fn(usize)) -> Result<usize, JsValue> {
     let body = respond(path).await?.body().ok_or(JsValue::NULL)?;
     let reader: ReadableStreamDefaultReader = body.get_reader().unchecked_into();

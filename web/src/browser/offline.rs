@@ -16,9 +16,9 @@ use web_sys::{
 const SCRIPT: &str = "./sw.js";
 /// If a new release has not taken over within this time, the present one starts instead.
 const SWITCH_MS: u32 = 4000;
-const LOOK_MS: u32 = 250;
+const POLL_MS: u32 = 250;
 /// The page stops waiting for the service worker after this many checks.
-const PATIENCE: u32 = 240;
+const MOST_CHECKS: u32 = 240;
 /// Firefox stops a service worker 30 s after its last event, even in the middle of a download.
 const NUDGE_MS: u32 = 5000;
 
@@ -79,12 +79,12 @@ pub async fn switch_release() -> Option<()> {
 
 async fn active() -> Option<ServiceWorker> {
     container()?;
-    for _ in 0..PATIENCE {
+    for _ in 0..MOST_CHECKS {
         let active = registration().await.and_then(|registration| registration.active());
         if let Some(worker) = active.filter(is_ours) {
             return Some(worker);
         }
-        TimeoutFuture::new(LOOK_MS).await;
+        TimeoutFuture::new(POLL_MS).await;
     }
     None
 }

@@ -6,9 +6,9 @@ use web_sys::Storage;
 #[derive(Clone, Copy)]
 pub enum Preference {
     Lasting(&'static str),
-    /// Outlives a reload, but not its tab.
+    /// A setting that survives a reload, but not the closing of its tab.
     OfTab(&'static str),
-    /// Lasts, under the id of one profile.
+    /// A lasting setting of one profile, with that profile's id.
     OfProfile(&'static str, u64),
 }
 
@@ -35,7 +35,7 @@ pub const UNHEARD_FILE: Preference = Preference::OfTab("attune.unheard");
 /// The names of the heavy work that has begun and not ended, with spaces between.
 pub const HEAVY_WORK: Preference = Preference::Lasting("attune.heavy-work");
 
-/// Each profile has its own. Earlier releases kept one for all, under the plain key.
+/// The settings that each profile has for itself. Earlier releases shared them, under the plain key.
 pub const PERSONAL: [Preference; 3] = [PHRASES, PROMPTS, VOCABULARY];
 
 impl Preference {
@@ -66,7 +66,7 @@ impl Preference {
     }
 }
 
-/// Other sites may share the origin, and their keys are left alone.
+/// Removes all of Attune's settings. Other sites may share the origin, so other keys are left alone.
 pub fn erase() {
     for storage in [window().local_storage(), window().session_storage()] {
         let Ok(Some(storage)) = storage else { continue };

@@ -102,7 +102,7 @@ impl Worker {
         async { reply.await.unwrap_or_else(|_| Err(STOPPED.into())) }
     }
 
-    /// Ends it at once, whoever else holds it. Every request that is waiting fails.
+    /// Ends the worker at once, even if others hold it. Every request that is waiting fails.
     pub fn stop(&self) {
         self.link.close();
     }
@@ -158,7 +158,7 @@ pub fn room_for(gigabytes: f64) -> usize {
     /// The share of the device's memory that the page may use.
     const SHARE: f64 = 0.25;
     let navigator = window().navigator();
-    // Safari and Firefox do not tell. A device with a touch screen is then taken for a phone.
+    // Safari and Firefox do not report the memory, so a touch screen is taken to mean a phone.
     let guess = if navigator.max_touch_points() > 0 { 2.0 } else { 8.0 };
     let memory = property(&navigator, "deviceMemory").as_f64().unwrap_or(guess);
     (SHARE * memory / gigabytes).min(navigator.hardware_concurrency()).clamp(1.0, MOST) as usize

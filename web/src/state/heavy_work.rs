@@ -1,4 +1,4 @@
-//! The work that starts by itself, and that needs enough memory for a phone to end the tab.
+//! Background work that needs so much memory that a phone may kill the tab.
 
 use super::{Loading, State};
 use std::collections::BTreeSet;

@@ -9,7 +9,7 @@ pub struct Step {
     pub revisions: Vec<(u64, Revision)>,
 }
 
-/// The next step of each kind comes last.
+/// Two stacks: the next step to undo or redo is the last in its list.
 #[derive(Default)]
 pub struct History {
     pub undo: Vec<Step>,

@@ -98,7 +98,7 @@ pub struct State {
     pub playing: Option<TakeId>,
     pub shows_all_takes: bool,
     pub shows_comparison: bool,
-    /// What the plan's experiment began as.
+    /// The preset that the plan's experiment was started from.
     pub preset: Option<&'static Preset>,
 
     pub vocabulary: Vocabulary,
@@ -117,7 +117,7 @@ pub struct State {
     pub shows_stock: bool,
 
     pub large: LargeModels,
-    /// The accurate model's latest before and after.
+    /// The accurate model's latest errors before and after fine-tuning.
     pub cross_validation: Option<Rc<CrossValidated>>,
 }
 
@@ -174,7 +174,8 @@ impl LargeModels {
         self.chosen.as_deref().filter(|family| self.started.contains(*family))
     }
 
-    /// New speech waits meanwhile, so that no transcript is written by two models.
+    /// Whether the chosen model has yet to start. New speech waits for it, so that no transcript is
+    /// written by two models.
     pub fn is_awaited(&self) -> bool {
         self.chosen.is_some() && self.in_use().is_none()
     }
@@ -214,7 +215,7 @@ pub struct Recorded {
 #[derive(Clone)]
 pub struct Removed {
     pub recorded: Rc<Recorded>,
-    /// The take that stands in its place. After a change of text, that has the same id.
+    /// The take that replaced it. After a change of text, that take has the same id.
     pub successor: Option<TakeId>,
 }
 
@@ -244,9 +245,9 @@ impl Recorded {
 /// A recording that came without its text, or that does not say the text it came with.
 pub struct Untexted {
     pub id: TakeId,
-    /// It waits in the profile that it was made for, and shows in no other.
+    /// The profile that the recording was made for. It is shown in no other.
     pub profile: ProfileId,
-    /// `None` for one from the microphone.
+    /// The name of its file, or `None` for a recording from the microphone.
     pub name: Option<String>,
     pub audio: Audio,
     pub refused_text: Option<String>,
@@ -340,11 +341,11 @@ impl State {
         parts.iter().filter(|(name, _)| !self.is_kept(name)).map(|(_, size)| size).sum()
     }
 
-    /// Whether the accurate model's before and after was measured on other takes than these.
+    /// Whether the cross-validation was measured on other takes than the present ones.
     pub fn is_outdated(&self, result: &CrossValidated) -> bool {
         let used = self.takes.iter().filter(|take| take.verdict.is_ok());
         let used = used.map(|take| (&take.recorded.id, &take.recorded.text));
-        !used.eq(result.taught.iter().map(|(id, text)| (id, text)))
+        !used.eq(result.take_texts.iter().map(|(id, text)| (id, text)))
             || (self.report.settled && result.sentences != self.report.sentences)
     }
 

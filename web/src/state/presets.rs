@@ -1,9 +1,9 @@
-//! The papers' experiments, as they begin. In each, the first system is the one expected to win.
+//! The starting settings of the papers' experiments. The first system is expected to win.
 
 use attune_messages::{Experiment, MethodId, Settings};
 
 pub struct Preset {
-    /// As the address names it.
+    /// The preset's name in the page's address.
     pub name: &'static str,
     /// The id of its paper's card.
     pub paper: &'static str,
@@ -35,7 +35,7 @@ impl Preset {
 
 const USUAL: Settings = [None; 3];
 const JEONG_RANKS: Settings = [Some(20.0), Some(35.0), None];
-/// As many sentences as there are.
+/// A number of sentences that stands for all of a sample speaker's.
 const ALL: usize = 20;
 
 const fn rank(rank: f32) -> Settings {

@@ -6,11 +6,11 @@ use std::collections::BTreeMap;
 /// `site.json`.
 #[derive(Clone, Default, Deserialize)]
 pub struct Site {
-    /// Differs between any two builds.
+    /// An id that differs between any two builds.
     pub release: String,
     /// Each file's path, with its size in bytes.
     pub files: Vec<(String, usize)>,
-    /// The same for each part of the model, by name.
+    /// Each model part's name, with its size in bytes.
     pub parts: Vec<(String, usize)>,
     pub samples: Vec<Sample>,
 }

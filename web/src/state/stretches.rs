@@ -3,11 +3,12 @@
 use attune_messages::Passage;
 use std::ops::Range;
 
-/// These are in seconds of the file. An engine with less to hear would hardly repay its start.
+/// The least audio, in seconds, that is worth starting another engine for.
 const LEAST_SHARE: f64 = 45.0;
-/// The first engine hears about this much while another starts and hears the window before its own.
+/// The seconds of audio that the first engine gets through while another starts and recognises the
+/// window before its own stretch.
 const HEAD_START: f64 = 50.0;
-/// Passages wait unsaved for those before them, so a stretch is no longer than this.
+/// The longest stretch, in seconds. Its passages stay unsaved until all earlier stretches are done.
 const LONGEST: f64 = 420.0;
 
 struct Stretch {
@@ -19,7 +20,7 @@ struct Stretch {
 pub struct Stretches {
     all: Vec<Stretch>,
     claimed: usize,
-    /// How many engines it has work for.
+    /// How many engines the file is worth sharing among.
     pub engines: usize,
 }
 

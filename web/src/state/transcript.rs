@@ -6,18 +6,18 @@ use attune_transcript::{Segment, Word};
 use serde::{Deserialize, Serialize};
 use std::rc::Rc;
 
-/// What the list of transcripts shows of one.
+/// A transcript's entry in the list of transcripts.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 pub struct Heading {
-    /// It also tells when the transcript was begun.
+    /// The id is made from the clock, so it also tells when the transcript was begun.
     pub id: u64,
     /// The name of its file. `None` if it was dictated.
     pub file: Option<String>,
     /// Its first words.
     pub opening: String,
-    /// The size of its file, by which that is known again.
+    /// The size of its file, to check that the same file is chosen to continue the transcript.
     pub file_bytes: u64,
-    /// It is set from the first word until the end of the speech, so a reload or a crash leaves it set.
+    /// True from the first word until the end of the speech, so a reload or a crash leaves it true.
     pub is_unfinished: bool,
 }
 
@@ -47,7 +47,7 @@ pub struct Labelling {
 /// The progress of learning from the corrections and hearing the rest again.
 #[derive(Default)]
 pub struct Relearning {
-    /// The share of the windows that have been heard again. It is `None` while the model learns.
+    /// The share of the windows that have been heard again. `None` while the model is learning.
     pub heard: Option<f32>,
     pub is_cancelled: bool,
 }
@@ -56,7 +56,8 @@ pub struct Relearning {
 pub struct Source {
     pub is_file: bool,
     pub vocabulary: Vocabulary,
-    /// The transcript that its first words will begin. Until they come, the open one is untouched.
+    /// The heading of the new transcript that the first words will begin. Until they come, the open
+    /// transcript is untouched.
     pub begins: Option<Heading>,
     pub has_given_words: bool,
     /// The share of the file that is done.
@@ -91,12 +92,12 @@ pub struct Edits {
 /// All the ways in which a passage differs from its first hearing. Undo puts an earlier one back.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 pub struct Revision {
-    /// Its words when it was heard again, if they differed.
+    /// The words from recognising the passage again, if they differ from the first ones.
     pub reheard: Option<Vec<Word>>,
     pub correction: Option<String>,
     /// Whether the correction only replaces a name, so that nobody has checked the other words.
     pub is_unchecked: bool,
-    /// Who says it. Most passages have one turn, and none until the speakers are labelled.
+    /// Who says the passage. It is empty until the speakers are labelled, and then usually one turn.
     pub turns: Vec<Turn>,
 }
 
@@ -105,7 +106,7 @@ pub struct Line {
     pub edits: Edits,
     /// The passage as revised.
     pub segment: Segment,
-    /// What its model hears without the profile, once that is known.
+    /// The text that the passage's model recognises without the profile, once that is known.
     pub stock: Option<String>,
 }
 
@@ -137,7 +138,7 @@ impl Line {
         self.correction().is_some() && !self.edits.revision.is_unchecked
     }
 
-    /// A passage that a reload cut off has only the words that had been shown of it.
+    /// False for a passage that a reload cut off, of which only the previewed words were stored.
     pub fn has_sound(&self) -> bool {
         !self.heard.passage.audio.wav.is_empty()
     }

@@ -15,7 +15,7 @@ impl Line {
         &self.edits.revision.turns
     }
 
-    /// Its own share of a whole transcript's `turns`.
+    /// The turns that fall within this line, out of a whole transcript's `turns`.
     pub fn share_of(&self, turns: &[Turn]) -> Vec<Turn> {
         let words = self.heard.passage.segment.words.iter();
         let named =
@@ -60,8 +60,8 @@ impl Transcript {
 }
 
 impl State {
-    /// Tells which lines the open profile may learn from and hear again: its own person's, if a
-    /// speaker has its name, and otherwise all.
+    /// Returns a test for the lines that the open profile may learn from and hear again. If a
+    /// speaker has the profile's name, only their lines pass. Otherwise all do.
     pub fn own_lines(&self) -> impl Fn(&Line) -> bool + use<> {
         let name = self.profile.name.clone();
         let is_present = self.transcript.speakers().contains(&name);

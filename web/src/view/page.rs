@@ -77,7 +77,7 @@ impl Component for Page {
     }
 }
 
-/// The recorder sticks beside the results. This wrapper ends there, so it covers nothing below.
+/// Wraps the first two steps. The recorder is sticky within this, so it covers no later section.
 fn first_steps(app: &App, state: &State) -> Html {
     html! { <div class="first-steps">{ reading::view(app, state) }{ results::view(app, state) }</div> }
 }

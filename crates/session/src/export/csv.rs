@@ -1,24 +1,24 @@
 //! Every result on the page as one table.
 
 use crate::catalogue;
-use crate::lab::Lab;
+use crate::workspace::Workspace;
 use attune_core::text::text_cell;
 use attune_messages::{
-    Comparison, CrossValidated, Hearing, JOINT, MethodId, Plan, Report, TakeResult,
+    Comparison, CrossValidated, JOINT, MethodId, Plan, Report, ScoredWords, TakeResult,
 };
 
 const HEADER: &str = "kind,family,method,supervised,take,sentences,words,errors_before,errors_after,\
                       error_percent_after,log_likelihood_before,log_likelihood_after,held_out_gain,\
                       training_gain,p_value,text,heard_before,heard_after";
 
-/// The joint family's before and after measures no likelihoods.
+/// The columns left empty for the joint family, whose cross-validation measures no likelihoods.
 const OF_FIT: [&str; 3] = ["log_likelihood_before", "log_likelihood_after", "held_out_gain"];
 
 type Cells = Vec<(&'static str, String)>;
 
 /// One row for each take, each method compared and each point of a learning curve.
 pub fn results(
-    lab: &Lab,
+    workspace: &Workspace,
     plan: &Plan,
     report: &Report,
     accurate: Option<&CrossValidated>,
@@ -37,14 +37,14 @@ pub fn results(
             |column| cells.iter().find(|(name, _)| *name == column).map_or("", |cell| &cell.1);
         table += &(HEADER.split(',').map(cell).collect::<Vec<_>>().join(",") + "\r\n");
     };
-    for cells in report.takes.iter().filter_map(|result| take(lab, result)) {
+    for cells in report.takes.iter().filter_map(|result| take(workspace, result)) {
         row("take", &plan.method, cells);
     }
     if let Some(overall) = &report.overall {
         row("profile", &plan.method, comparison(overall));
     }
     if let Some((accurate, method)) = accurate.zip(catalogue::default_method(JOINT).ok()) {
-        for cells in accurate.takes.iter().filter_map(|result| take(lab, result)) {
+        for cells in accurate.takes.iter().filter_map(|result| take(workspace, result)) {
             row("accurate-take", &method, cells);
         }
         row("accurate", &method, comparison(&accurate.overall));
@@ -68,8 +68,8 @@ pub fn results(
     table.into_bytes()
 }
 
-fn take(lab: &Lab, result: &TakeResult) -> Option<Cells> {
-    let (number, (_, take)) = (1..).zip(&lab.takes).find(|(_, (id, _))| **id == result.id)?;
+fn take(workspace: &Workspace, result: &TakeResult) -> Option<Cells> {
+    let (number, (_, take)) = (1..).zip(&workspace.takes).find(|(_, (id, _))| **id == result.id)?;
     let mut cells = vec![
         ("take", format!("{number}")),
         ("words", take.sentence.transcript.words.len().to_string()),
@@ -77,15 +77,15 @@ fn take(lab: &Lab, result: &TakeResult) -> Option<Cells> {
     ];
     let before = ["errors_before", "log_likelihood_before", "heard_before"];
     let after = ["errors_after", "log_likelihood_after", "heard_after"];
-    cells.extend(before.into_iter().zip(result.before.iter().flat_map(hearing)));
-    cells.extend(after.into_iter().zip(result.after.iter().flat_map(hearing)));
+    cells.extend(before.into_iter().zip(result.before.iter().flat_map(scored_words)));
+    cells.extend(after.into_iter().zip(result.after.iter().flat_map(scored_words)));
     Some(cells)
 }
 
-fn hearing(hearing: &Hearing) -> [String; 3] {
+fn scored_words(scored: &ScoredWords) -> [String; 3] {
     let heard: Vec<&str> =
-        hearing.words.iter().filter(|word| !word.missed).map(|word| &word.text[..]).collect();
-    [hearing.errors.to_string(), number(hearing.fit), text(&heard.join(" "))]
+        scored.words.iter().filter(|word| !word.missed).map(|word| &word.text[..]).collect();
+    [scored.errors.to_string(), number(scored.fit), text(&heard.join(" "))]
 }
 
 fn comparison(result: &Comparison) -> Cells {

@@ -1,4 +1,4 @@
-//! Files to take away.
+//! The files that the page exports, and the import of profiles.
 
 mod csv;
 mod omissions;
@@ -10,8 +10,8 @@ pub use omissions::omissions;
 pub use profile::{import, profile, sentence_of};
 pub use transcript::transcript;
 
-use crate::lab::Lab;
 use crate::picture::{phone_spans, word_spans};
+use crate::workspace::Workspace;
 use attune_core::transcribe::{Span, text_grid};
 use attune_messages::{Bytes, Problem, TakeId};
 use std::io::Write;
@@ -32,9 +32,13 @@ fn utterance_key(speaker: &str, index: usize) -> String {
 
 /// A Kaldi data directory of the takes that have audio, with paths relative to it. If any is
 /// used only in part, a `segments` file says which part.
-pub fn kaldi(lab: &Lab, speaker: &str, wavs: Vec<(TakeId, Bytes)>) -> Result<Vec<u8>, Problem> {
+pub fn kaldi(
+    workspace: &Workspace,
+    speaker: &str,
+    wavs: Vec<(TakeId, Bytes)>,
+) -> Result<Vec<u8>, Problem> {
     let speaker = speaker_key(speaker);
-    let ids = lab.ids();
+    let ids = workspace.ids();
     let mut files = Files::new();
     let [mut scp, mut text, mut speakers, mut segments] = [const { String::new() }; 4];
     let mut utterances = speaker.clone();
@@ -42,7 +46,7 @@ pub fn kaldi(lab: &Lab, speaker: &str, wavs: Vec<(TakeId, Bytes)>) -> Result<Vec
         let Ok(index) = ids.binary_search(&id) else { continue };
         let key = utterance_key(&speaker, index);
         scp += &format!("{key} wav/{key}.wav\n");
-        let take = &lab.takes[&id];
+        let take = &workspace.takes[&id];
         text += &format!("{key} {}\n", take.sentence.transcript.words.join(" "));
         let used = take.sentence.clip.cepstra();
         let (start, end) = match take.whole {
@@ -62,17 +66,17 @@ pub fn kaldi(lab: &Lab, speaker: &str, wavs: Vec<(TakeId, Bytes)>) -> Result<Vec
     let tables =
         [("wav.scp", scp), ("text", text), ("utt2spk", speakers), ("spk2utt", utterances + "\n")];
     files.extend(tables.map(|(name, table)| (name.into(), table.into_bytes())));
-    if lab.takes.values().any(|take| take.whole.is_some()) {
+    if workspace.takes.values().any(|take| take.whole.is_some()) {
         files.push(("segments".into(), segments.into_bytes()));
     }
     zip(&speaker, files)
 }
 
 /// One TextGrid a take, named as in [`kaldi`].
-pub fn textgrids(lab: &Lab, speaker: &str) -> Result<Vec<u8>, Problem> {
+pub fn textgrids(workspace: &Workspace, speaker: &str) -> Result<Vec<u8>, Problem> {
     let speaker = speaker_key(speaker);
-    let phones = lab.recogniser.parts().acoustic().hmm.phones();
-    let files = lab.takes.values().enumerate().map(|(index, take)| {
+    let phones = workspace.recogniser.parts().acoustic().hmm.phones();
+    let files = workspace.takes.values().enumerate().map(|(index, take)| {
         let tiers = [
             ("words", widened(word_spans(&take.sentence))),
             ("phones", widened(phone_spans(&take.sentence, phones))),

@@ -1,7 +1,7 @@
 //! Profiles in the form that the command and the package read and write.
 
-use crate::lab::Lab;
 use crate::recipe::Recipe;
+use crate::workspace::Workspace;
 use crate::{catalogue, running_text};
 use attune_core::adapt::{Example, LearntVoice};
 use attune_core::recogniser::{OwnWords, Profile, Recogniser};
@@ -10,15 +10,15 @@ use attune_core::{Error, ErrorKind, Result};
 use attune_messages::{MAX_TAKES, Reply, Sound, Words};
 
 pub fn profile(
-    lab: &mut Lab,
+    workspace: &mut Workspace,
     recipe: &Recipe,
     words: &OwnWords,
     voice: Option<LearntVoice>,
 ) -> Result<Vec<u8>> {
-    lab.finish_first_passes(recipe)?;
-    let sentences = lab.sentences(recipe)?;
+    workspace.finish_first_passes(recipe)?;
+    let sentences = workspace.sentences(recipe)?;
     let profile = Profile::new(
-        &lab.recogniser,
+        &workspace.recogniser,
         recipe.family()?,
         recipe.method()?,
         recipe.settings(),

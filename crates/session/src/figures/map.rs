@@ -4,7 +4,7 @@
 //! posterior mean, so it starts there and moves out as more phones are heard.
 
 use super::framing;
-use crate::lab::Take;
+use crate::workspace::Take;
 use attune_core::adapt::Example;
 use attune_core::adapt::learning::{Learnt, Space, VoiceTransforms};
 use attune_core::model::{Parts, SILENCE};
@@ -19,7 +19,7 @@ const FRAMES_PER_OBSERVATION: f64 = 5.0;
 /// The path has a point for each of the first this many sentences, and one for the last.
 const STEPS: usize = 20;
 
-pub struct Atlas {
+pub struct SpeakerSpace {
     /// One row for each dimension of each phone, scaled so that speakers' weights have variance 1.
     axes: DMatrix<f64>,
     /// The variance of an element that the axes leave unexplained.
@@ -34,7 +34,7 @@ struct Shifts {
     sums: DVector<f64>,
 }
 
-impl Atlas {
+impl SpeakerSpace {
     pub const PART: &str = VoiceTransforms::REFERENCES;
 
     pub fn new(parts: &Parts) -> Option<Self> {
@@ -102,7 +102,8 @@ impl Atlas {
 
 /// In each column, one reference speaker's shift of each phone, in typical standard deviations.
 fn reference_shifts(parts: &Parts) -> Option<DMatrix<f64>> {
-    let (space, voices) = (Space::of(parts).ok()?, VoiceTransforms::load(parts, Atlas::PART).ok()?);
+    let (space, voices) =
+        (Space::of(parts).ok()?, VoiceTransforms::load(parts, SpeakerSpace::PART).ok()?);
     let (model, dim) = (parts.acoustic(), space.dim());
     let roots = model.hmm.phones_of_states();
     let mut shifts = DMatrix::zeros(model.hmm.phones().len() * dim, voices.count());
@@ -149,9 +150,10 @@ mod tests {
     fn a_speaker_of_the_model_is_found_with_much_speech_and_shrunk_with_little() {
         let axes = DMatrix::from_fn(40, COMPONENTS, |row, k| ((row * (k + 1)) as f64).sin());
         let shift = &axes * DVector::from_vec(vec![1.5, -0.5, 1.0, 0.0, 2.0, -1.0]);
-        let atlas = Atlas { axes, residual: 1e-4, speakers: Vec::new(), heard: BTreeMap::new() };
+        let speaker_space =
+            SpeakerSpace { axes, residual: 1e-4, speakers: Vec::new(), heard: BTreeMap::new() };
         let found = |frames: f64| {
-            atlas
+            speaker_space
                 .locate(&Shifts { frames: DVector::repeat(10, frames), sums: &shift * frames })
                 .unwrap()
         };

@@ -3,64 +3,73 @@
 mod map;
 mod vowels;
 
-use crate::lab::Lab;
 use crate::recipe::Recipe;
+use crate::workspace::Workspace;
 use attune_messages::{Plan, Report, SpeakerMap, Spot, TakeId, Vowel};
-use map::Atlas;
+use map::SpeakerSpace;
 use vowels::VowelChart;
 
 pub struct Figures {
     chart: Option<VowelChart>,
     vowels: Option<(Recipe, Vec<Vowel>)>,
-    /// Made when its part of the model comes. It holds `None` if that part cannot be used.
-    atlas: Option<Option<Atlas>>,
+    /// `None` until its model part has been added, and `Some(None)` if that part cannot be used.
+    speaker_space: Option<Option<SpeakerSpace>>,
     map: Option<(Vec<TakeId>, SpeakerMap)>,
 }
 
 impl Figures {
-    pub fn new(lab: &Lab) -> Self {
+    pub fn new(workspace: &Workspace) -> Self {
         Self {
-            chart: VowelChart::new(lab.recogniser.parts()),
+            chart: VowelChart::new(workspace.recogniser.parts()),
             vowels: None,
-            atlas: None,
+            speaker_space: None,
             map: None,
         }
     }
 
-    /// Has everything drawn again, for a take whose text has changed under the same id.
+    /// Drops the cached figures. A take whose text changes keeps its id, so they would not notice.
     pub fn forget(&mut self, id: TakeId) {
         (self.vowels, self.map) = (None, None);
-        self.atlas.iter_mut().flatten().for_each(|atlas| atlas.forget(id));
+        self.speaker_space.iter_mut().flatten().for_each(|speaker_space| speaker_space.forget(id));
     }
 
-    pub fn add_to(&mut self, report: &mut Report, lab: &Lab, plan: &Plan, profile: &Recipe) {
-        report.vowels = self.vowels(lab, profile).unwrap_or_default();
-        if lab.recogniser.parts().has(Atlas::PART) {
-            report.map = self.map(lab);
-        } else if plan.wants_map && !report.missing_parts.iter().any(|name| name == Atlas::PART) {
-            report.missing_parts.push(Atlas::PART.into());
+    pub fn add_to(
+        &mut self,
+        report: &mut Report,
+        workspace: &Workspace,
+        plan: &Plan,
+        profile: &Recipe,
+    ) {
+        report.vowels = self.vowels(workspace, profile).unwrap_or_default();
+        if workspace.recogniser.parts().has(SpeakerSpace::PART) {
+            report.map = self.map(workspace);
+        } else if plan.wants_map
+            && !report.missing_parts.iter().any(|name| name == SpeakerSpace::PART)
+        {
+            report.missing_parts.push(SpeakerSpace::PART.into());
         }
     }
 
     /// The last profile's vowels stay until the new one is ready.
-    fn vowels(&mut self, lab: &Lab, profile: &Recipe) -> Option<Vec<Vowel>> {
-        let voice = lab.ready_voice(profile);
+    fn vowels(&mut self, workspace: &Workspace, profile: &Recipe) -> Option<Vec<Vowel>> {
+        let voice = workspace.ready_voice(profile);
         let is_due = |(drawn, _): &(Recipe, _)| {
             drawn != profile && (voice.is_some() || profile.takes.is_empty())
         };
         if self.vowels.as_ref().is_none_or(is_due) {
-            let vowels = self.chart.as_ref()?.draw(lab.recogniser.parts(), voice.as_deref());
+            let vowels = self.chart.as_ref()?.draw(workspace.recogniser.parts(), voice.as_deref());
             let drawn = if voice.is_some() { profile.clone() } else { Recipe::unadapted("") };
             self.vowels = Some((drawn, vowels));
         }
         self.vowels.as_ref().map(|(_, vowels)| vowels.clone())
     }
 
-    fn map(&mut self, lab: &Lab) -> Option<SpeakerMap> {
-        let (parts, ids) = (lab.recogniser.parts(), lab.ids());
-        let atlas = self.atlas.get_or_insert_with(|| Atlas::new(parts)).as_mut()?;
+    fn map(&mut self, workspace: &Workspace) -> Option<SpeakerMap> {
+        let (parts, ids) = (workspace.recogniser.parts(), workspace.ids());
+        let speaker_space =
+            self.speaker_space.get_or_insert_with(|| SpeakerSpace::new(parts)).as_mut()?;
         if self.map.as_ref().is_none_or(|(drawn, _)| *drawn != ids) {
-            self.map = Some((ids, atlas.draw(parts, &lab.takes)));
+            self.map = Some((ids, speaker_space.draw(parts, &workspace.takes)));
         }
         self.map.as_ref().map(|(_, map)| map.clone())
     }

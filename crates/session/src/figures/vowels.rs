@@ -25,7 +25,7 @@ const RIDGE: f32 = 0.3;
 pub struct VowelChart {
     /// The middle states of each of [`VOWELS`].
     states: Vec<Vec<usize>>,
-    /// From a feature vector to its two coordinates.
+    /// The projection from a feature vector to its two coordinates in the chart.
     plane: DMatrix<f32>,
     unadapted: Vec<Spot>,
 }

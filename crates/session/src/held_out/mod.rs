@@ -13,9 +13,9 @@ mod word_scores;
 pub use survey::Job;
 
 use crate::catalogue;
-use crate::lab::Lab;
 use crate::recipe::Recipe;
 use crate::speakers::MOST_EXAMPLES;
+use crate::workspace::Workspace;
 use attune_core::enrol::{HeldOut, folds};
 use attune_messages::{Adaptation, Comparison, NEURAL, Plan, Report, TakeId, TakeResult};
 use scores::{Score, Scores};
@@ -34,24 +34,28 @@ pub struct Findings {
     pub used: HashSet<Recipe>,
 }
 
-pub fn profile_recipe(lab: &Lab, plan: &Plan) -> Recipe {
-    Recipe::adapted(plan, &plan.method, lab.ids())
+pub fn profile_recipe(workspace: &Workspace, plan: &Plan) -> Recipe {
+    Recipe::adapted(plan, &plan.method, workspace.ids())
 }
 
-/// The voice that hears new speech. The joint family's is unadapted here, since its own is kept.
-pub fn working_recipe(lab: &Lab, plan: &Plan) -> Recipe {
+/// The recipe of the voice that hears new speech. For the joint family it is the unadapted one,
+/// since that family's adapted voice comes from the fine-tuner.
+pub fn working_recipe(workspace: &Workspace, plan: &Plan) -> Recipe {
     let large = plan.large.as_deref().map(|family| match catalogue::default_method(family) {
-        Ok(method) if family == NEURAL => Recipe::supervised(&method, [None; 3], neural_takes(lab)),
+        Ok(method) if family == NEURAL => {
+            Recipe::supervised(&method, [None; 3], neural_takes(workspace))
+        }
         _ => Recipe::unadapted(family),
     });
-    let is_at_hand = |recipe: &Recipe| recipe.parts().all(|part| lab.recogniser.parts().has(part));
-    let recipe = large.filter(is_at_hand).unwrap_or_else(|| profile_recipe(lab, plan));
+    let is_at_hand =
+        |recipe: &Recipe| recipe.parts().all(|part| workspace.recogniser.parts().has(part));
+    let recipe = large.filter(is_at_hand).unwrap_or_else(|| profile_recipe(workspace, plan));
     if recipe.takes.is_empty() { recipe.without_profile() } else { recipe }
 }
 
-fn neural_takes(lab: &Lab) -> Vec<TakeId> {
+fn neural_takes(workspace: &Workspace) -> Vec<TakeId> {
     let mut seconds = 0.0;
-    let fitting = lab.takes.iter().filter_map(|(&id, take)| {
+    let fitting = workspace.takes.iter().filter_map(|(&id, take)| {
         (seconds + take.seconds <= MOST_NEURAL_SECONDS)
             .then(|| seconds += take.seconds)
             .map(|()| id)
@@ -63,49 +67,52 @@ fn neural_takes(lab: &Lab) -> Vec<TakeId> {
 /// that in a step of its own, so that requests never wait long.
 fn ready_large_family(survey: &mut Survey, plan: &Plan) -> Option<Adaptation> {
     plan.large.as_ref().filter(|_| plan.expects_speech)?;
-    let (lab, recipe) = (survey.lab, working_recipe(survey.lab, plan));
-    for &id in recipe.takes.iter().chain(lab.takes.keys().rev().take(MOST_EXAMPLES)) {
+    let (workspace, recipe) = (survey.workspace, working_recipe(survey.workspace, plan));
+    for &id in recipe.takes.iter().chain(workspace.takes.keys().rev().take(MOST_EXAMPLES)) {
         survey.log_likelihoods(&Recipe::unadapted(NEURAL), id);
     }
     survey.voice_at_hand(&recipe)
 }
 
 /// Each take's words before and after, and the mistakes in them all.
-pub fn compare_words(lab: &Lab, results: &[HeldOut]) -> (Vec<TakeResult>, Option<Comparison>) {
-    let (ids, mut before, mut after) = (lab.ids(), Scores::new(), Scores::new());
+pub fn compare_words(
+    workspace: &Workspace,
+    results: &[HeldOut],
+) -> (Vec<TakeResult>, Option<Comparison>) {
+    let (ids, mut before, mut after) = (workspace.ids(), Scores::new(), Scores::new());
     for result in results {
         let id = ids[result.take];
         let score =
-            |heard| Score { text_key: lab.takes[&id].text_key, heard, log_likelihoods: &[] };
+            |heard| Score { text_key: workspace.takes[&id].text_key, heard, log_likelihoods: &[] };
         before.insert(id, score(&result.before));
         after.insert(id, score(&result.after));
     }
-    let takes = before.keys().map(|&id| take_result(lab, id, &before, &after)).collect();
+    let takes = before.keys().map(|&id| take_result(workspace, id, &before, &after)).collect();
     (takes, scores::compare(&before, &after))
 }
 
-fn take_result(lab: &Lab, id: TakeId, before: &Scores, after: &Scores) -> TakeResult {
-    let said = &lab.takes[&id].sentence.transcript.words;
+fn take_result(workspace: &Workspace, id: TakeId, before: &Scores, after: &Scores) -> TakeResult {
+    let said = &workspace.takes[&id].sentence.transcript.words;
     TakeResult {
         id,
-        before: before.get(&id).map(|score| word_scores::hearing(said, score, None)),
-        after: after.get(&id).map(|score| word_scores::hearing(said, score, before.get(&id))),
+        before: before.get(&id).map(|score| word_scores::scored_words(said, score, None)),
+        after: after.get(&id).map(|score| word_scores::scored_words(said, score, before.get(&id))),
     }
 }
 
-pub fn findings(lab: &Lab, plan: &Plan) -> Findings {
-    let mut survey = Survey::new(lab);
-    let (ids, texts) = (lab.ids(), lab.texts());
+pub fn findings(workspace: &Workspace, plan: &Plan) -> Findings {
+    let mut survey = Survey::new(workspace);
+    let (ids, texts) = (workspace.ids(), workspace.texts());
     // The plan holds an experiment only while that is on screen, so nothing is more urgent.
     let experiment = plan
         .experiment
         .as_ref()
         .and_then(|asked| experiment::run(&mut survey, asked, &texts.tested));
     let tested =
-        Vec::from_iter(ids.iter().copied().filter(|id| !lab.takes[id].sentence.is_guess()));
+        Vec::from_iter(ids.iter().copied().filter(|id| !workspace.takes[id].sentence.is_guess()));
     let folds = texts.newest_apart();
     let recipe = |fold: &Fold| Recipe::adapted(plan, &plan.method, fold.learn_from.clone());
-    let profile = profile_recipe(lab, plan);
+    let profile = profile_recipe(workspace, plan);
     let unadapted = Recipe::unadapted(&plan.method.family);
     survey.has_parts(profile.parts());
     let neural = ready_large_family(&mut survey, plan);
@@ -123,11 +130,11 @@ pub fn findings(lab: &Lab, plan: &Plan) -> Findings {
         folds.iter().flat_map(|fold| survey.scores(&recipe(fold), &fold.test_on)).collect();
     let inspected = plan.inspected.filter(|id| ids.contains(id)).or(ids.last().copied());
     let gains = |id| {
-        let alignment = &lab.takes[&id].sentence.alignment;
+        let alignment = &workspace.takes[&id].sentence.alignment;
         Some((id, scores::phone_gains(alignment, before.get(&id)?, after.get(&id)?)))
     };
     let mut report = Report {
-        takes: ids.iter().map(|&id| take_result(lab, id, &before, &after)).collect(),
+        takes: ids.iter().map(|&id| take_result(workspace, id, &before, &after)).collect(),
         sentences: texts.tested.len(),
         overall: scores::compare(&before, &after),
         settled: survey.next.is_none() && survey.missing_parts.is_empty(),

@@ -4,8 +4,8 @@ use super::Fold;
 use super::scores::{self, Scores};
 use super::survey::Survey;
 use crate::catalogue;
-use crate::lab::{Lab, digest};
 use crate::recipe::Recipe;
+use crate::workspace::{Workspace, digest};
 use attune_core::enrol::folds::Texts;
 use attune_core::features::FRAMES_PER_SECOND;
 use attune_messages::{MethodId, Plan, Row, TakeId};
@@ -15,36 +15,39 @@ const QUICK_FOLDS: usize = 3;
 const QUICK_TEST_SECONDS: usize = 8;
 const QUICK_LEARNING_SECONDS: usize = 15;
 
-/// When the comparison is off, finished rows still show, but only the open one is asked for.
+/// With the comparison off, finished rows are still returned, but only the open row is measured.
 pub fn rows(survey: &mut Survey, plan: &Plan, texts: &Texts<TakeId>) -> Vec<Row> {
     if texts.tested.len() < 2 {
         return Vec::new();
     }
-    let lab = survey.lab;
-    let folds = if plan.thorough { texts.newest_apart() } else { vec![quick(lab, texts)] };
+    let workspace = survey.workspace;
+    let folds = if plan.thorough { texts.newest_apart() } else { vec![quick(workspace, texts)] };
     let takes = Vec::from_iter(
-        lab.takes.values().map(|take| (take.text_key, take.sound_key, take.sentence.is_guess())),
+        workspace
+            .takes
+            .values()
+            .map(|take| (take.text_key, take.sound_key, take.sentence.is_guess())),
     );
-    let basis = digest((lab.recogniser.parts().id(), takes, plan.thorough));
+    let basis = digest((workspace.recogniser.parts().id(), takes, plan.thorough));
     let measure = |survey: &mut Survey, method: &MethodId| {
         let key = digest((basis, Recipe::adapted(plan, method, Vec::new())));
-        let recalled = lab.recalled.iter().find(|row| row.key == key).cloned();
-        recalled.or_else(|| row(survey, plan, method, &folds, key))
+        let restored = workspace.restored_rows.iter().find(|row| row.key == key).cloned();
+        restored.or_else(|| row(survey, plan, method, &folds, key))
     };
     if let Some(opened) = &plan.opened {
         measure(survey, opened);
     }
-    let mut onlooker = Survey::new(lab);
+    let mut onlooker = Survey::new(workspace);
     let survey = if plan.compare_all { survey } else { &mut onlooker };
     catalogue::all_ids().filter_map(|method| measure(survey, &method)).collect()
 }
 
-fn quick(lab: &Lab, texts: &Texts<TakeId>) -> Fold {
+fn quick(workspace: &Workspace, texts: &Texts<TakeId>) -> Fold {
     let up_to = |seconds: usize, mut ids: Vec<TakeId>| {
         let mut frames = 0;
         ids.retain(|id| {
             let has_room = frames < seconds * FRAMES_PER_SECOND;
-            frames += lab.takes[id].sentence.clip.cepstra().frames.len();
+            frames += workspace.takes[id].sentence.clip.cepstra().frames.len();
             has_room
         });
         ids

@@ -4,10 +4,10 @@ use super::scores::{Score, per_frame};
 use crate::lower_case;
 use attune_core::enrol::Heard;
 use attune_core::score::Edit;
-use attune_messages::{Hearing, Mark, Word};
+use attune_messages::{Mark, ScoredWords, Word};
 
-pub fn hearing(said: &[String], score: &Score, before: Option<&Score>) -> Hearing {
-    Hearing {
+pub fn scored_words(said: &[String], score: &Score, before: Option<&Score>) -> ScoredWords {
+    ScoredWords {
         words: marked(said, score.heard, before.map(|before| before.heard)),
         errors: score.heard.errors(),
         fit: per_frame([score.log_likelihoods]),

@@ -28,17 +28,18 @@ impl Loaded {
         if self.held || matches!(self.next, Next::Rest) {
             return None;
         }
-        let profile = held_out::profile_recipe(&self.lab, &self.plan);
-        let working = held_out::working_recipe(&self.lab, &self.plan);
+        let profile = held_out::profile_recipe(&self.workspace, &self.plan);
+        let working = held_out::working_recipe(&self.workspace, &self.plan);
         if let Next::Measure((recipe, task)) = &self.next {
-            // The profile from before the newest take hears that take, and is then superseded.
+            // The newest take is tested with the previous profile, so keep that voice until the new
+            // profile's is ready.
             let mut previous = profile.clone();
-            if self.lab.ready_voice(&profile).is_none() {
+            if self.workspace.ready_voice(&profile).is_none() {
                 previous.takes.pop();
             }
             let unadapted = profile.without_profile();
-            self.lab.keep_voices(&[recipe, &profile, &previous, &unadapted, &working]);
-            self.lab.advance(recipe, *task);
+            self.workspace.keep_voices(&[recipe, &profile, &previous, &unadapted, &working]);
+            self.workspace.advance(recipe, *task);
         }
         let is_fine_tuning = matches!(self.next, Next::FineTune);
         if is_fine_tuning && self.is_assisted {
@@ -50,18 +51,18 @@ impl Loaded {
                 return Some(vec![job]);
             }
         }
-        let taught = is_fine_tuning.then(|| self.fine_tuner.step(&self.lab));
-        let mut events = Vec::from_iter(taught.flatten());
-        self.fine_tuner.follow(&self.lab, &self.plan);
-        let mut findings = held_out::findings(&self.lab, &self.plan);
-        findings.report.joint = self.fine_tuner.report(&self.lab);
+        let event = is_fine_tuning.then(|| self.fine_tuner.step(&self.workspace));
+        let mut events = Vec::from_iter(event.flatten());
+        self.fine_tuner.follow(&self.workspace, &self.plan);
+        let mut findings = held_out::findings(&self.workspace, &self.plan);
+        findings.report.joint = self.fine_tuner.report(&self.workspace);
         findings.report.working |= self.fine_tuner.is_working();
-        self.figures.add_to(&mut findings.report, &self.lab, &self.plan, &profile);
+        self.figures.add_to(&mut findings.report, &self.workspace, &self.plan, &profile);
         self.add_idiolect(&mut findings.report, &working);
-        if self.lab.outcomes.len() > MOST_OUTCOMES {
-            self.lab.retain(|recipe| findings.used.contains(recipe));
+        if self.workspace.outcomes.len() > MOST_OUTCOMES {
+            self.workspace.retain(|recipe| findings.used.contains(recipe));
         }
-        // The headline comes before fine-tuning, and that before the curves and the table.
+        // The takes' results come first, then fine-tuning, and then the curves and the table.
         self.next = match findings.next {
             Some(job) if !(findings.report.settled && self.fine_tuner.is_working()) => {
                 Next::Measure(job)
@@ -77,38 +78,40 @@ impl Loaded {
         Some(events)
     }
 
-    /// Builds the searches that speech will soon need, and frees those that a trainer or a large
-    /// model needs the room of. A failure here shows when speech comes.
+    /// Builds the searches that speech will soon need, and frees those whose memory a trainer or a
+    /// large model needs. Errors are ignored, since they recur and are reported when speech comes.
     fn manage_searches(&mut self, working: &Recipe) {
         let Plan { large, awaits_large, expects_speech, .. } = &self.plan;
         match self.next {
             Next::FineTune => {
-                self.lab.free_searches();
+                self.workspace.free_searches();
                 self.speakers.free_searches();
             }
-            Next::Rest if *awaits_large => self.lab.free_searches(),
+            Next::Rest if *awaits_large => self.workspace.free_searches(),
             Next::Rest => {
                 if large.as_deref() == Some(JOINT) && *expects_speech {
-                    self.lab.free_searches();
+                    self.workspace.free_searches();
                 } else {
-                    self.lab.searches.usual(&self.lab.recogniser).ok();
+                    self.workspace.searches.usual(&self.workspace.recogniser).ok();
                 }
-                let speaker = working.family().and_then(|it| self.speakers.visitor(&self.lab, it));
+                let speaker =
+                    working.family().and_then(|it| self.speakers.visitor(&self.workspace, it));
                 if let (Ok(speaker), true) = (speaker, expects_speech) {
-                    speakers::pipeline(speaker, &self.lab, &Vocabulary::Free).ok();
+                    speakers::pipeline(speaker, &self.workspace, &Vocabulary::Free).ok();
                 }
             }
             Next::Unknown | Next::Measure(_) => {}
         }
     }
 
-    /// It is learnt once the more urgent results are in. A failure here shows when speech comes.
+    /// Adds the visitor's habits and word warnings to the report, once the takes' results are in.
+    /// Errors are ignored, since they recur and are reported when speech comes.
     fn add_idiolect(&mut self, report: &mut Report, working: &Recipe) {
         let Ok(family) = working.family() else { return };
         if report.settled {
-            self.speakers.visitor(&self.lab, family).ok();
+            self.speakers.visitor(&self.workspace, family).ok();
         }
-        if let Some(idiolect) = self.speakers.current_idiolect(&self.lab, family) {
+        if let Some(idiolect) = self.speakers.current_idiolect(&self.workspace, family) {
             (report.habits, report.word_warnings) = (idiolect.habits(), idiolect.warnings().into());
         }
     }

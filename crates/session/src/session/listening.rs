@@ -1,8 +1,8 @@
 //! The requests that bring speech: a take, a dictation, a file, or passages to hear again.
 
 use super::{Listening, Loaded};
-use crate::lab::Lab;
 use crate::recipe::Recipe;
+use crate::workspace::Workspace;
 use crate::{held_out, running_text, sound};
 use attune_core::adapt::Family;
 use attune_core::model::{Unadapted, Voice};
@@ -16,19 +16,19 @@ use std::sync::Arc;
 impl Loaded {
     /// Gives new speech the latest voice, and returns the recipe that hears it.
     fn take_up_voice(&mut self) -> Recipe {
-        self.fine_tuner.follow(&self.lab, &self.plan);
+        self.fine_tuner.follow(&self.workspace, &self.plan);
         self.speakers.learnt = self.fine_tuner.voice();
-        held_out::working_recipe(&self.lab, &self.plan)
+        held_out::working_recipe(&self.workspace, &self.plan)
     }
 
-    /// What the passages of a source that begins now will have in common.
+    /// The provenance shared by the passages of a file or a dictation that begins now.
     pub(super) fn provenance(&self, style: Style, source_start: f64) -> Result<Provenance> {
-        let family = held_out::working_recipe(&self.lab, &self.plan).family()?.name;
-        let parts = self.lab.recogniser.parts();
+        let family = held_out::working_recipe(&self.workspace, &self.plan).family()?.name;
+        let parts = self.workspace.recogniser.parts();
         let is_larger = family == JOINT && parts.has(SecondEncoderFile::PART);
         Ok(Provenance {
             model: Model { family: family.into(), is_larger, acoustic: parts.id() },
-            is_personal: !(self.lab.takes.is_empty() && self.speakers.words().is_empty()),
+            is_personal: !(self.workspace.takes.is_empty() && self.speakers.words().is_empty()),
             style,
             source_start,
             window_start: source_start,
@@ -36,7 +36,7 @@ impl Loaded {
         })
     }
 
-    /// Also makes the voice and the search, so that a bad vocabulary is refused at once.
+    /// Opens a stream. The voice and search are made now, so a bad vocabulary is refused at once.
     pub(super) fn open_stream(
         &mut self,
         rate: u32,
@@ -44,7 +44,7 @@ impl Loaded {
         is_live: bool,
     ) -> Result<Stream> {
         let recipe = self.take_up_voice();
-        let pipeline = self.speakers.personal(&mut self.lab, &recipe, vocabulary)?;
+        let pipeline = self.speakers.personal(&mut self.workspace, &recipe, vocabulary)?;
         let segmenter = pipeline.listener().segmenter();
         Stream::new(rate, if is_live { segmenter.live() } else { segmenter })
     }
@@ -52,14 +52,14 @@ impl Loaded {
     /// A vocabulary that is refused leaves the present one in place.
     pub(super) fn expect(&mut self, vocabulary: Vocabulary) -> Result<()> {
         if let Some(Listening::Transcript(dictation)) = &mut self.listening {
-            let recipe = held_out::working_recipe(&self.lab, &self.plan);
-            self.speakers.personal(&mut self.lab, &recipe, &vocabulary)?;
+            let recipe = held_out::working_recipe(&self.workspace, &self.plan);
+            self.speakers.personal(&mut self.workspace, &recipe, &vocabulary)?;
             dictation.vocabulary = vocabulary;
         }
         Ok(())
     }
 
-    /// The next samples of the take or the dictation. `None` is their end.
+    /// Takes the next samples of the take or the dictation. `None` ends a dictation.
     pub(super) fn hear_live(&mut self, block: Option<Vec<Vec<f32>>>) -> Result<()> {
         if let Some(Listening::Take(take)) = &mut self.listening {
             let has_ended = block.is_some_and(|block| take.push(&block));
@@ -71,7 +71,7 @@ impl Loaded {
         Ok(())
     }
 
-    /// Returns the passages of each window that the block ends, unless those are passed over.
+    /// Returns the passages of each window that ends in this block, or none unless `is_heard`.
     pub(super) fn transcribe(
         &mut self,
         block: Option<Vec<Vec<f32>>>,
@@ -83,9 +83,9 @@ impl Loaded {
         let mut windows = Vec::new();
         for window in dictation.push(block) {
             if is_heard {
-                let recipe = held_out::working_recipe(&self.lab, &self.plan);
+                let recipe = held_out::working_recipe(&self.workspace, &self.plan);
                 let mut pipeline =
-                    self.speakers.personal(&mut self.lab, &recipe, &dictation.vocabulary)?;
+                    self.speakers.personal(&mut self.workspace, &recipe, &dictation.vocabulary)?;
                 windows.push(dictation.transcribe(&mut pipeline, &window));
             } else {
                 dictation.pass_over(window);
@@ -95,8 +95,8 @@ impl Loaded {
     }
 
     pub(super) fn guess(&mut self, wav: &[u8]) -> Result<String> {
-        let family = held_out::working_recipe(&self.lab, &self.plan).family()?;
-        let mut pipeline = self.speakers.stock(&self.lab, family, &Vocabulary::Free)?;
+        let family = held_out::working_recipe(&self.workspace, &self.plan).family()?;
+        let mut pipeline = self.speakers.stock(&self.workspace, family, &Vocabulary::Free)?;
         let segments = pipeline.transcribe_all(&sound::samples(wav));
         Ok(Vec::from_iter(segments.into_iter().map(|segment| segment.text)).join(" "))
     }
@@ -105,15 +105,15 @@ impl Loaded {
         let Rehearing { passages, vocabulary, family, is_personal, has_context } = window;
         let mut pipeline = if *is_personal {
             let recipe = self.take_up_voice();
-            self.speakers.personal(&mut self.lab, &recipe, vocabulary)?
+            self.speakers.personal(&mut self.workspace, &recipe, vocabulary)?
         } else {
             let mut known = passages.iter().flat_map(|passage| &passage.provenance);
-            if known.any(|it| it.model.acoustic != self.lab.recogniser.parts().id()) {
+            if known.any(|it| it.model.acoustic != self.workspace.recogniser.parts().id()) {
                 let cause = "this was heard by another acoustic model than the one that is loaded";
                 let remedy = "Load that model, or transcribe the recording again";
                 return Err(Error::new(ErrorKind::Mismatch, cause, remedy));
             }
-            self.speakers.stock(&self.lab, Family::named(family)?, vocabulary)?
+            self.speakers.stock(&self.workspace, Family::named(family)?, vocabulary)?
         };
         Ok(self.rehearers[usize::from(*is_personal)].hear(&mut pipeline, passages, *has_context))
     }
@@ -121,19 +121,21 @@ impl Loaded {
     /// The words so far: from the joint family's first pass if that is writing the transcript, and
     /// otherwise from the small model, which keeps up with any speaker.
     pub(super) fn preview(&mut self) -> Option<String> {
-        let working = held_out::working_recipe(&self.lab, &self.plan);
+        let working = held_out::working_recipe(&self.workspace, &self.plan);
         if let Listening::Transcript(dictation) = self.listening.as_mut()? {
             if !dictation.wants_previews() {
                 return None;
             }
             if working.family().ok()?.name == JOINT {
-                let joint = self.speakers.personal(&mut self.lab, &working, &Vocabulary::Free);
+                let joint =
+                    self.speakers.personal(&mut self.workspace, &working, &Vocabulary::Free);
                 return dictation.stream.preview(&mut joint.ok()?);
             }
         }
-        let profile = self.lab.ready_voice(&held_out::profile_recipe(&self.lab, &self.plan));
+        let profile =
+            self.workspace.ready_voice(&held_out::profile_recipe(&self.workspace, &self.plan));
         let voice: Arc<dyn Voice> = profile.unwrap_or_else(|| Arc::new(Unadapted));
-        let Lab { recogniser, searches, .. } = &mut self.lab;
+        let Workspace { recogniser, searches, .. } = &mut self.workspace;
         let mut small = Pipeline::new(recogniser, searches.usual(recogniser).ok()?, &*voice);
         match self.listening.as_mut()? {
             Listening::Take(take) => {

@@ -7,12 +7,12 @@ use crate::dictation::Dictation;
 use crate::figures::Figures;
 use crate::fine_tuning::{self, FineTuner};
 use crate::held_out;
-use crate::lab::Lab;
 use crate::labelling::Labeller;
 use crate::live::LiveTake;
 use crate::recipe::Recipe;
 use crate::rehearing::Rehearer;
 use crate::speakers::Speakers;
+use crate::workspace::Workspace;
 use crate::{catalogue, export, picture, problem, sound, takes};
 use attune_core::features::Cepstra;
 use attune_core::model::Parts;
@@ -25,11 +25,11 @@ use background::Next;
 pub struct Session(Option<Loaded>);
 
 struct Loaded {
-    lab: Lab,
+    workspace: Workspace,
     plan: Plan,
     figures: Figures,
     held: bool,
-    /// The report that the page has.
+    /// The last report that was sent, so that an unchanged one is not sent again.
     sent: Option<Report>,
     next: Next,
     listening: Option<Listening>,
@@ -76,10 +76,10 @@ impl Session {
         })?;
         let mut parts = Parts::new(acoustic)?;
         others.into_iter().try_for_each(|(name, file)| parts.insert(&name, file.into_vec()))?;
-        let lab = Lab::new(Recogniser::new(parts)?);
+        let workspace = Workspace::new(Recogniser::new(parts)?);
         self.0 = Some(Loaded {
-            figures: Figures::new(&lab),
-            lab,
+            figures: Figures::new(&workspace),
+            workspace,
             plan: Plan::default(),
             held: true,
             sent: None,
@@ -101,15 +101,15 @@ impl Loaded {
         (self.next, self.sent) = (Next::Unknown, None);
         match request {
             Request::AddPart(name, file) => {
-                self.lab.recogniser.add_part(&name, file.into_vec()).map_err(problem)?;
+                self.workspace.recogniser.add_part(&name, file.into_vec()).map_err(problem)?;
             }
             Request::Plan(plan) => self.plan = *plan,
-            Request::Recall(rows) => self.lab.recalled = rows,
+            Request::RestoreRows(rows) => self.workspace.restored_rows = rows,
             Request::Hold(held) => self.held = held,
             Request::Words(words) => self.speakers.set_words(&words).map_err(problem)?,
             Request::Add { id, text, origin, sound, replaces } => {
                 replaces.inspect(|&old| self.figures.forget(old));
-                return match takes::add(&mut self.lab, id, (text, origin), &sound, replaces) {
+                return match takes::add(&mut self.workspace, id, (text, origin), &sound, replaces) {
                     Err(error) if error.kind == ErrorKind::WrongText => {
                         Ok(Reply::WrongText(problem(error)))
                     }
@@ -117,22 +117,22 @@ impl Loaded {
                 };
             }
             Request::Cut { wav, text } => {
-                return takes::cut(&self.lab, &wav, &text).map_err(problem);
+                return takes::cut(&self.workspace, &wav, &text).map_err(problem);
             }
             Request::RefuseCopy(wav) => {
                 let recording = Cepstra::new(&sound::samples(&wav));
-                takes::refuse_copy(self.lab.takes.values(), &recording).map_err(problem)?;
+                takes::refuse_copy(self.workspace.takes.values(), &recording).map_err(problem)?;
             }
-            Request::Remove(id) => self.lab.remove(id),
+            Request::Remove(id) => self.workspace.remove(id),
             Request::RemoveAll => {
-                self.lab.retain(|_| false);
-                self.lab.takes.clear();
+                self.workspace.retain(|_| false);
+                self.workspace.takes.clear();
                 self.fine_tuner = FineTuner::default();
             }
-            Request::Voice(kept) => self.fine_tuner.supply(kept).map_err(problem)?,
+            Request::Voice(kept) => self.fine_tuner.restore_voice(kept).map_err(problem)?,
             Request::Assisted(is_assisted) => self.is_assisted = is_assisted,
             Request::ComputeGradient(job) => {
-                return fine_tuning::compute_gradient(&self.lab, &job).map(Reply::Gradient);
+                return fine_tuning::compute_gradient(&self.workspace, &job).map(Reply::Gradient);
             }
             Request::Gradient(job, result) => self.fine_tuner.accept(job, &result),
             Request::Listen { rate } => {
@@ -166,23 +166,27 @@ impl Loaded {
             Request::HearAgain(window) => {
                 return self.hear_again(&window).map(Reply::Words).map_err(problem);
             }
-            Request::Introduce(name) => {
-                self.labeller.introduce(&self.lab, name).map_err(problem)?
+            Request::AddPerson(name) => {
+                self.labeller.add_person(&self.workspace, name).map_err(problem)?
             }
-            Request::Overhear(all) => self.labeller.overhear(&self.lab, all).map_err(problem)?,
+            Request::AddPassagesToLabel(all) => {
+                self.labeller.add_passages(&self.workspace, all).map_err(problem)?
+            }
             Request::Label { count, channels } => {
                 let labeller = std::mem::take(&mut self.labeller);
-                return labeller.label(&self.lab, &count, channels).map_err(problem);
+                return labeller.label(&self.workspace, &count, channels).map_err(problem);
             }
             Request::Start(family) => {
                 let recipe = Recipe::unadapted(&family);
-                let language =
-                    recipe.family().and_then(|it| self.lab.recogniser.unpack_language_for(it));
-                language.and_then(|()| self.lab.voice(&recipe)).map_err(problem)?;
+                let language = recipe
+                    .family()
+                    .and_then(|it| self.workspace.recogniser.unpack_language_for(it));
+                language.and_then(|()| self.workspace.voice(&recipe)).map_err(problem)?;
             }
             Request::Draw { id, wav } => {
-                let take = self.lab.takes.get(&id).ok_or("The take is gone. Choose another.")?;
-                let phones = self.lab.recogniser.parts().acoustic().hmm.phones();
+                let take =
+                    self.workspace.takes.get(&id).ok_or("The take is gone. Choose another.")?;
+                let phones = self.workspace.recogniser.parts().acoustic().hmm.phones();
                 let samples = wav.map(|wav| sound::samples(&wav));
                 return Ok(Reply::Picture(picture::draw(
                     &take.sentence,
@@ -191,11 +195,11 @@ impl Loaded {
                 )));
             }
             Request::Export(what) => {
-                let omissions = export::omissions(&self.lab, &self.fine_tuner, &what);
+                let omissions = export::omissions(&self.workspace, &self.fine_tuner, &what);
                 return Ok(Reply::File(self.export(what)?.into(), omissions));
             }
             Request::Import(file) => {
-                return export::import(&self.lab.recogniser, &file).map_err(problem);
+                return export::import(&self.workspace.recogniser, &file).map_err(problem);
             }
             Request::Load(_)
             | Request::AddAttachedPart(_)
@@ -212,16 +216,16 @@ impl Loaded {
     fn export(&mut self, what: Export) -> Result<Vec<u8>, Problem> {
         match what {
             Export::Profile => {
-                let recipe = held_out::profile_recipe(&self.lab, &self.plan);
-                let voice = self.fine_tuner.exportable(&self.lab).cloned();
-                export::profile(&mut self.lab, &recipe, self.speakers.words(), voice)
+                let recipe = held_out::profile_recipe(&self.workspace, &self.plan);
+                let voice = self.fine_tuner.exportable(&self.workspace).cloned();
+                export::profile(&mut self.workspace, &recipe, self.speakers.words(), voice)
                     .map_err(problem)
             }
-            Export::Kaldi { speaker, wavs } => export::kaldi(&self.lab, &speaker, wavs),
-            Export::TextGrids { speaker } => export::textgrids(&self.lab, &speaker),
+            Export::Kaldi { speaker, wavs } => export::kaldi(&self.workspace, &speaker, wavs),
+            Export::TextGrids { speaker } => export::textgrids(&self.workspace, &speaker),
             Export::Csv(accurate) => {
-                let report = held_out::findings(&self.lab, &self.plan).report;
-                Ok(export::results(&self.lab, &self.plan, &report, accurate.as_deref()))
+                let report = held_out::findings(&self.workspace, &self.plan).report;
+                Ok(export::results(&self.workspace, &self.plan, &report, accurate.as_deref()))
             }
             Export::Transcript(format, all) => Ok(export::transcript(format, all)),
         }

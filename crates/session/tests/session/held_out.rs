@@ -42,7 +42,7 @@ fn the_table_measures_every_method_against_its_own_family_and_is_recalled() {
     assert_eq!(baselines.len(), page.families.len());
 
     let mut reloaded = Page::with_takes("mllr", &TEXTS[..2]);
-    reloaded.ask(Request::Recall(table.clone())).unwrap();
+    reloaded.ask(Request::RestoreRows(table.clone())).unwrap();
     assert_eq!(reloaded.settled().table, table);
     reloaded.add(TEXTS[2], &spoken(TEXTS[2])).unwrap();
     assert_eq!(reloaded.settled().table, [], "rows of other takes are not used");

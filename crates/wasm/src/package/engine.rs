@@ -19,15 +19,16 @@ const VOICES_WITH_SEARCHES: usize = 2;
 pub struct Engine {
     pub(super) recogniser: Recogniser,
     warnings: Vec<String>,
-    /// Listened for with every voice.
+    /// The added words, which every voice made afterwards listens for.
     words: OwnWords,
-    /// The most recently used comes last.
+    /// The speakers that may still hold their searches. The most recently used comes last.
     recent: Vec<Weak<RefCell<Speaker>>>,
 }
 
 #[wasm_bindgen]
 impl Engine {
-    /// The first three are files of a model folder. A lexicon or an ARPA file replaces the model's.
+    /// `acoustic`, `language` and `spelling` are files of a model folder. `lexicon` and `arpa`
+    /// replace the model's own lexicon and language model.
     #[wasm_bindgen(constructor)]
     pub fn new(
         acoustic: &[u8],
@@ -104,12 +105,12 @@ impl Engine {
         Ok(Voice::new(Speaker::unadapted(&self.recogniser, family, &self.words)?, None))
     }
 
-    /// With `rebuild`, it also takes a profile that was made for another model.
+    /// Restores a profile's voice. With `rebuild`, the profile may be one made for another model.
     pub fn restore(&self, file: &[u8], rebuild: bool) -> Result<Voice> {
         self.restore_as(file, rebuild, None)
     }
 
-    /// For a family other than the profile's own, if one is named.
+    /// As [`Engine::restore`], but for the named `family` in place of the profile's own.
     #[wasm_bindgen(js_name = restoreAs)]
     pub fn restore_as(&self, file: &[u8], rebuild: bool, family: Option<String>) -> Result<Voice> {
         let mut profile = Profile::from_bytes(file)?;

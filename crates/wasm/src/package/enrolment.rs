@@ -19,7 +19,7 @@ struct Part {
 #[derive(Default)]
 pub struct Enrolment {
     takes: enrol::Enrolment,
-    /// The profile that they add to, and the family that it is used with.
+    /// The profile that the takes add to, and the family that it is used with.
     earlier: Option<(Profile, &'static Family)>,
     /// The training under way, for a family that learns in steps.
     trainer: Option<Trainer>,

@@ -20,7 +20,7 @@ pub struct Labelling {
     people: Vec<Person>,
     /// The voice and words of each of the `people`.
     voices: Vec<Voice>,
-    /// A new segmenter, and the one that is cutting the current reading.
+    /// An unused segmenter, which is copied for each reading, and the one that is in use.
     segmenters: [Segmenter; 2],
     stage: Stage,
 }
@@ -43,7 +43,7 @@ impl Labelling {
         reads_again
     }
 
-    /// The segments and the warnings.
+    /// Ends the labelling, and returns the segments and the warnings.
     pub fn finish(&mut self) -> JsValue {
         match std::mem::replace(&mut self.stage, Stage::Listening(Unlabelled::default())) {
             Stage::Listening(heard) => to_js(&(heard.segments, [""; 0])),
@@ -86,7 +86,7 @@ impl Engine {
         })
     }
 
-    /// Adds a person whose name a speaker may take. Returns a warning if that cannot be.
+    /// Adds a person whose name a speaker may take. Returns a warning if their profile is unusable.
     pub fn introduce(
         &self,
         labelling: &mut Labelling,

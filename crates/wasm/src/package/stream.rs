@@ -32,7 +32,7 @@ impl Recording {
         Ok(Self(Source::Samples { clip, levels, given: 0 }))
     }
 
-    /// Mono at 16 kHz.
+    /// Returns the next mono samples at 16 kHz, or `None` at the end of the recording.
     #[wasm_bindgen(js_name = nextBlock)]
     pub fn next_block(&mut self) -> Result<Option<Vec<f32>>> {
         let block = match &mut self.0 {
@@ -52,7 +52,7 @@ impl Recording {
         }
     }
 
-    /// Frees it, and gives its warnings.
+    /// Frees the recording, and returns its warnings.
     pub fn finish(self) -> Result<Vec<String>> {
         let warnings = match self.0 {
             Source::File(reader) => reader.finish()?,
@@ -63,7 +63,7 @@ impl Recording {
 }
 
 impl Recording {
-    /// The levels of the channels, once all of it has been handed out.
+    /// The levels of the channels. They are complete once the last block has been read.
     pub(super) fn channels(&self) -> ChannelLevels {
         match &self.0 {
             Source::File(reader) => reader.channel_levels().clone(),
@@ -83,13 +83,13 @@ pub struct Dictation {
 
 #[wasm_bindgen]
 impl Dictation {
-    /// Whether an utterance is waiting to be heard.
+    /// Adds samples, and returns whether an utterance has ended and is waiting to be recognised.
     pub fn push(&mut self, samples: &[f32]) -> bool {
         self.ended.extend(self.stream.push(&[samples]));
         !self.ended.is_empty()
     }
 
-    /// Where the text so far may be invented or incomplete.
+    /// Warnings about places where the text so far may be invented or incomplete.
     pub fn warnings(&self) -> Vec<String> {
         self.stream.warnings()
     }

@@ -59,7 +59,7 @@ struct WordOptions {
     text: Option<String>,
 }
 
-/// `known`, with the `words` and `text` of the options.
+/// Returns `known` with the `words` and `text` of the options added.
 pub fn own_words(mut known: OwnWords, options: JsValue) -> Result<OwnWords> {
     let WordOptions { words, text } = from_js("options", options)?;
     add_words(&mut known, &words.unwrap_or_default(), &text.unwrap_or_default())?;

@@ -73,7 +73,7 @@ pub async fn read<T: Record>(
     reconnecting(attempt).await
 }
 
-/// A change to the object stores of profiles and of their belongings.
+/// A change to the two object stores: [`PROFILES`] and [`PROFILE_RECORDS`].
 pub type Change<'a> = &'a dyn Fn(&ObjectStore, &ObjectStore) -> Result<(), idb::Error>;
 
 /// Makes all of the changes, or none.

@@ -61,8 +61,8 @@ async fn change(
     profile: &Profile,
     change: impl Fn(&ObjectStore) -> Result<(), idb::Error>,
 ) -> Result<(), Problem> {
-    write(&|profiles, belongings| {
-        put(profiles, &profile.id.to_string(), profile).and_then(|()| change(belongings))
+    write(&|profiles, records| {
+        put(profiles, &profile.id.to_string(), profile).and_then(|()| change(records))
     })
     .await
 }
@@ -72,8 +72,8 @@ pub async fn profiles() -> Result<Found<Profile>, Problem> {
 }
 
 pub async fn delete_profile(id: ProfileId) -> Result<(), Problem> {
-    write(&|profiles, belongings| {
-        belongings.delete(under(&format!("{id}/"))?)?;
+    write(&|profiles, records| {
+        records.delete(under(&format!("{id}/"))?)?;
         delete(profiles, &id.to_string())
     })
     .await
@@ -117,7 +117,7 @@ pub async fn save_voice(profile: ProfileId, voice: &KeptVoice) -> Result<(), Pro
     write(&|_, store| put(store, &format!("{profile}/voice"), voice)).await
 }
 
-/// Another release's is of no use, since its model may hear differently.
+/// Returns the stored result only if this release measured it, since another's model may differ.
 pub async fn cross_validation(profile: ProfileId, release: &str) -> Option<CrossValidated> {
     let (measured_by, result): (String, Bytes) =
         read_under(format!("{profile}/examination")).await.ok()?.intact.pop()?;
@@ -133,18 +133,18 @@ pub async fn save_cross_validation(
     write(&|_, store| put(store, &format!("{profile}/examination"), &record)).await
 }
 
-/// Oldest first.
+/// The headings of the profile's transcripts, oldest first.
 pub async fn transcripts(profile: ProfileId) -> Result<Found<Heading>, Problem> {
     read_under(format!("{profile}/transcripts/")).await
 }
 
 /// One transcript's records.
-pub struct Filed {
+pub struct StoredTranscript {
     pub profile: Profile,
     pub heading: Heading,
 }
 
-impl Filed {
+impl StoredTranscript {
     fn heading_key(&self) -> String {
         format!("{}/transcripts/{:020}", self.profile.id, self.heading.id)
     }
@@ -173,7 +173,7 @@ impl Filed {
         write(&|_, store| put(store, &self.key("channels"), channels)).await
     }
 
-    /// Stores the heading too.
+    /// Stores the passages, and the transcript's heading with them.
     pub async fn save_passages(&self, passages: &[Rc<Heard>]) -> Result<(), Problem> {
         change(&self.profile, |store| {
             put(store, &self.heading_key(), &self.heading)?;

@@ -39,7 +39,7 @@ impl Record for Heading {
     }
 }
 
-/// With the id of its passage.
+/// A passage's id, and its edits.
 impl Record for (u64, Edits) {
     fn from_earlier(_version: u8, body: &[u8]) -> Option<Self> {
         let (id, correction, draft, take) = decode(body)?;

@@ -11,7 +11,7 @@ use crate::wording::{count, fixed, percent, signed, tone};
 use attune_messages::{ArmResult, Experiment, ExperimentResult};
 use yew::prelude::*;
 
-/// Two points make a line, and say nothing of a curve's shape.
+/// The fewest points worth charting, since two say nothing of a curve's shape.
 const FEWEST_POINTS: usize = 3;
 
 pub fn view(app: &App, state: &State, look_for: &'static str) -> Html {

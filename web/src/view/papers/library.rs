@@ -5,7 +5,7 @@ use yew::Html;
 
 pub struct Paper {
     pub id: &'static str,
-    /// As `attune reproduce` names it.
+    /// The paper's name in the output of `attune reproduce`.
     pub author: &'static str,
     pub idea: &'static str,
     pub authors: &'static str,
@@ -14,7 +14,7 @@ pub struct Paper {
     pub problem: &'static str,
     pub answer: &'static str,
     pub diagram: fn() -> Html,
-    /// In HTML.
+    /// The equation's markup is HTML.
     pub equation: &'static str,
     pub reading: &'static str,
     pub claim: Claim,

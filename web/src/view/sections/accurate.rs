@@ -1,4 +1,4 @@
-//! The accurate model's before and after, which is measured only on request.
+//! The accurate model's errors before and after fine-tuning, which are measured only on request.
 
 use super::{models, results, take_row, whose};
 use crate::app::App;
@@ -9,7 +9,7 @@ use crate::wording::{self, count, fixed};
 use attune_messages::{CrossValidated, JOINT, TakeResult};
 use yew::prelude::*;
 
-/// Its gain has been measured on up to this many sentences.
+/// The accurate model's gain has been measured on up to this many sentences.
 const WORTH_READING: usize = 20;
 const DURATION: &str = "It runs in the background, and can take some minutes.";
 
@@ -62,7 +62,7 @@ fn controls(app: &App, state: &State, to_download: usize) -> Html {
 }
 
 fn outcome(state: &State, measured: &CrossValidated) -> Html {
-    let CrossValidated { taught, takes, overall, .. } = measured;
+    let CrossValidated { take_texts, takes, overall, .. } = measured;
     let words = count(overall.before.words, "word");
     let certainty = match overall.is_significant() {
         _ if overall.before.errors + overall.after.errors == 0 => {
@@ -74,14 +74,14 @@ fn outcome(state: &State, measured: &CrossValidated) -> Html {
     let row = |result: &TakeResult| {
         // A take that has been deleted or edited since is no longer listed.
         let (number, text) = (state.number_of(result.id), &state.take(result.id)?.recorded.text);
-        taught.iter().find(|(id, tested)| (id, tested) == (&result.id, text))?;
+        take_texts.iter().find(|(id, tested)| (id, tested) == (&result.id, text))?;
         let (before, after) = (result.before.as_ref()?, result.after.as_ref()?);
         (before.errors + after.errors > 0).then(|| {
             html! {
                 <li class="examined">
                     <p class="said"><span class="number">{ number }</span>{ text }</p>
-                    { take_row::hearing(("before", "Before"), Ok(before), false) }
-                    { take_row::hearing(("after", "After"), Ok(after), false) }
+                    { take_row::scored_words(("before", "Before"), Ok(before), false) }
+                    { take_row::scored_words(("after", "After"), Ok(after), false) }
                 </li>
             }
         })

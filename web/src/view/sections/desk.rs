@@ -8,7 +8,7 @@ use crate::view::notices;
 use crate::wording::count;
 use yew::prelude::*;
 
-/// Acts on a key if it is one of the desk's. While the visitor types, only those with Alt are.
+/// Acts on the shortcuts for playing and correcting. While the visitor types, they need Alt.
 pub fn on_key(app: &App, event: &KeyboardEvent) {
     let has_command = event.ctrl_key() || event.meta_key();
     // On a Mac, Alt changes the letter that a key gives.
@@ -62,7 +62,7 @@ pub fn transport(app: &App, state: &State) -> Html {
     }
 }
 
-/// What acts on all the passages at once.
+/// The tools that act on all the passages at once.
 pub fn tools(app: &App, state: &State) -> Html {
     html! {
         <div id="tools" class="stack">

@@ -23,7 +23,7 @@ pub struct Standing {
     pub shows_stock: bool,
     /// The names of all the transcript's speakers.
     pub speakers: Rc<Vec<String>>,
-    /// The number of its word that the cursor is on.
+    /// The index of the word that the cursor is on, if that is in this passage.
     pub cursor: Option<usize>,
     pub notice: Option<Notice>,
 }
@@ -102,7 +102,7 @@ fn actions(app: &App, line: &Line, standing: &Standing) -> Html {
     }
 }
 
-/// For each word of two hearings, whether the other lacks it.
+/// For each word of the two versions of a passage, whether the other version lacks it.
 fn changes(before: &Segment, after: &Segment) -> (Vec<bool>, Vec<bool>) {
     let [before, after] =
         [before, after].map(|it| Vec::from_iter(it.words.iter().map(|word| &word.text)));

@@ -5,7 +5,7 @@ use crate::state::{Place, State, Take};
 use crate::view::controls::{button, click, insistence, insists, named_button, submit};
 use crate::view::notices;
 use crate::wording::{count, fixed};
-use attune_messages::{Hearing, Mark, Word};
+use attune_messages::{Mark, ScoredWords, Word};
 use attune_transcript::Origin;
 use yew::prelude::*;
 
@@ -47,8 +47,8 @@ pub fn view(app: &App, state: &State, number: usize, take: &Take) -> Html {
                     mistakes until you confirm or correct it." }</p>
                 <div class="row">{ button("", "The text is right", state.is_free(), click(app, move |app| app.confirm_take(id))) }</div>
             } else {
-                { hearing(("before", "Before"), before.ok_or("…"), true) }
-                { hearing(("after", "After"), result.and_then(|result| result.after.as_ref()).ok_or(waiting), true) }
+                { scored_words(("before", "Before"), before.ok_or("…"), true) }
+                { scored_words(("after", "After"), result.and_then(|result| result.after.as_ref()).ok_or(waiting), true) }
                 if let (None, Some(words)) = (before, &take.heard_live) {
                     <div class="hearing"><span class="when">{ "Live" }</span><p class="live">{ words }</p></div>
                 }
@@ -77,27 +77,27 @@ fn editor(app: &App, state: &State, take: &Take) -> Html {
     }
 }
 
-/// An `Err` is shown while there are no words yet.
-pub fn hearing(
+/// One row of recognised words, with their scores. An `Err` is the text to show until they come.
+pub fn scored_words(
     (when, label): (&'static str, &str),
-    hearing: Result<&Hearing, &str>,
+    scored: Result<&ScoredWords, &str>,
     has_fit: bool,
 ) -> Html {
     html! {
         <div class={classes!("hearing", when)}>
             <span class="when">{ label }</span>
-            if let Ok(hearing) = hearing {
+            if let Ok(scored) = scored {
                 <div>
-                    <p class="words">{ for hearing.words.iter().map(word) }</p>
-                    { missed(hearing) }
+                    <p class="words">{ for scored.words.iter().map(word) }</p>
+                    { missed(scored) }
                 </div>
                 <span class="scores">
-                    <span class="errors">{ count(hearing.errors, "mistake") }</span>
+                    <span class="errors">{ count(scored.errors, "mistake") }</span>
                     if has_fit {
-                        <span title="Log-likelihood per frame of speech">{ "fit " }<span class="fit">{ fixed(hearing.fit, 2) }</span></span>
+                        <span title="Log-likelihood per frame of speech">{ "fit " }<span class="fit">{ fixed(scored.fit, 2) }</span></span>
                     }
                 </span>
-            } else if let Err(waiting) = hearing {
+            } else if let Err(waiting) = scored {
                 <p class="hint">{ waiting }</p>
             }
         </div>
@@ -119,9 +119,9 @@ fn word(word: &Word) -> Html {
 }
 
 /// Lists the words that were said but not recognised, below those that were.
-fn missed(hearing: &Hearing) -> Html {
+fn missed(scored: &ScoredWords) -> Html {
     let words =
-        Vec::from_iter(hearing.words.iter().filter(|word| word.missed).map(|word| &word.text[..]));
+        Vec::from_iter(scored.words.iter().filter(|word| word.missed).map(|word| &word.text[..]));
     html! { if !words.is_empty() { <small>{ format!("Not heard: {}", words.join(", ")) }</small> } }
 }
 

@@ -1,4 +1,4 @@
-//! Makes voices, tries them on takes, and remembers what came out.
+//! Holds the recogniser and the takes. It makes voices, tests them and caches the results.
 
 use crate::recipe::Recipe;
 use crate::searches::Searches;
@@ -27,7 +27,7 @@ pub struct Take {
     /// The length of the whole recording.
     pub seconds: f32,
     pub sentence: Example,
-    /// Equal for takes of one text, however it was written.
+    /// A hash of the spoken words, so it is equal for takes of one text however that was written.
     pub text_key: u64,
     pub sound_key: u64,
     /// The take labelled by each family, for unsupervised adaptation. `None` if no word was heard.
@@ -50,7 +50,7 @@ impl Take {
         }
     }
 
-    /// Its text or, if only a part of that was read, the words of that part.
+    /// The take's text or, if only a part of that was read, the words of that part.
     pub fn text_used(&self) -> String {
         let said = &self.sentence.transcript.words;
         let is_cut = self.whole.is_some() && digest(comparable(said)) != self.text_key;
@@ -77,29 +77,29 @@ pub struct Outcome {
     pub heard: BTreeMap<TakeId, Heard>,
 }
 
-pub struct Lab {
+pub struct Workspace {
     pub recogniser: Recogniser,
     pub searches: Searches,
     pub takes: BTreeMap<TakeId, Take>,
     /// Rows of the table from before a reload.
-    pub recalled: Vec<Row>,
+    pub restored_rows: Vec<Row>,
     pub outcomes: HashMap<Recipe, Outcome>,
     voices: Vec<(Recipe, Arc<dyn Voice>)>,
 }
 
-impl Lab {
+impl Workspace {
     pub fn new(recogniser: Recogniser) -> Self {
         Self {
             recogniser,
             searches: Searches::default(),
             takes: BTreeMap::new(),
-            recalled: Vec::new(),
+            restored_rows: Vec::new(),
             outcomes: HashMap::new(),
             voices: Vec::new(),
         }
     }
 
-    /// Leaves the memory of the small model's searches to a large model.
+    /// Frees the small model's searches and language model, to make room for a large model.
     pub fn free_searches(&mut self) {
         self.searches = Searches::default();
         self.recogniser.free_language_model();
@@ -180,7 +180,7 @@ impl Lab {
         Ok(voice)
     }
 
-    /// What the recipe learns from. Its first passes must have been finished.
+    /// The sentences that the recipe learns from. Call [`Self::finish_first_passes`] first.
     pub fn sentences(&self, recipe: &Recipe) -> Result<Vec<&Example>> {
         let family = recipe.family()?.name;
         let sentence = |id| match &self.takes[id] {
@@ -215,7 +215,7 @@ impl Lab {
         self.voices.retain(|(recipe, _)| recipes.contains(&recipe));
     }
 
-    /// Forgets every other recipe.
+    /// Forgets the voice and the outcome of every recipe that `keep` rejects.
     pub fn retain(&mut self, keep: impl Fn(&Recipe) -> bool) {
         self.voices.retain(|(recipe, _)| keep(recipe));
         self.outcomes.retain(|recipe, _| keep(recipe));

@@ -118,12 +118,32 @@ function allowCrash() {
   addEventListener("pagehide", (event) => window.isCrashing && event.stopImmediatePropagation());
 }
 
-/** Runs in the page. On a device with two cores, the first engine waits until a second is at work. */
-function shareWithSecondEngine() {
+/** Runs in the page. */
+function haveTwoCores() {
   Object.defineProperties(navigator, {
     hardwareConcurrency: { value: 2 },
     deviceMemory: { value: 8 },
   });
+}
+
+/** Runs in the page. It lets the next worker compute one gradient, and then fails as if it crashed. */
+function crashOnSecondGradient() {
+  window.gradients = 0;
+  window.Worker = class extends Worker {
+    postMessage(message, transfer) {
+      // Only the model's first parts and a gradient's job are this large.
+      const isLarge = message[0].byteLength > 1e6;
+      const isJob = isLarge && this.isLoaded;
+      this.isLoaded ||= isLarge;
+      if (isJob && ++window.gradients === 2)
+        setTimeout(() => this.dispatchEvent(new Event("error")));
+      else super.postMessage(message, transfer);
+    }
+  };
+}
+
+/** Runs in the page. The first engine waits until a second is at work. */
+function shareWithSecondEngine() {
   const [{ postMessage }, held, started] = [Worker.prototype, [], []];
   window.Worker = class extends Worker {
     constructor(...args) {
@@ -147,6 +167,7 @@ test("the accurate one comes first, and a file waits for it", needsEncoder, asyn
     before: async (page) => {
       await page.addInitScript(installMicrophone);
       await page.addInitScript(allowCrash);
+      await page.addInitScript(haveTwoCores);
     },
   });
   assert.match(await page.locator(".model").first().innerText(), /^Accurate/);
@@ -213,7 +234,7 @@ test("the accurate one comes first, and a file waits for it", needsEncoder, asyn
   const learnt = page.getByText(/It has learnt your voice from \d+ s of speech\./);
   const learning = page.getByRole("progressbar", { name: "Learning in the background" });
   await t.test(
-    "its training shows progress, can be cancelled, asks after a crash, and is kept",
+    "its training shows progress, can be cancelled, asks after a crash, uses two cores and is kept",
     async () => {
       await addTakes(page, takes);
       await learning.waitFor();
@@ -226,12 +247,17 @@ test("the accurate one comes first, and a file waits for it", needsEncoder, asyn
       await page.reload();
       await started(page, "accurate");
       await idle(page);
-      assert.match(await page.locator(".crash").innerText(), /while learning the voice/);
+      const questions = await page.locator(".crash").allInnerTexts();
+      assert.match(questions.join(), /while learning the voice.*while working on several cores/s);
       assert.equal(await learnt.count(), 0);
+      await page.evaluate(crashOnSecondGradient);
+      await button(page, "Use several again").click();
       await button(page, "Learn again").click();
       await page.getByText(/Learning in the background: [1-9]/).waitFor();
       await learnt.waitFor();
       await stored(page, "0/voice");
+      assert.ok((await page.evaluate(() => window.gradients)) > 0, "a second engine took part");
+      while (page.workers().length > 1) await page.waitForTimeout(50);
       await page.addInitScript(noticeTraining);
       await page.reload();
       await learnt.waitFor();

@@ -108,6 +108,15 @@ fn a_profile_keeps_the_voice_and_enough_to_learn_it_again() {
 }
 
 #[test]
+fn a_voice_does_not_count_a_later_take_as_learnt() {
+    let recogniser = recogniser();
+    let [first, second] = sentences(&recogniser);
+    let voice = trainer(&recogniser, std::slice::from_ref(&first)).finish();
+    assert_eq!(enrol::known_to(&voice, &[&first]), 1);
+    assert_eq!(enrol::known_to(&voice, &[&first, &second]), 1);
+}
+
+#[test]
 fn opening_a_profile_never_learns() {
     let recogniser = recogniser();
     let sentences = sentences(&recogniser);

@@ -180,7 +180,8 @@ pub enum Reply {
         method: MethodId,
         takes: Vec<(String, Origin, Sound)>,
         words: Words,
-        voice: Option<Bytes>,
+        /// With the number of the first takes that it has learnt from.
+        voice: Option<(Bytes, usize)>,
     },
 }
 

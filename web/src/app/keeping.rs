@@ -140,7 +140,7 @@ impl App {
         name: &str,
         takes: Vec<Rc<Recorded>>,
         words: Words,
-        voice: Option<Bytes>,
+        voice: Option<(Bytes, usize)>,
     ) -> Result<(), Problem> {
         // The default profile may not be stored yet, and must stay listed beside the new one.
         self.save(&[], None).await;
@@ -151,8 +151,9 @@ impl App {
         self.enter(profile).await;
         self.change_words(|own| *own = words);
         self.save(&takes, None).await;
-        if let Some(file) = voice {
-            let take_texts = takes.iter().map(|take| (take.id, take.text.clone())).collect();
+        if let Some((file, known)) = voice {
+            let take_texts =
+                takes.iter().take(known).map(|take| (take.id, take.text.clone())).collect();
             let id = self.state().profile.id;
             self.after_write(store::save_voice(id, &KeptVoice { file, take_texts }).await);
         }

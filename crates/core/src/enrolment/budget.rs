@@ -20,6 +20,13 @@ pub fn within_budget<'a, 'b>(takes: &'a [&'b Example]) -> &'a [&'b Example] {
     &takes[takes.iter().rposition(is_over).map_or(0, |last| last + 1)..]
 }
 
+/// How many of a profile's first takes its voice has learnt from. The page can export a profile
+/// before the voice has caught up with the newest.
+pub fn known_to(voice: &LearntVoice, takes: &[&Example]) -> usize {
+    let offered = voice.sentences_offered();
+    if offered >= within_budget(takes).len() { takes.len() } else { offered }
+}
+
 /// The training of the kept voice for a profile of `family`, whose `settings` may be for a
 /// method of another kind. `earlier` is a voice that so many of the first takes have taught.
 pub fn trainer(

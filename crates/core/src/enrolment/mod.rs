@@ -14,7 +14,7 @@ pub mod folds;
 mod screening;
 mod verdict;
 
-pub use budget::{BUDGET_SECONDS, trainer, within_budget};
+pub use budget::{BUDGET_SECONDS, known_to, trainer, within_budget};
 pub use copies::share_speech;
 pub use cross_validation::{CrossValidation, HeldOut};
 pub use cutting::{Cuts, Wanted, Window, cut, needs_cutting};

@@ -4,6 +4,7 @@ use crate::recipe::Recipe;
 use crate::workspace::Workspace;
 use crate::{catalogue, running_text};
 use attune_core::adapt::{Example, LearntVoice};
+use attune_core::enrol;
 use attune_core::recogniser::{OwnWords, Profile, Recogniser};
 use attune_core::store::Stored;
 use attune_core::{Error, ErrorKind, Result};
@@ -42,11 +43,15 @@ pub fn import(recogniser: &Recogniser, file: &[u8]) -> Result<Reply> {
             sentence.written.clone().unwrap_or_else(|| running_text(&sentence.transcript.words));
         Ok((text, sentence.origin, Sound::Features(alone.to_bytes().into())))
     };
+    let examples = profile.examples(recogniser)?;
+    let with_count = |voice: &LearntVoice| {
+        (voice.to_bytes().into(), enrol::known_to(voice, &Vec::from_iter(&examples)))
+    };
     Ok(Reply::Imported {
         method: catalogue::id(family, method),
-        takes: profile.examples(recogniser)?.iter().map(take).collect::<Result<_>>()?,
+        takes: examples.iter().map(take).collect::<Result<_>>()?,
         words: Words { list: profile.words().list(), text: profile.words().text() },
-        voice: profile.voice().map(|voice| voice.to_bytes().into()),
+        voice: profile.voice().map(with_count),
     })
 }
 

@@ -57,6 +57,11 @@ impl LearntVoice {
         self.material.used
     }
 
+    /// The number of sentences that it was given, with those that could not be used.
+    pub(crate) fn sentences_offered(&self) -> usize {
+        self.material.offered
+    }
+
     /// The adapter's values, if they were learnt for these weights and in this layout.
     pub(super) fn values_for(&self, voice: &JointVoice, layout: &Layout) -> Option<Vec<f32>> {
         let values = Vec::from_iter(self.factors.iter().flat_map(Quantised::values));

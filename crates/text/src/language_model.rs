@@ -24,7 +24,7 @@ pub struct Successor {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct History {
     /// Where its successors stop. They start where those of the history before it stop.
-    stop: u32,
+    pub stop: u32,
     backoff: (u32, f32),
     end: f32,
 }

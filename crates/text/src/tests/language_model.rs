@@ -145,12 +145,9 @@ fn storage_keeps_the_structure_and_rounds_the_probabilities() {
             assert!((a.word, a.next) == (b.word, b.next) && close(a.log_prob, b.log_prob));
         }
         for (a, b) in model.histories.iter().zip(&*read.model.histories) {
-            assert_eq!(
-                (a.successors, a.backoff.map(|b| b.0)),
-                (b.successors, b.backoff.map(|b| b.0))
-            );
-            assert!(close(a.backoff.unwrap_or_default().1, b.backoff.unwrap_or_default().1));
-            assert!(close(a.end.unwrap_or(9.0), b.end.unwrap_or(9.0)));
+            assert_eq!((a.stop, a.backoff().map(|b| b.0)), (b.stop, b.backoff().map(|b| b.0)));
+            assert!(close(a.backoff().unwrap_or_default().1, b.backoff().unwrap_or_default().1));
+            assert!(close(a.end().unwrap_or(9.0), b.end().unwrap_or(9.0)));
         }
     }
 }

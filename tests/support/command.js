@@ -3,6 +3,7 @@
 import { execFileSync } from "node:child_process";
 import { ROOT } from "../../scripts/site/speech.js";
 
+/** @param {string[]} args */
 export function attune(...args) {
   const [program, ...rest] = process.env.ATTUNE_COMMAND
     ? [process.env.ATTUNE_COMMAND]

@@ -104,7 +104,7 @@ fn distance(ours: impl Iterator<Item = f32>, theirs: &[f32]) -> f32 {
 }
 
 /// The decoder's weights are rounded to 4 %, and the encoder's to 1 %.
-const LIMITS: [f32; 4] = [0.04, 0.12, 0.3, 0.3];
+const LIMITS: [f32; 4] = [0.04, 0.12, 0.25, 0.3];
 
 #[test]
 fn other_shapes_and_storage_agree_with_the_reference_implementation() {

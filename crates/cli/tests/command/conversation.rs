@@ -82,9 +82,9 @@ fn each_turn_is_a_sentence_and_music_hides_none() {
     );
     let is_sentence = |text: &&str| text.starts_with(char::is_uppercase) && text.ends_with('.');
     // The last turn has a pause, for which a comma and a full stop are about equally likely.
-    let [one, two, three, ..] = texts(&turns)[..] else { panic!("{}", turns["text"]) };
+    let [_, two, three, ..] = texts(&turns)[..] else { panic!("{}", turns["text"]) };
     assert!(two.starts_with("Danny") && three.starts_with("Having"), "{}", turns["text"]);
-    assert!([one, two, three].iter().all(is_sentence), "{}", turns["text"]);
+    assert!(texts(&turns).iter().all(is_sentence), "{}", turns["text"]);
     assert_eq!(texts(&twice), ["He was released after one year."; 2]);
     assert_eq!(texts(&outro), ["He was released after one year."]);
     assert!(texts(&alone)[0].ends_with("was named after Thomas Jefferson."), "{}", alone["text"]);
